@@ -1,0 +1,99 @@
+use std::{any::Any, fmt::Debug, pin::Pin, rc::Rc};
+
+use super::{
+    Effects, Reply, ReplySink,
+    step::{Step, Then},
+};
+
+/// An effect: a value that describes one piece of work, and the interpreter that does it.
+///
+/// ```
+/// use leptos_domino::prelude::*;
+///
+/// #[derive(Debug, PartialEq)]
+/// struct Confirm(String);
+///
+/// impl Fx for Confirm {
+///     type Output = bool;
+///
+///     async fn run(self, reply: Reply<bool>) {
+///         reply.send(window().confirm_with_message(&self.0).unwrap_or(false));
+///     }
+/// }
+///
+/// #[derive(Debug)]
+/// enum Event {
+///     Confirmed(bool),
+/// }
+///
+/// let effects = Confirm("Delete it?".into()).then(Event::Confirmed);
+/// assert_eq!(effects.find(), Some(&Confirm("Delete it?".into())));
+/// ```
+pub trait Fx: Debug + Sized + 'static {
+    /// What the interpreter sends back, any number of times.
+    type Output: 'static;
+
+    /// The default interpreter; [`Builder::reg_fx`](crate::Builder::reg_fx) registers another.
+    ///
+    /// It runs up to its first `await` at once, after the db has been committed. Cancelling the
+    /// effect drops the future.
+    fn run(self, reply: Reply<Self::Output>) -> impl Future<Output = ()>;
+
+    /// Says whether `output` is a failure. If no event was asked for, a failure goes to the
+    /// store's error sink instead of being lost.
+    fn failure(output: &Self::Output) -> Option<String> {
+        let _ = output;
+        None
+    }
+
+    /// Runs the effect and dispatches an event for each output.
+    fn then<E: Debug + 'static>(
+        self,
+        mut event: impl FnMut(Self::Output) -> E + 'static,
+    ) -> Effects<E> {
+        self.and_then(move |output| Effects::dispatch(event(output)))
+    }
+
+    /// Runs the effect, and then further effects for each output, under the same keys.
+    fn and_then<E>(self, mut next: impl FnMut(Self::Output) -> Effects<E> + 'static) -> Effects<E> {
+        let next = move |output: Box<dyn Any>| match output.downcast() {
+            Ok(output) => next(*output).steps,
+            Err(_) => Vec::new(),
+        };
+        Effects::of(Step::Run { fx: Box::new(self), then: Then::Call(Box::new(next)) })
+    }
+
+    /// Holds `effects` back until this effect's first output. Unlike the result of a closure,
+    /// they can be printed and looked up while they wait.
+    fn followed_by<E>(self, effects: Effects<E>) -> Effects<E> {
+        Effects::of(Step::Run { fx: Box::new(self), then: Then::Steps(effects.steps) })
+    }
+}
+
+/// Runs an effect without asking for an event.
+impl<F: Fx, E> From<F> for Effects<E> {
+    fn from(fx: F) -> Self {
+        fn report<F: Fx>(output: &dyn Any) -> Option<String> {
+            F::failure(output.downcast_ref()?)
+        }
+        Effects::of(Step::Run { fx: Box::new(fx), then: Then::Report(report::<F>) })
+    }
+}
+
+pub(crate) type LocalFuture = Pin<Box<dyn Future<Output = ()>>>;
+
+/// [`Fx`] with its type erased.
+pub(crate) trait AnyFx: Any + Debug {
+    fn name(&self) -> &'static str;
+    fn start(self: Box<Self>, sink: Rc<dyn ReplySink>) -> LocalFuture;
+}
+
+impl<F: Fx> AnyFx for F {
+    fn name(&self) -> &'static str {
+        std::any::type_name::<F>()
+    }
+
+    fn start(self: Box<Self>, sink: Rc<dyn ReplySink>) -> LocalFuture {
+        Box::pin(self.run(Reply::new(sink)))
+    }
+}

@@ -1,0 +1,26 @@
+//! Events and what surrounds their handling: the handler, its inputs and its outputs.
+//!
+//! Nothing here touches the DOM or runs an effect.
+
+mod app;
+mod cofx;
+mod effects;
+mod fx;
+pub mod interceptor;
+mod key;
+mod name;
+mod reply;
+pub(crate) mod step;
+mod timestamp;
+
+pub use app::App;
+pub use cofx::{Coeffects, Cofx, NewUuid, Now, Random};
+pub use effects::Effects;
+pub use fx::Fx;
+pub use key::Key;
+pub use name::EventName;
+pub use reply::{Outputs, Reply};
+pub use timestamp::Timestamp;
+
+pub(crate) use fx::{AnyFx, LocalFuture};
+pub(crate) use reply::ReplySink;

@@ -1,0 +1,106 @@
+use std::{
+    fmt::{self, Debug},
+    sync::Arc,
+};
+
+/// The body of a request. Each kind has its `Content-Type`, unless the request sets another.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Body {
+    /// No body.
+    Empty,
+    /// JSON text.
+    Json(String),
+    /// Names and values, to be URL-encoded.
+    Form(Vec<(String, String)>),
+    /// Fields and files.
+    Multipart(Multipart),
+    /// Plain text.
+    Text(String),
+    /// Raw bytes.
+    Bytes(Arc<[u8]>),
+}
+
+impl Debug for Body {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Empty => f.write_str("Empty"),
+            Self::Json(json) => write!(f, "Json({json})"),
+            Self::Form(fields) => write!(f, "Form({fields:?})"),
+            Self::Multipart(parts) => write!(f, "Multipart({:?})", parts.0),
+            Self::Text(text) => write!(f, "Text({text:?})"),
+            Self::Bytes(bytes) => write!(f, "Bytes({} bytes)", bytes.len()),
+        }
+    }
+}
+
+/// The parts of a `multipart/form-data` body.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Multipart(Vec<Part>);
+
+impl Multipart {
+    /// No parts yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a text field.
+    pub fn text(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.0.push(Part::Text { name: name.into(), value: value.into() });
+        self
+    }
+
+    /// Adds a file.
+    pub fn file(
+        mut self,
+        name: impl Into<String>,
+        file_name: impl Into<String>,
+        content_type: impl Into<String>,
+        bytes: impl Into<Vec<u8>>,
+    ) -> Self {
+        let (name, file_name, content_type) = (name.into(), file_name.into(), content_type.into());
+        self.0.push(Part::File { name, file_name, content_type, bytes: bytes.into().into() });
+        self
+    }
+
+    /// The parts, in order.
+    pub fn parts(&self) -> &[Part] {
+        &self.0
+    }
+}
+
+/// One part of a [`Multipart`] body.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// A text field.
+    Text {
+        /// The field's name.
+        name: String,
+        /// Its value.
+        value: String,
+    },
+    /// A file.
+    File {
+        /// The field's name.
+        name: String,
+        /// The file's name.
+        file_name: String,
+        /// Its media type.
+        content_type: String,
+        /// Its content.
+        bytes: Arc<[u8]>,
+    },
+}
+
+impl Debug for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text { name, value } => write!(f, "{name}: {value:?}"),
+            Self::File { name, file_name, content_type, bytes } => {
+                write!(f, "{name}: {file_name} ({content_type}, {} bytes)", bytes.len())
+            }
+        }
+    }
+}

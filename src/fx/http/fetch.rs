@@ -1,0 +1,115 @@
+//! One attempt, with `fetch`. Straight on `web-sys`, where everything that can throw says so.
+
+use std::pin::pin;
+
+use futures::future::{Either, select};
+use js_sys::{Array, Uint8Array};
+use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{
+    AbortController, Blob, BlobPropertyBag, FormData, Headers, Request, RequestCredentials,
+    RequestInit, Window,
+};
+
+use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response};
+use crate::{Reply, platform, time::Delay, url::encode};
+
+type Outcome = Result<Response, HttpError>;
+
+/// Aborting a request that has ended does nothing.
+struct AbortOnDrop(AbortController);
+
+impl Drop for AbortOnDrop {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}
+
+pub(super) async fn send(http: &Http, reply: &Reply<Outcome>) -> Outcome {
+    let invalid = |error| HttpError::Invalid(platform::message_of(&error));
+    let body = http.body()?;
+    let window =
+        platform::window().ok_or_else(|| HttpError::Invalid(platform::NO_BROWSER.into()))?;
+    let abort = AbortOnDrop(AbortController::new().map_err(invalid)?);
+    let request = request(http, body, &abort.0).map_err(invalid)?;
+
+    let timer = reply.perform(Delay(http.time_limit()));
+    match select(pin!(exchange(&window, &request)), timer.next()).await {
+        Either::Left((Ok(response), _)) => response.into_result(),
+        Either::Left((Err(error), _)) => Err(HttpError::Network(platform::message_of(&error))),
+        Either::Right(_) => Err(HttpError::Timeout),
+    }
+}
+
+fn request(http: &Http, body: &Body, abort: &AbortController) -> Result<Request, JsValue> {
+    let (init, headers) = (RequestInit::new(), Headers::new()?);
+    let content: Option<(JsValue, &str)> = match body {
+        Body::Empty => None,
+        Body::Json(json) => Some((json.into(), "application/json")),
+        Body::Text(text) => Some((text.into(), "text/plain;charset=UTF-8")),
+        Body::Bytes(bytes) => Some((Uint8Array::from(&**bytes).into(), "application/octet-stream")),
+        Body::Form(fields) => {
+            let pairs =
+                fields.iter().map(|(name, value)| format!("{}={}", encode(name), encode(value)));
+            Some((pairs.collect::<Vec<_>>().join("&").into(), "application/x-www-form-urlencoded"))
+        }
+        Body::Multipart(parts) => Some((form_data(parts)?.into(), "")),
+    };
+    if let Some((content, content_type)) = content {
+        init.set_body(&content);
+        headers.set("content-type", content_type)?;
+    }
+    for (name, value) in &http.headers {
+        headers.set(name, value)?;
+    }
+    if matches!(body, Body::Multipart(_)) {
+        // Only the browser knows the boundary that belongs in it.
+        headers.delete("content-type")?;
+    }
+    init.set_method(&http.method);
+    init.set_headers(&headers);
+    init.set_signal(Some(&abort.signal()));
+    init.set_credentials(match http.credentials.unwrap_or_default() {
+        Credentials::Omit => RequestCredentials::Omit,
+        Credentials::SameOrigin => RequestCredentials::SameOrigin,
+        Credentials::Include => RequestCredentials::Include,
+    });
+    Request::new_with_str_and_init(&http.url, &init)
+}
+
+fn form_data(parts: &Multipart) -> Result<FormData, JsValue> {
+    let form = FormData::new()?;
+    for part in parts.parts() {
+        match part {
+            Part::Text { name, value } => form.append_with_str(name, value)?,
+            Part::File { name, file_name, content_type, bytes } => {
+                let options = BlobPropertyBag::new();
+                options.set_type(content_type);
+                let chunks = Array::of1(&Uint8Array::from(&**bytes));
+                let blob = Blob::new_with_u8_array_sequence_and_options(&chunks, &options)?;
+                form.append_with_blob_and_filename(name, &blob, file_name)?;
+            }
+        }
+    }
+    Ok(form)
+}
+
+async fn exchange(window: &Window, request: &Request) -> Result<Response, JsValue> {
+    let reply: web_sys::Response =
+        JsFuture::from(window.fetch_with_request(request)).await?.dyn_into()?;
+    let content = Uint8Array::new(&JsFuture::from(reply.array_buffer()?).await?);
+    // A body too large for wasm's memory must be an error, and not an abort.
+    let (mut body, len) = (Vec::new(), content.length() as usize);
+    body.try_reserve_exact(len).map_err(|_| "the reply is too large")?;
+    body.resize(len, 0);
+    content.copy_to(&mut body);
+
+    let mut response = Response::new(reply.status(), body);
+    for entry in reply.headers().entries() {
+        let entry: Array = entry?.unchecked_into();
+        if let (Some(name), Some(value)) = (entry.get(0).as_string(), entry.get(1).as_string()) {
+            response = response.with_header(&name, value);
+        }
+    }
+    Ok(response)
+}

@@ -1,0 +1,31 @@
+//! HTTP requests as effects.
+//!
+//! ```
+//! use leptos_domino::prelude::*;
+//!
+//! #[derive(Debug)]
+//! enum Event {
+//!     Found(Result<Vec<String>, HttpError>),
+//! }
+//!
+//! let effects = Http::get("/api/names").query("q", "a&b").json(Event::Found).latest("search");
+//! assert_eq!(effects.find::<Http>().unwrap().url(), "/api/names?q=a%26b");
+//! ```
+
+mod body;
+mod defaults;
+mod error;
+mod fetch;
+mod origin;
+mod remote;
+mod request;
+mod response;
+mod retry;
+
+pub use body::{Body, Multipart, Part};
+pub use defaults::HttpDefaults;
+pub use error::HttpError;
+pub use remote::Remote;
+pub use request::{Credentials, Http};
+pub use response::Response;
+pub use retry::Retry;

@@ -1,0 +1,278 @@
+use std::{
+    fmt::{self, Debug, Display},
+    time::Duration,
+};
+
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::{Body, HttpError, Multipart, Response, Retry, fetch, response::header_in, retry};
+use crate::{Effects, Fx, Reply};
+
+/// How long a request may take unless it says otherwise.
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// An HTTP request. End it with the kind of reply that you want: [`json`](Self::json),
+/// [`text`](Self::text), [`bytes`](Self::bytes), [`empty`](Self::empty), or
+/// [`then`](Fx::then) for the whole [`Response`] with its status and headers.
+///
+/// Any 2xx status is a success. Cancelling the effect aborts the request.
+#[derive(Clone, PartialEq, Eq)]
+#[must_use = "this only describes a request: end it with `.json(Event::…)` and return it"]
+pub struct Http {
+    pub(super) method: String,
+    pub(super) url: String,
+    pub(super) headers: Vec<(String, String)>,
+    pub(super) body: Result<Body, String>,
+    pub(super) credentials: Option<Credentials>,
+    pub(super) timeout: Option<Duration>,
+    pub(super) retry: Option<Retry>,
+    pub(super) use_defaults: bool,
+}
+
+/// When the browser sends cookies with a request.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Credentials {
+    /// Never.
+    Omit,
+    /// To the page's own origin.
+    #[default]
+    SameOrigin,
+    /// To any origin that allows it.
+    Include,
+}
+
+/// Describing the request.
+impl Http {
+    /// A request with any method, such as `"HEAD"` or `"OPTIONS"`.
+    pub fn new(method: &str, url: impl Into<String>) -> Self {
+        Self {
+            method: method.to_ascii_uppercase(),
+            url: url.into(),
+            headers: Vec::new(),
+            body: Ok(Body::Empty),
+            credentials: None,
+            timeout: None,
+            retry: None,
+            use_defaults: true,
+        }
+    }
+
+    /// A `GET` request.
+    pub fn get(url: impl Into<String>) -> Self {
+        Self::new("GET", url)
+    }
+
+    /// A `POST` request.
+    pub fn post(url: impl Into<String>) -> Self {
+        Self::new("POST", url)
+    }
+
+    /// A `PUT` request.
+    pub fn put(url: impl Into<String>) -> Self {
+        Self::new("PUT", url)
+    }
+
+    /// A `PATCH` request.
+    pub fn patch(url: impl Into<String>) -> Self {
+        Self::new("PATCH", url)
+    }
+
+    /// A `DELETE` request.
+    pub fn delete(url: impl Into<String>) -> Self {
+        Self::new("DELETE", url)
+    }
+
+    /// Adds one segment to the path, encoded so that any text stays one segment. A browser
+    /// resolves `.` and `..` however they are spelled, so those make the request
+    /// [invalid](HttpError::Invalid).
+    pub fn segment(mut self, segment: impl Display) -> Self {
+        let segment = segment.to_string();
+        if matches!(segment.as_str(), "." | "..") {
+            self.body = Err(format!("`{segment}` cannot be a segment of a path"));
+        }
+        let end = self.url.find(['?', '#']).unwrap_or(self.url.len());
+        let slash = if self.url[..end].ends_with('/') { "" } else { "/" };
+        self.url.insert_str(end, &format!("{slash}{}", crate::url::encode(&segment)));
+        self
+    }
+
+    /// Adds a query parameter, encoded. A name may be added more than once.
+    pub fn query(mut self, name: &str, value: impl Display) -> Self {
+        let end = self.url.find('#').unwrap_or(self.url.len());
+        let joint = if self.url[..end].contains('?') { '&' } else { '?' };
+        let value = value.to_string();
+        let (name, value) = (crate::url::encode(name), crate::url::encode(&value));
+        self.url.insert_str(end, &format!("{joint}{name}={value}"));
+        self
+    }
+
+    /// Sets a header, in place of any other of that name.
+    pub fn header(mut self, name: &str, value: impl Into<String>) -> Self {
+        self.headers.retain(|(other, _)| !other.eq_ignore_ascii_case(name));
+        self.headers.push((name.to_ascii_lowercase(), value.into()));
+        self
+    }
+
+    /// Sends `value` as JSON.
+    pub fn json_body(self, value: &(impl Serialize + ?Sized)) -> Self {
+        let json =
+            serde_json::to_string(value).map_err(|it| format!("the body has no JSON form: {it}"));
+        self.with_body(json.map(Body::Json))
+    }
+
+    /// Sends the fields as `application/x-www-form-urlencoded`.
+    pub fn form_body<N: Display, V: Display>(
+        self,
+        fields: impl IntoIterator<Item = (N, V)>,
+    ) -> Self {
+        let fields = fields.into_iter().map(|(name, value)| (name.to_string(), value.to_string()));
+        self.with_body(Ok(Body::Form(fields.collect())))
+    }
+
+    /// Sends fields and files as `multipart/form-data`.
+    pub fn multipart_body(self, parts: Multipart) -> Self {
+        self.with_body(Ok(Body::Multipart(parts)))
+    }
+
+    /// Sends `text/plain` in UTF-8.
+    pub fn text_body(self, text: impl Into<String>) -> Self {
+        self.with_body(Ok(Body::Text(text.into())))
+    }
+
+    /// Sends `application/octet-stream`.
+    pub fn bytes_body(self, bytes: impl Into<Vec<u8>>) -> Self {
+        self.with_body(Ok(Body::Bytes(bytes.into().into())))
+    }
+
+    /// Sets when cookies are sent.
+    pub fn credentials(mut self, credentials: Credentials) -> Self {
+        self.credentials = Some(credentials);
+        self
+    }
+
+    /// Sets how long each attempt may take, with reading the reply: 30 seconds by default.
+    /// `Duration::MAX` waits for ever.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Tries again after a failure that may pass. By default there is one attempt.
+    pub fn retry(mut self, retry: Retry) -> Self {
+        self.retry = Some(retry);
+        self
+    }
+
+    /// Leaves out all [`HttpDefaults`](super::HttpDefaults).
+    pub fn without_defaults(mut self) -> Self {
+        self.use_defaults = false;
+        self
+    }
+
+    fn with_body(mut self, body: Result<Body, String>) -> Self {
+        self.body = self.body.and(body);
+        self
+    }
+}
+
+/// Asking for the reply.
+impl Http {
+    /// Dispatches an event with the reply decoded from JSON.
+    pub fn json<T: DeserializeOwned, E: Debug + 'static>(
+        self,
+        mut event: impl FnMut(Result<T, HttpError>) -> E + 'static,
+    ) -> Effects<E> {
+        self.then(move |result| event(result.and_then(|response| response.json())))
+    }
+
+    /// Dispatches an event with the reply as text.
+    pub fn text<E: Debug + 'static>(
+        self,
+        mut event: impl FnMut(Result<String, HttpError>) -> E + 'static,
+    ) -> Effects<E> {
+        self.then(move |result| event(result.map(|response| response.text())))
+    }
+
+    /// Dispatches an event with the reply's bytes.
+    pub fn bytes<E: Debug + 'static>(
+        self,
+        mut event: impl FnMut(Result<Vec<u8>, HttpError>) -> E + 'static,
+    ) -> Effects<E> {
+        self.then(move |result| event(result.map(Response::into_bytes)))
+    }
+
+    /// Dispatches an event that says only whether the request succeeded, whatever its body.
+    pub fn empty<E: Debug + 'static>(
+        self,
+        mut event: impl FnMut(Result<(), HttpError>) -> E + 'static,
+    ) -> Effects<E> {
+        self.then(move |result| event(result.map(drop)))
+    }
+}
+
+/// Looking at the request, in a test or an interpreter.
+impl Http {
+    /// The method, in capitals.
+    pub fn method(&self) -> &str {
+        &self.method
+    }
+
+    /// The URL with its query.
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
+    /// The value of a header that was set.
+    pub fn header_value(&self, name: &str) -> Option<&str> {
+        header_in(&self.headers, name)
+    }
+
+    /// The headers that were set, with their names in lower case.
+    pub fn headers(&self) -> &[(String, String)] {
+        &self.headers
+    }
+
+    /// The body, or why the request cannot be sent.
+    pub fn body(&self) -> Result<&Body, HttpError> {
+        self.body.as_ref().map_err(|why| HttpError::Invalid(why.clone()))
+    }
+
+    /// How long each attempt may take.
+    pub fn time_limit(&self) -> Duration {
+        self.timeout.unwrap_or(DEFAULT_TIMEOUT)
+    }
+}
+
+impl Fx for Http {
+    type Output = Result<Response, HttpError>;
+
+    async fn run(mut self, reply: Reply<Self::Output>) {
+        reply.send(match self.retry.take() {
+            Some(policy) => retry::attempts(self, policy, &reply).await,
+            None => fetch::send(&self, &reply).await,
+        });
+    }
+
+    fn failure(output: &Self::Output) -> Option<String> {
+        output.as_ref().err().map(HttpError::to_string)
+    }
+}
+
+/// The `Authorization` header is hidden, since effects end up in logs and recordings.
+impl Debug for Http {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Http({} {}", self.method, self.url)?;
+        for (name, value) in &self.headers {
+            write!(f, ", {name}: {}", if name == "authorization" { "…" } else { value })?;
+        }
+        match &self.body {
+            Ok(Body::Empty) => {}
+            Ok(body) => write!(f, ", {body:?}")?,
+            Err(why) => write!(f, ", invalid: {why}")?,
+        }
+        self.credentials.iter().try_for_each(|it| write!(f, ", credentials: {it:?}"))?;
+        self.timeout.iter().try_for_each(|it| write!(f, ", timeout: {it:?}"))?;
+        self.retry.iter().try_for_each(|it| write!(f, ", {it:?}"))?;
+        f.write_str(")")
+    }
+}

@@ -1,0 +1,9 @@
+//! The built-in effects. Each keeps its data apart from its interpreter.
+
+mod future;
+pub mod history;
+pub mod http;
+pub mod storage;
+pub mod time;
+
+pub use future::Async;

@@ -1,0 +1,68 @@
+use futures::channel::oneshot;
+use gloo::{render::request_animation_frame, timers::callback::Timeout};
+
+use super::{AfterPaint, Delay, Interval};
+use crate::{Fx, Reply, platform};
+
+/// `setTimeout` fires at once for anything longer: some 24.8 days.
+const LONGEST_TIMEOUT: f64 = i32::MAX as f64;
+
+async fn sleep(mut millis: f64) {
+    loop {
+        let (fire, fired) = oneshot::channel();
+        let part = millis.min(LONGEST_TIMEOUT).ceil();
+        let _timeout = Timeout::new(part as u32, move || fire.send(()).unwrap_or_default());
+        let _ = fired.await;
+        millis -= part;
+        if millis <= 0.0 {
+            return;
+        }
+    }
+}
+
+impl Fx for Delay {
+    type Output = ();
+
+    async fn run(self, reply: Reply<()>) {
+        if platform::window().is_none() {
+            return reply.fail(platform::NO_BROWSER);
+        }
+        sleep(self.0.as_secs_f64() * 1000.0).await;
+        reply.send(());
+    }
+}
+
+impl Fx for Interval {
+    type Output = ();
+
+    async fn run(self, reply: Reply<()>) {
+        if platform::window().is_none() {
+            return reply.fail(platform::NO_BROWSER);
+        }
+        let period = (self.0.as_secs_f64() * 1000.0).max(1.0);
+        // Aiming at fixed moments keeps each timer's lateness from adding up.
+        let mut next = platform::monotonic_millis() + period;
+        loop {
+            sleep(next - platform::monotonic_millis()).await;
+            reply.send(());
+            let missed = ((platform::monotonic_millis() - next) / period).floor().max(0.0);
+            next += (missed + 1.0) * period;
+        }
+    }
+}
+
+impl Fx for AfterPaint {
+    type Output = ();
+
+    async fn run(self, reply: Reply<()>) {
+        if platform::window().is_none() {
+            return reply.fail(platform::NO_BROWSER);
+        }
+        let (fire, fired) = oneshot::channel();
+        let _frame = request_animation_frame(move |_| fire.send(()).unwrap_or_default());
+        let _ = fired.await;
+        // An animation frame comes just before its paint, and the next task just after.
+        sleep(0.0).await;
+        reply.send(());
+    }
+}

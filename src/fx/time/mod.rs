@@ -1,0 +1,53 @@
+//! Effects that wait. Apps use them through [`Effects::delay`], [`every`](Effects::every),
+//! [`debounce`](Effects::debounce), [`throttle`](Effects::throttle) and
+//! [`after_paint`](Effects::after_paint).
+
+mod browser;
+
+use std::{fmt::Debug, time::Duration};
+
+use crate::{Effects, Fx, Key};
+
+/// Replies once, after a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delay(pub Duration);
+
+/// Replies once in each period, until it is cancelled. Ticks that were missed, as in a background
+/// tab, are not made up for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interval(pub Duration);
+
+/// Replies once the browser has painted the next frame. A hidden tab paints none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AfterPaint;
+
+impl<E> Effects<E> {
+    /// Starts these effects after `wait`.
+    pub fn delay(self, wait: Duration) -> Self {
+        Delay(wait).followed_by(self)
+    }
+
+    /// Starts these effects after the next paint: show "Working…" first, or measure the new DOM.
+    pub fn after_paint(self) -> Self {
+        AfterPaint.followed_by(self)
+    }
+
+    /// Starts these effects once `quiet` has passed with nothing newer under `key`. Something
+    /// newer also cancels them after they have started.
+    pub fn debounce(self, key: impl Into<Key>, quiet: Duration) -> Self {
+        self.delay(quiet).latest(key)
+    }
+
+    /// Starts effects under `key` at most once in `period`, and never while the last still run.
+    /// The first start at once, and the last of a burst are not lost.
+    pub fn throttle(self, key: impl Into<Key>, period: Duration) -> Self {
+        self.and(Delay(period)).when_idle(key)
+    }
+}
+
+impl<E: Debug + 'static> Effects<E> {
+    /// Dispatches an event at the end of every `period`. Give it a key to be able to stop it.
+    pub fn every(period: Duration, mut event: impl FnMut() -> E + 'static) -> Self {
+        Interval(period).then(move |()| event())
+    }
+}

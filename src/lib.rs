@@ -1,0 +1,67 @@
+//! The re-frame architecture for Leptos.
+//!
+//! ```text
+//! view ─dispatch→ queue → handler → effects → app-db → subscriptions → view
+//! ```
+//!
+//! | step | start at |
+//! |---|---|
+//! | one db, and a pure handler for its events | [`App`], [`Coeffects`] |
+//! | effects as data | [`Effects`], [`Fx`], [`time`], [`http`], [`history`], [`storage`] |
+//! | subscriptions as plain functions | [`Subscription`], [`Query`], [`Table`] |
+//! | the store | [`Store::builder`], [`interceptor`], [`Plugin`] |
+//! | views | [`use_store`], [`Sub`], [`Each`], [`IfSome`] |
+//! | tests | [`testing`] |
+//!
+//! `use leptos_domino::prelude::*` brings in these and Leptos's own prelude.
+
+#![warn(missing_docs)]
+
+mod event;
+mod fx;
+pub mod json;
+mod platform;
+mod store;
+mod subscription;
+pub mod testing;
+mod url;
+mod view;
+
+pub use leptos;
+pub use uuid::Uuid;
+
+pub use self::{
+    event::{
+        App, Coeffects, Cofx, Effects, EventName, Fx, Key, NewUuid, Now, Outputs, Random, Reply,
+        Timestamp, interceptor,
+    },
+    fx::{Async, history, http, storage, time},
+    store::{Builder, Host, ManualHost, Plugin, Store, StoreError, WeakStore},
+    subscription::{
+        Eval, Listener, Query, Reader, Subscription, SubscriptionWith, Table, Value, is_pending,
+        pending_keys, table,
+    },
+    view::{
+        Binding, Each, EachProps, IfSome, IfSomeProps, IntoSub, StoreHandle, Sub, focus,
+        provide_store, use_store,
+    },
+};
+
+/// What most files of an app need, with all of `leptos::prelude`.
+pub mod prelude {
+    #[doc(no_inline)]
+    pub use std::time::Duration;
+
+    #[doc(no_inline)]
+    pub use leptos::prelude::*;
+
+    #[doc(no_inline)]
+    pub use crate::{
+        App, Coeffects, Cofx, Each, Effects, Eval, Fx, IfSome, Query, Reply, Store, StoreHandle,
+        Sub, Subscription, SubscriptionWith, Table, Timestamp, Uuid, focus,
+        http::{Http, HttpError},
+        is_pending, provide_store,
+        storage::Stored,
+        use_store,
+    };
+}

@@ -1,0 +1,34 @@
+use js_sys::{Date, Math};
+use wasm_bindgen::prelude::wasm_bindgen;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_namespace = crypto, js_name = getRandomValues)]
+    fn get_random_values(bytes: &mut [u8]);
+
+    #[wasm_bindgen(js_namespace = performance, js_name = now)]
+    pub(crate) fn monotonic_millis() -> f64;
+}
+
+pub(crate) fn unix_millis() -> i64 {
+    Date::now() as i64
+}
+
+pub(crate) fn random_bits() -> u64 {
+    let half = || (Math::random() * 4_294_967_296.0) as u64;
+    half() << 32 | half()
+}
+
+pub(crate) fn secure_bytes() -> [u8; 16] {
+    let mut bytes = [0; 16];
+    get_random_values(&mut bytes);
+    bytes
+}
+
+pub(crate) fn log(line: &str) {
+    web_sys::console::log_1(&line.into());
+}
+
+pub(crate) fn log_error(line: &str) {
+    web_sys::console::error_1(&line.into());
+}

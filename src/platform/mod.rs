@@ -1,0 +1,26 @@
+//! The few services that differ between a browser and a native process.
+
+#[cfg(target_arch = "wasm32")]
+mod browser;
+#[cfg(not(target_arch = "wasm32"))]
+mod native;
+
+#[cfg(target_arch = "wasm32")]
+pub(crate) use browser::*;
+#[cfg(not(target_arch = "wasm32"))]
+pub(crate) use native::*;
+
+/// The page's window. There is none in a native process, where calling into `web_sys` panics.
+pub(crate) fn window() -> Option<web_sys::Window> {
+    if cfg!(target_arch = "wasm32") { web_sys::window() } else { None }
+}
+
+/// What the effects that need a page say when there is none.
+pub(crate) const NO_BROWSER: &str =
+    "this needs a browser: elsewhere, use a `TestStore` or register another interpreter";
+
+/// The message of a thrown JavaScript value.
+pub(crate) fn message_of(error: &wasm_bindgen::JsValue) -> String {
+    let message = js_sys::Reflect::get(error, &"message".into()).ok();
+    message.as_ref().unwrap_or(error).as_string().unwrap_or_else(|| "unknown error".to_owned())
+}

@@ -1,0 +1,235 @@
+use std::{
+    any::{Any, TypeId},
+    fmt::{self, Debug},
+    rc::Rc,
+};
+
+use super::{
+    Host, Store, StoreError,
+    engine::Engine,
+    runner::{Interpreter, Interpreters},
+};
+use crate::{
+    event::{
+        AnyFx, App, Coeffects, Cofx, Effects, Fx, LocalFuture, Reply, ReplySink,
+        interceptor::Interceptor,
+    },
+    platform,
+    subscription::{Scope, Subscription},
+};
+
+type StartHook<A> = Box<dyn FnOnce(&mut A, &Coeffects) -> Effects<<A as App>::Event>>;
+pub(super) type StopHook<A> = Box<dyn FnOnce(&A) -> Effects<<A as App>::Event>>;
+pub(super) type ErrorSink<E> = Box<dyn Fn(&StoreError) -> Effects<E>>;
+pub(super) type Watch<E> = Box<dyn FnMut() -> Option<E>>;
+type NewWatch<E> = Box<dyn FnOnce(&Scope) -> Watch<E>>;
+
+/// A bundle of interceptors, interpreters, coeffects and hooks, added with [`Builder::with`].
+///
+/// A function from builder to builder is a plugin too.
+pub trait Plugin<A: App> {
+    /// Registers the plugin's parts.
+    fn install(self, builder: Builder<A>) -> Builder<A>;
+}
+
+impl<A: App, F: FnOnce(Builder<A>) -> Builder<A>> Plugin<A> for F {
+    fn install(self, builder: Builder<A>) -> Builder<A> {
+        self(builder)
+    }
+}
+
+/// A store that has not started yet, from [`Store::builder`].
+#[must_use = "a builder does nothing by itself: end with `.mount(view)`, `.start()` or `.test()`"]
+pub struct Builder<A: App> {
+    pub(super) db: A,
+    pub(super) host: Option<Rc<dyn Host>>,
+    pub(super) queue_limit: usize,
+    pub(super) cx: Coeffects,
+    pub(super) interpreters: Interpreters,
+    pub(super) interceptors: Vec<Box<dyn Interceptor<A>>>,
+    pub(super) watches: Vec<NewWatch<A::Event>>,
+    pub(super) on_start: Vec<StartHook<A>>,
+    pub(super) on_stop: Vec<StopHook<A>>,
+    pub(super) on_error: ErrorSink<A::Event>,
+}
+
+impl<A: App> Builder<A> {
+    pub(super) fn new(db: A) -> Self {
+        Self {
+            db,
+            host: None,
+            queue_limit: 2_000_000,
+            cx: Coeffects::new(),
+            interpreters: Interpreters::default(),
+            interceptors: Vec::new(),
+            watches: Vec::new(),
+            on_start: Vec::new(),
+            on_stop: Vec::new(),
+            on_error: Box::new(|error| {
+                platform::log_error(&format!("Domino: {error}"));
+                Effects::none()
+            }),
+        }
+    }
+
+    /// Installs a plugin.
+    pub fn with(self, plugin: impl Plugin<A>) -> Self {
+        plugin.install(self)
+    }
+
+    /// Adds an [interceptor](crate::interceptor), inside those that were added before.
+    pub fn intercept(mut self, interceptor: impl Interceptor<A>) -> Self {
+        self.interceptors.push(Box::new(interceptor));
+        self
+    }
+
+    /// Runs effects of type `F` with `interpreter` instead of their own. To decorate the default
+    /// one, call [`fx.run(reply).await`](Fx::run) in it. The last one registered for a type wins.
+    pub fn reg_fx<F: Fx>(
+        mut self,
+        interpreter: impl AsyncFn(F, Reply<F::Output>) + 'static,
+    ) -> Self {
+        let interpreter = Rc::new(interpreter);
+        let erased: Interpreter = Box::new(move |fx, sink| {
+            let (fx, interpreter) = (fx as Box<dyn Any>, interpreter.clone());
+            Box::pin(async move {
+                if let Ok(fx) = fx.downcast() {
+                    interpreter(*fx, Reply::new(sink)).await;
+                }
+            })
+        });
+        self.interpreters.by_type.push((TypeId::of::<F>(), erased));
+        self
+    }
+
+    /// Lets `prepare` change each effect of type `F` as it starts, with the db as it is then.
+    /// Unlike an interceptor, this also reaches effects that were delayed or came of a closure.
+    pub fn before_fx<F: Fx>(mut self, prepare: impl Fn(&mut F, &A) + 'static) -> Self {
+        self.interpreters.before.push(Box::new(move |fx, db| {
+            if let (Some(fx), Some(db)) = (fx.downcast_mut(), db.downcast_ref()) {
+                prepare(fx, db);
+            }
+        }));
+        self
+    }
+
+    /// Shows `observe` each output of each effect of type `F`. What it returns runs after the
+    /// effect's own event has been queued, under no key.
+    pub fn after_fx<F: Fx + Clone, R: Into<Effects<A::Event>>>(
+        mut self,
+        observe: impl Fn(&F, &F::Output) -> R + 'static,
+    ) -> Self {
+        let observe = Rc::new(observe);
+        self.interpreters.after.push(Box::new(move |fx| {
+            let (fx, observe) = (fx.downcast_ref::<F>()?.clone(), observe.clone());
+            Some(Box::new(move |output| {
+                Effects::from(output.downcast_ref().map(|output| observe(&fx, output))).steps
+            }))
+        }));
+        self
+    }
+
+    /// Reads the coeffect `C` from `source` instead of the real world.
+    pub fn reg_cofx<C: Cofx>(mut self, source: impl Fn(&C) -> C::Value + 'static) -> Self {
+        self.cx = self.cx.with(source);
+        self
+    }
+
+    /// Dispatches an event after each event that changes `subscription`, with no view involved.
+    pub fn watch<Form, S: Subscription<A, Form>>(
+        mut self,
+        subscription: S,
+        event: impl Fn(&S::Output) -> A::Event + 'static,
+    ) -> Self {
+        self.watches.push(Box::new(move |scope| {
+            let reader = scope.subscribe(subscription);
+            let mut seen = reader.version();
+            Box::new(move || {
+                let changed = std::mem::replace(&mut seen, reader.version()) != seen;
+                changed.then(|| event(&reader.get()))
+            })
+        }));
+        self
+    }
+
+    /// Runs `hook` when the store starts, before [`App::start`]. It may load state into the db.
+    pub fn on_start<R: Into<Effects<A::Event>>>(
+        mut self,
+        hook: impl FnOnce(&mut A, &Coeffects) -> R + 'static,
+    ) -> Self {
+        self.on_start.push(Box::new(|db, cx| hook(db, cx).into()));
+        self
+    }
+
+    /// Runs `hook` when the store stops, the last one added first. Its effects get as far as their
+    /// first `await`, and their events are not handled.
+    pub fn on_stop<R: Into<Effects<A::Event>>>(
+        mut self,
+        hook: impl FnOnce(&A) -> R + 'static,
+    ) -> Self {
+        self.on_stop.push(Box::new(|db| hook(db).into()));
+        self
+    }
+
+    /// Replaces the error sink, which by default prints to the console. It may return effects,
+    /// such as an event that shows the error.
+    pub fn on_error<R: Into<Effects<A::Event>>>(
+        mut self,
+        sink: impl Fn(&StoreError) -> R + 'static,
+    ) -> Self {
+        self.on_error = Box::new(move |error| sink(error).into());
+        self
+    }
+
+    /// Sets how many events may wait: 2,000,000 by default. Past that, a dispatch is refused and
+    /// [reported](StoreError::QueueFull).
+    pub fn queue_limit(mut self, events: usize) -> Self {
+        self.queue_limit = events;
+        self
+    }
+
+    /// Runs the store on another event loop.
+    pub fn host(mut self, host: impl Host) -> Self {
+        self.host = Some(Rc::new(host));
+        self
+    }
+
+    /// Starts the store: runs the start hooks and [`App::start`], and handles what they dispatch.
+    #[must_use = "the store stops when it is dropped: keep it, or pass it to `provide_store`"]
+    pub fn start(self) -> Store<A> {
+        Store(Engine::start(self))
+    }
+
+    /// Puts `cx` and `fallback` where nothing has been registered.
+    pub(crate) fn or_else(
+        mut self,
+        cx: Coeffects,
+        fallback: impl Fn(Box<dyn AnyFx>, Rc<dyn ReplySink>) -> LocalFuture + 'static,
+    ) -> Self {
+        self.cx = self.cx.or(cx);
+        self.interpreters.fallback = Some(Box::new(fallback));
+        self
+    }
+
+    /// Shows each error to `observe` as well as to the sink.
+    pub(crate) fn tap_errors(mut self, observe: impl Fn(&StoreError) + 'static) -> Self {
+        let sink = self.on_error;
+        self.on_error = Box::new(move |error| {
+            observe(error);
+            sink(error)
+        });
+        self
+    }
+
+    /// Adds an interceptor outside all others.
+    pub(crate) fn intercept_first(mut self, interceptor: impl Interceptor<A>) -> Self {
+        self.interceptors.insert(0, Box::new(interceptor));
+        self
+    }
+}
+
+impl<A: App> Debug for Builder<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder").finish_non_exhaustive()
+    }
+}

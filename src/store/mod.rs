@@ -1,0 +1,151 @@
+//! The store: the queue, the running effects, and the loop that joins them to the db.
+//!
+//! Nothing here touches the DOM or Leptos.
+
+#[cfg(target_arch = "wasm32")]
+mod browser_host;
+mod builder;
+mod engine;
+mod error;
+mod host;
+mod lanes;
+mod pump;
+mod queue;
+mod runner;
+mod task;
+
+use std::{
+    cell::Ref,
+    fmt::{self, Debug},
+    rc::{Rc, Weak},
+};
+
+pub use builder::{Builder, Plugin};
+pub use error::StoreError;
+pub use host::{Host, ManualHost};
+
+use self::{engine::Engine, queue::Origin};
+use crate::{
+    event::App,
+    subscription::{Reader, Scope, Subscription, Value},
+};
+
+/// A running app: its db, its queue, its effects and its subscriptions.
+///
+/// A store shares nothing with any other. Clones refer to the same store, which stops when the
+/// last is dropped. Views reach it through [`use_store`](crate::use_store).
+pub struct Store<A: App>(Rc<Engine<A>>);
+
+impl<A: App> Store<A> {
+    /// Sets up a store with `db` as its first state.
+    pub fn builder(db: A) -> Builder<A> {
+        Builder::new(db)
+    }
+
+    /// Queues an event. It is handled in a microtask: before the next input and before paint,
+    /// unless more than some 8 ms of work is ahead of it. A stopped store ignores it.
+    pub fn dispatch(&self, event: A::Event) {
+        self.0.enqueue(event, Origin::Outside, false);
+    }
+
+    /// Handles an event now, ahead of the queue, and tells the subscriptions' listeners.
+    ///
+    /// From inside a handler, an effect or a subscription it queues the event instead.
+    pub fn dispatch_sync(&self, event: A::Event) {
+        self.0.dispatch_sync(event);
+    }
+
+    /// Queues an event, and calls `done` once it has been handled and the listeners are told.
+    pub fn dispatch_then(&self, event: A::Event, done: impl FnOnce() + 'static) {
+        self.0.enqueue(event, Origin::Awaited(Box::new(done)), false);
+    }
+
+    /// Handles everything in the queue now, without yielding.
+    pub fn drain(&self) {
+        self.0.drain();
+    }
+
+    /// The db. Drop the borrow before the next event.
+    ///
+    /// # Panics
+    ///
+    /// Inside a handler or an interceptor, which has the db to itself.
+    #[track_caller]
+    pub fn db(&self) -> Ref<'_, A> {
+        self.0.db()
+    }
+
+    /// Subscribes from outside any view.
+    pub fn subscribe<Form, S: Subscription<A, Form>>(&self, subscription: S) -> Reader<S::Output> {
+        self.scope().subscribe(subscription)
+    }
+
+    /// Subscribes to a closure, which may capture. It is not shared, and reruns after every event.
+    pub fn select<T: Value>(&self, pick: impl Fn(&A) -> T + 'static) -> Reader<T> {
+        self.scope().select(pick)
+    }
+
+    /// How many subscriptions are alive, for finding leaks.
+    pub fn subscription_count(&self) -> usize {
+        self.0.subscription_count()
+    }
+
+    /// Sends an error to the store's error sink.
+    pub fn report(&self, error: StoreError) {
+        self.0.report(error);
+    }
+
+    /// Runs the [`on_stop`](Builder::on_stop) hooks, cancels every effect and drops the queue.
+    /// The db can still be read.
+    pub fn stop(&self) {
+        self.0.stop();
+    }
+
+    /// Whether the store has been stopped.
+    pub fn is_stopped(&self) -> bool {
+        self.0.is_stopped()
+    }
+
+    /// A reference that does not keep the store running.
+    pub fn downgrade(&self) -> WeakStore<A> {
+        WeakStore(Rc::downgrade(&self.0))
+    }
+
+    pub(crate) fn scope(&self) -> &Scope {
+        &self.0.scope
+    }
+}
+
+impl<A: App> Clone for Store<A> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<A: App> Debug for Store<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Store").field("stopped", &self.is_stopped()).finish_non_exhaustive()
+    }
+}
+
+/// A reference to a [`Store`] that does not keep it running.
+pub struct WeakStore<A: App>(Weak<Engine<A>>);
+
+impl<A: App> WeakStore<A> {
+    /// The store, unless it has been dropped.
+    pub fn upgrade(&self) -> Option<Store<A>> {
+        self.0.upgrade().map(Store)
+    }
+}
+
+impl<A: App> Clone for WeakStore<A> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<A: App> Debug for WeakStore<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("WeakStore")
+    }
+}

@@ -1,0 +1,68 @@
+//! The order of events: first in, first out, except for those that were asked to go first.
+
+use std::{collections::VecDeque, rc::Rc};
+
+use super::lanes::Ticket;
+
+/// A chain of events this long is reported as a runaway.
+pub(super) const RUNAWAY_DEPTH: u32 = 10_000;
+
+/// After a burst, the queue gives back its memory beyond this many events.
+const IDLE_CAPACITY: usize = 1024;
+
+pub(super) enum Origin {
+    Outside,
+    /// The ticket keeps the effect's keys pending, and says if they have been cancelled.
+    Effect(Rc<Ticket>),
+    Awaited(Box<dyn FnOnce()>),
+}
+
+pub(super) struct Envelope<E> {
+    pub(super) event: E,
+    pub(super) origin: Origin,
+    pub(super) lineage: Lineage,
+}
+
+/// What an event inherits from the event that dispatched it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Lineage {
+    pub(super) depth: u32,
+    pub(super) first: bool,
+}
+
+pub(super) struct Queue<E> {
+    events: VecDeque<Envelope<E>>,
+    /// Those that go first, in order, until the next `pop` moves them to the front.
+    ahead: Vec<Envelope<E>>,
+}
+
+impl<E> Queue<E> {
+    pub(super) fn len(&self) -> usize {
+        self.events.len() + self.ahead.len()
+    }
+
+    pub(super) fn push(&mut self, envelope: Envelope<E>) {
+        if envelope.lineage.first {
+            self.ahead.push(envelope);
+        } else {
+            self.events.push_back(envelope);
+        }
+    }
+
+    pub(super) fn pop(&mut self) -> Option<Envelope<E>> {
+        while let Some(envelope) = self.ahead.pop() {
+            self.events.push_front(envelope);
+        }
+        let next = self.events.pop_front();
+        if self.events.is_empty() && self.events.capacity() > IDLE_CAPACITY {
+            *self = Self::default();
+        }
+        next
+    }
+}
+
+impl<E> Default for Queue<E> {
+    fn default() -> Self {
+        Self { events: VecDeque::new(), ahead: Vec::new() }
+    }
+}

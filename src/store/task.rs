@@ -1,0 +1,124 @@
+//! One running effect.
+
+use std::{
+    any::Any,
+    cell::{Cell, RefCell},
+    future::poll_fn,
+    mem,
+    rc::{Rc, Weak},
+    task::{Context, Poll, Waker},
+};
+
+use super::{
+    Host, StoreError,
+    lanes::Ticket,
+    runner::{Observer, Runner},
+};
+use crate::event::{AnyFx, LocalFuture, ReplySink, step::Then};
+
+/// Its replies keep it alive, and so does the host while its future waits.
+pub(super) struct Task {
+    name: &'static str,
+    runner: Weak<Runner>,
+    /// Taken when the task is aborted, so that a leftover `Reply` keeps no key pending.
+    ticket: RefCell<Option<Rc<Ticket>>>,
+    then: RefCell<Then>,
+    observers: Vec<Observer>,
+    future: Cell<Option<LocalFuture>>,
+    waker: Cell<Option<Waker>>,
+}
+
+impl Task {
+    pub(super) fn new(
+        name: &'static str,
+        runner: &Rc<Runner>,
+        ticket: &Rc<Ticket>,
+        then: Then,
+        observers: Vec<Observer>,
+    ) -> Rc<Self> {
+        let task = Rc::new(Self {
+            name,
+            runner: Rc::downgrade(runner),
+            ticket: RefCell::new(Some(ticket.clone())),
+            then: RefCell::new(then),
+            observers,
+            future: Cell::new(None),
+            waker: Cell::new(None),
+        });
+        ticket.enlist(&task);
+        task
+    }
+
+    /// Polls `future` once now, so that effects start in order and those that do not wait never
+    /// reach the host.
+    pub(super) fn drive(self: Rc<Self>, future: LocalFuture, host: &dyn Host) {
+        self.future.set(Some(future));
+        if self.poll(&mut Context::from_waker(Waker::noop())).is_pending() {
+            host.spawn(Box::pin(poll_fn(move |context| self.poll(context))));
+        }
+    }
+
+    fn poll(&self, context: &mut Context<'_>) -> Poll<()> {
+        let Some(mut future) = self.future.take() else { return Poll::Ready(()) };
+        if future.as_mut().poll(context).is_ready() || self.is_cancelled() {
+            return Poll::Ready(());
+        }
+        self.future.set(Some(future));
+        self.waker.set(Some(context.waker().clone()));
+        Poll::Pending
+    }
+
+    pub(super) fn abort(&self) {
+        drop(self.ticket.take());
+        drop(self.future.take());
+        self.waker.take().map(Waker::wake).unwrap_or_default();
+    }
+
+    fn live(&self) -> Option<(Rc<Runner>, Rc<Ticket>)> {
+        self.runner.upgrade().zip(self.ticket.borrow().clone())
+    }
+}
+
+impl ReplySink for Task {
+    fn send(&self, output: Box<dyn Any>) {
+        let Some((runner, ticket)) = self.live() else { return };
+        let reactions: Vec<_> =
+            self.observers.iter().flat_map(|observe| observe(&*output)).collect();
+        let outcome = match &mut *self.then.borrow_mut() {
+            Then::Report(failure) => failure(&*output).map_or(Ok(Vec::new()), Err),
+            Then::Steps(steps) => Ok(mem::take(steps)),
+            Then::Call(call) => Ok(call(output)),
+        };
+        match outcome {
+            Ok(steps) => runner.run(steps, &ticket, self.name),
+            Err(message) => self.fail(message),
+        }
+        runner.start(reactions, self.name);
+    }
+
+    fn perform(&self, fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any> {
+        let Some((runner, ticket)) = self.live() else { return Box::new(()) };
+        let task = Task::new(fx.name(), &runner, &ticket, then, Vec::new());
+        let guard = AbortOnDrop(Rc::downgrade(&task));
+        runner.launch(task, fx);
+        Box::new(guard)
+    }
+
+    fn fail(&self, message: String) {
+        if let Some((runner, _)) = self.live() {
+            runner.report(StoreError::Failed { source: self.name.to_owned(), message });
+        }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.ticket.borrow().is_none()
+    }
+}
+
+struct AbortOnDrop(Weak<Task>);
+
+impl Drop for AbortOnDrop {
+    fn drop(&mut self) {
+        self.0.upgrade().inspect(|task| task.abort());
+    }
+}

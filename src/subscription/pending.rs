@@ -1,0 +1,53 @@
+//! Subscriptions to the store's running effects.
+
+use super::{Inputs, Scope, Subscription, node::Run, reader::Source};
+use crate::event::Key;
+
+/// A subscription to whether any effect runs under `key`, or has an event waiting in the queue.
+pub fn is_pending(key: impl Into<Key>) -> IsPending {
+    IsPending(key.into())
+}
+
+/// A subscription to all keys that [are pending](is_pending), in alphabetical order.
+pub fn pending_keys() -> PendingKeys {
+    PendingKeys
+}
+
+/// The subscription that [`is_pending`] makes.
+#[derive(Clone, Debug)]
+pub struct IsPending(Key);
+
+/// The subscription that [`pending_keys`] makes.
+#[derive(Clone, Copy, Debug)]
+pub struct PendingKeys;
+
+impl<A> Subscription<A, IsPending> for IsPending {
+    type Output = bool;
+
+    fn source(self, scope: &Scope) -> Source {
+        let key = scope.key().into_iter().cloned().fold(self.0, Key::within);
+        Source(scope.root.shared::<Self, Key>(key, |key, run| {
+            run.offer(inputs(run).is_some_and(|inputs| inputs.is_pending(key)))
+        }))
+    }
+}
+
+impl<A> Subscription<A, PendingKeys> for PendingKeys {
+    type Output = Vec<Key>;
+
+    fn source(self, scope: &Scope) -> Source {
+        Source(scope.root.shared::<Self, Option<Key>>(scope.key().cloned(), |scope, run| {
+            let mut keys = inputs(run).map(Inputs::pending_keys).unwrap_or_default();
+            if let Some(scope) = scope {
+                keys = keys.iter().filter_map(|key| key.relative_to(scope)).collect();
+            }
+            keys.sort_by_cached_key(Key::to_string);
+            run.offer(keys)
+        }))
+    }
+}
+
+fn inputs<'a>(run: &Run<'a>) -> Option<&'a dyn Inputs> {
+    run.read(&run.node.graph.keys_input());
+    run.node.graph.inputs.as_deref()
+}

@@ -1,0 +1,77 @@
+use std::{cell::OnceCell, marker::PhantomData, sync::Arc};
+
+use super::{
+    Graph, Node, Scope, Subscription,
+    node::{AnyValue, Run},
+};
+use crate::event::App;
+
+/// What a deriving subscription reads other subscriptions through.
+///
+/// It depends on exactly those that it read in its last run.
+pub struct Query<'a, A> {
+    run: &'a Run<'a>,
+    scope: Scope,
+    held: Held,
+    db: PhantomData<fn(&A)>,
+}
+
+impl<'a, A> Query<'a, A> {
+    pub(super) fn new(run: &'a Run<'a>) -> Self {
+        let scope = Scope { root: run.parent().clone() };
+        Self { run, scope, held: Held::default(), db: PhantomData }
+    }
+
+    /// The current value of another subscription.
+    ///
+    /// # Panics
+    ///
+    /// If a subscription reads itself, directly or not, before it has ever had a value. The
+    /// message names the cycle. A cycle that arises later is reported to the error sink, and
+    /// yields the last value.
+    pub fn get<Form, S: Subscription<A, Form>>(&self, subscription: S) -> &S::Output {
+        let value = self.run.read(&subscription.source(&self.scope).0);
+        value
+            .and_then(|value| self.held.keep(value).downcast_ref())
+            .expect("a subscription that has been read has a value of its type")
+    }
+}
+
+/// Keeps values alive so that `get` can lend them out through `&self`. The first few need no
+/// allocation; the rest go into a tree that is filled level by level.
+#[derive(Default)]
+struct Held {
+    values: [OnceCell<AnyValue>; 8],
+    overflow: OnceCell<Box<[Held; 2]>>,
+    turn: std::cell::Cell<bool>,
+}
+
+impl Held {
+    fn keep(&self, value: AnyValue) -> &AnyValue {
+        match self.values.iter().find(|slot| slot.get().is_none()) {
+            Some(slot) => slot.get_or_init(|| value),
+            None => {
+                let side = self.turn.replace(!self.turn.get());
+                self.overflow.get_or_init(Box::default)[usize::from(side)].keep(value)
+            }
+        }
+    }
+}
+
+/// Evaluates a subscription on a bare db, in a handler or a test.
+pub trait Eval: App {
+    /// Computes `subscription` afresh. Nothing is cached from one call to the next, and no key
+    /// counts as [pending](super::is_pending).
+    fn eval<Form, S>(&self, subscription: S) -> S::Output
+    where
+        S: Subscription<Self, Form, Output: Clone>,
+    {
+        let node = subscription.source(&Scope { root: Node::input(&Graph::new(None)) }).0;
+        node.refresh(self);
+        let value = node.typed_value().expect("a subscription that has run has a value");
+        drop(node);
+        Arc::unwrap_or_clone(value)
+    }
+}
+
+impl<A: App> Eval for A {}

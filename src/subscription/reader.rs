@@ -1,0 +1,168 @@
+use std::{
+    fmt::{self, Debug},
+    marker::PhantomData,
+    rc::Rc,
+    sync::Arc,
+};
+
+use super::{Node, Subscription, Table, Value, keyed, roster::Member, table::TableKey};
+use crate::event::Key;
+
+/// The db that subscription functions are applied to: a store's, or a part of it.
+#[derive(Clone)]
+pub struct Scope {
+    pub(crate) root: Rc<Node>,
+}
+
+/// A node, in a form that a public trait can return.
+pub struct Source(pub(super) Rc<Node>);
+
+impl Scope {
+    pub(crate) fn subscribe<A, Form, S: Subscription<A, Form>>(&self, it: S) -> Reader<S::Output> {
+        Reader::new(it.source(self).0)
+    }
+
+    pub(crate) fn select<A: 'static, T: Value>(
+        &self,
+        pick: impl Fn(&A) -> T + 'static,
+    ) -> Reader<T> {
+        Reader::<A>::new(self.root.clone()).map(pick)
+    }
+
+    pub(crate) fn entry<A, Form, S, K, V>(&self, table: S, key: K) -> Reader<V>
+    where
+        S: Subscription<A, Form, Output = Table<K, V>>,
+        K: TableKey,
+        V: Value + Default,
+    {
+        let entry = Reader::new(keyed::last_entry::<K, V>(&table.source(self).0, key));
+        // Now, so that there is a last value if the entry goes before anything has read it.
+        entry.hold.refresh();
+        entry
+    }
+
+    /// What the effect keys of this scope are [within](Key::within).
+    pub(super) fn key(&self) -> Option<&Key> {
+        self.root.arg()
+    }
+}
+
+/// A live subscription outside any view, from [`Store::subscribe`](crate::Store::subscribe).
+///
+/// The subscription runs first when it is read, and is freed with its last reader.
+pub struct Reader<T> {
+    hold: Hold,
+    value: PhantomData<fn() -> T>,
+}
+
+impl<T: 'static> Reader<T> {
+    fn new(node: Rc<Node>) -> Self {
+        Self { hold: Hold::new(node), value: PhantomData }
+    }
+
+    /// The value for the db as it is now.
+    ///
+    /// # Panics
+    ///
+    /// If it is read for the first time from inside a handler, which has the db to itself.
+    #[track_caller]
+    pub fn get(&self) -> Arc<T>
+    where
+        T: Value,
+    {
+        self.hold.refresh();
+        self.hold
+            .0
+            .typed_value()
+            .expect("a handler cannot subscribe: use `self.eval(subscription)`")
+    }
+
+    /// Calls `listener` when the value has changed, once for each run of the queue, until the
+    /// result is dropped.
+    pub fn on_change(&self, listener: impl Fn() + 'static) -> Listener {
+        self.hold.listen(Member::new(listener))
+    }
+
+    /// A subscription of its own that is computed from this one.
+    pub fn map<U: Value>(&self, pick: impl Fn(&T) -> U + 'static) -> Reader<U> {
+        Reader::new(self.hold.0.anonymous::<U>(move |run| run.offer(run.with_parent(&pick))))
+    }
+
+    /// Counts the changes so far, in a way that only says whether there has been another.
+    pub(crate) fn version(&self) -> u64 {
+        self.hold.refresh();
+        self.hold.0.changed_at()
+    }
+}
+
+impl<T: Value + Clone> Reader<Option<T>> {
+    /// The content, if there is any now. It keeps its last value when the option becomes `None`.
+    pub(crate) fn content(&self) -> Option<Reader<T>> {
+        self.get().is_some().then(|| {
+            let content = Reader::new(self.hold.0.anonymous::<T>(|run| {
+                run.with_parent(|option: &Option<T>| option.clone().is_some_and(|it| run.offer(it)))
+            }));
+            content.hold.refresh();
+            content
+        })
+    }
+}
+
+impl<T> Clone for Reader<T> {
+    fn clone(&self) -> Self {
+        Self { hold: Hold::new(self.hold.0.clone()), value: PhantomData }
+    }
+}
+
+impl<T> Debug for Reader<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Reader({})", self.hold.0.label())
+    }
+}
+
+/// Marks a node as wanted for its own sake.
+struct Hold(Rc<Node>);
+
+impl Hold {
+    fn new(node: Rc<Node>) -> Self {
+        node.readers.update(|readers| readers + 1);
+        Self(node)
+    }
+
+    fn refresh(&self) {
+        if let (false, Some(inputs)) = (self.0.is_current(), &self.0.graph.inputs) {
+            inputs.with_db(&mut |db| self.0.refresh(db));
+        }
+    }
+
+    fn listen(&self, member: Rc<Member<dyn Fn()>>) -> Listener {
+        self.refresh();
+        self.0.listeners.join(&member);
+        Listener { hold: Self::new(self.0.clone()), member }
+    }
+}
+
+impl Drop for Hold {
+    fn drop(&mut self) {
+        self.0.readers.update(|readers| readers - 1);
+    }
+}
+
+/// Keeps a callback listening to a subscription.
+#[must_use = "the callback stops when this is dropped: keep it for as long as it should run"]
+pub struct Listener {
+    hold: Hold,
+    member: Rc<Member<dyn Fn()>>,
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        self.hold.0.listeners.leave(&self.member);
+    }
+}
+
+impl Debug for Listener {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Listener({})", self.hold.0.label())
+    }
+}

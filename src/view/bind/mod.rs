@@ -1,0 +1,117 @@
+//! Two-way bindings: a control dispatches what the user did, and then shows what the db says.
+
+mod control;
+mod kinds;
+
+use std::{fmt::Display, rc::Rc, str::FromStr, sync::Arc};
+
+use leptos::{
+    prelude::StoredValue,
+    tachys::html::directive::{Directive, IntoDirective, directive},
+    web_sys::Element,
+};
+
+use self::{
+    control::{Control, Input, Kind},
+    kinds::{CHECKBOX, RADIO, SELECT, TEXT},
+};
+use super::{IntoSub, StoreHandle, Sub};
+use crate::{App, Value};
+
+/// A two-way binding, to be spread onto a control: `<input {..store.bind_text(name, Event::Name)} />`.
+///
+/// When the event has been handled the control shows the db, also if the handler refused or
+/// changed the input. Until then it is left alone, so no keystroke is lost behind a long queue.
+pub type Binding = Directive<(Element,), Arc<dyn Fn(Element)>, ()>;
+
+/// Input bindings.
+impl<A: App> StoreHandle<A> {
+    /// Binds a text `<input>` or a `<textarea>`.
+    ///
+    /// The caret stays where it is. Text that is being composed with an IME is not disturbed, and
+    /// the Enter or Escape that ends a composition does not reach the app or submit a form.
+    pub fn bind_text<Form>(
+        self,
+        text: impl IntoSub<A, Form, Output = String>,
+        event: impl Fn(String) -> A::Event + 'static,
+    ) -> Binding {
+        let show = |text: &String, input: &Input| kinds::show_text(input, text);
+        self.bind(&TEXT, text.into_sub(self), show, move |input| Some(event(input.value())))
+    }
+
+    /// Binds a checkbox.
+    pub fn bind_checked<Form>(
+        self,
+        checked: impl IntoSub<A, Form, Output = bool>,
+        event: impl Fn(bool) -> A::Event + 'static,
+    ) -> Binding {
+        let show = |checked: &bool, input: &Input| input.set_checked(*checked);
+        self.bind(&CHECKBOX, checked.into_sub(self), show, move |input| {
+            Some(event(input.checked()))
+        })
+    }
+
+    /// Binds the radio button that stands for `choice`.
+    pub fn bind_radio<Form, T: Value + Clone>(
+        self,
+        chosen: impl IntoSub<A, Form, Output = T>,
+        choice: T,
+        event: impl Fn(T) -> A::Event + 'static,
+    ) -> Binding {
+        let own = choice.clone();
+        let show = move |chosen: &T, input: &Input| input.set_checked(*chosen == own);
+        self.bind(&RADIO, chosen.into_sub(self), show, move |_| Some(event(choice.clone())))
+    }
+
+    /// Binds a `<select>` whose options have the values that `T` prints and parses. The options
+    /// may arrive later. Choosing one that does not parse is undone.
+    pub fn bind_select<Form, T: Value + Display + FromStr>(
+        self,
+        chosen: impl IntoSub<A, Form, Output = T>,
+        event: impl Fn(T) -> A::Event + 'static,
+    ) -> Binding {
+        let show = |chosen: &T, input: &Input| input.set_value(&chosen.to_string());
+        self.bind(&SELECT, chosen.into_sub(self), show, move |input| {
+            input.value().parse().ok().map(&event)
+        })
+    }
+
+    /// Binds a `<select multiple>`, as [`bind_select`](Self::bind_select) does a single one.
+    pub fn bind_select_many<Form, T: Value + Display + FromStr>(
+        self,
+        chosen: impl IntoSub<A, Form, Output = Vec<T>>,
+        event: impl Fn(Vec<T>) -> A::Event + 'static,
+    ) -> Binding {
+        let show = |chosen: &Vec<T>, input: &Input| {
+            let values: Vec<String> = chosen.iter().map(T::to_string).collect();
+            kinds::options(input).for_each(|it| it.set_selected(values.contains(&it.value())));
+        };
+        self.bind(&SELECT, chosen.into_sub(self), show, move |input| {
+            let selected = kinds::options(input).filter(|option| option.selected());
+            Some(event(selected.filter_map(|option| option.value().parse().ok()).collect()))
+        })
+    }
+
+    fn bind<T: Value>(
+        self,
+        kind: &'static Kind,
+        value: Sub<T>,
+        show: impl Fn(&T, &Input) + 'static,
+        read: impl Fn(&Input) -> Option<A::Event> + 'static,
+    ) -> Binding {
+        let reader = value.reader();
+        let shown = reader.clone();
+        let show = Rc::new(move |input: &Input| show(&shown.get(), input));
+        let send = Rc::new(move |input: &Input, done: Box<dyn FnOnce()>| match read(input) {
+            Some(event) => self.dispatch_then(event, done),
+            None => done(),
+        });
+        let attach = move |element: Element| {
+            let control = Control::attach(element, kind, show.clone(), send.clone());
+            let listener = reader.on_change(control.refresher());
+            // The current owner keeps both, and lets go when the view is removed or rebuilt.
+            StoredValue::new_local((control, listener));
+        };
+        directive(IntoDirective::<(Element,), ()>::into_cloneable(attach), ())
+    }
+}

@@ -1,0 +1,145 @@
+//! The rows of a list in the DOM. It is not generic, so a bundle holds it once.
+
+use std::mem;
+
+use leptos::{
+    prelude::{Mountable, Owner, untrack},
+    tachys::renderer::Rndr,
+    web_sys::{Element, Node},
+};
+
+use super::{
+    order,
+    owners::{Owners, RowOwner},
+};
+
+pub(super) struct List {
+    rows: Vec<Row>,
+    /// A comment after the last row, which holds the place of an empty list.
+    end: Node,
+    owners: Owners,
+}
+
+struct Row {
+    view: Box<dyn Mountable>,
+    owner: RowOwner,
+}
+
+impl List {
+    pub(super) fn new(owner: Owner) -> Self {
+        Self {
+            rows: Vec::new(),
+            end: Rndr::create_placeholder().into(),
+            owners: Owners::new(owner),
+        }
+    }
+
+    /// Takes each row to its new place or removes it, and builds rows for the places left over.
+    pub(super) fn arrange(
+        &mut self,
+        places: &[Option<usize>],
+        len: usize,
+        build: &dyn Fn(usize) -> Box<dyn Mountable>,
+    ) {
+        let parent = self.end.parent_element();
+        let cleared = places.iter().all(Option::is_none) && self.clear_at_once(parent.as_ref());
+
+        let mut kept: Vec<Option<Row>> = (0..len).map(|_| None).collect();
+        for (mut row, place) in mem::take(&mut self.rows).into_iter().zip(places) {
+            if let Some(place) = place {
+                kept[*place] = Some(row);
+                continue;
+            }
+            if !cleared {
+                row.view.unmount();
+            }
+            drop(row.view);
+            self.owners.release(row.owner);
+        }
+
+        let new_row = |(index, row): (usize, Option<Row>)| {
+            row.unwrap_or_else(|| {
+                let owner = self.owners.next();
+                Row { view: owner.owner.with(|| build(index)), owner }
+            })
+        };
+        self.rows = untrack(|| kept.into_iter().enumerate().map(new_row).collect());
+
+        if let Some(parent) = parent {
+            self.insert_around(&order::staying(places, len), &parent);
+        }
+    }
+
+    /// Inserts the rows that do not stay, each run of them before the next row that does.
+    fn insert_around(&mut self, stays: &[bool], parent: &Element) {
+        // Where the search for the anchor ended. A row may have no node, as an empty fragment.
+        let (mut anchor, mut anchor_index) = (self.end.clone(), 0);
+        for index in (0..stays.len()).filter(|&index| !stays[index]) {
+            if anchor_index <= index {
+                let mut staying = (index..stays.len()).filter(|&next| stays[next]);
+                (anchor, anchor_index) = staying
+                    .find_map(|next| Some((first_node(&*self.rows[next].view)?, next)))
+                    .unwrap_or_else(|| (self.end.clone(), stays.len()));
+            }
+            self.rows[index].view.mount(parent, Some(&anchor));
+        }
+    }
+
+    /// Empties `parent` in one call, if the rows are all that it holds.
+    fn clear_at_once(&self, parent: Option<&Element>) -> bool {
+        let (Some(parent), Some(first)) = (parent, self.rows.first()) else { return false };
+        let alone = self.end.next_sibling().is_none()
+            && first_node(&*first.view).is_some_and(|node| node.previous_sibling().is_none());
+        if alone {
+            parent.set_text_content(None);
+            Rndr::insert_node(parent, &self.end, None);
+        }
+        alone
+    }
+}
+
+/// A view has no accessor for its first node, but will mount another view before it.
+fn first_node(view: &dyn Mountable) -> Option<Node> {
+    struct Probe(Option<Node>);
+
+    impl Mountable for Probe {
+        fn mount(&mut self, _: &Element, marker: Option<&Node>) {
+            self.0 = marker.cloned();
+        }
+
+        fn unmount(&mut self) {}
+
+        fn insert_before_this(&self, _: &mut dyn Mountable) -> bool {
+            false
+        }
+
+        fn elements(&self) -> Vec<Element> {
+            Vec::new()
+        }
+    }
+
+    let mut probe = Probe(None);
+    view.insert_before_this(&mut probe);
+    probe.0
+}
+
+impl Mountable for List {
+    fn unmount(&mut self) {
+        self.rows.iter_mut().for_each(|row| row.view.unmount());
+        self.end.unmount();
+    }
+
+    fn mount(&mut self, parent: &Element, marker: Option<&Node>) {
+        self.rows.iter_mut().for_each(|row| row.view.mount(parent, marker));
+        self.end.mount(parent, marker);
+    }
+
+    fn insert_before_this(&self, child: &mut dyn Mountable) -> bool {
+        self.rows.iter().any(|row| row.view.insert_before_this(child))
+            || self.end.insert_before_this(child)
+    }
+
+    fn elements(&self) -> Vec<Element> {
+        self.rows.iter().flat_map(|row| row.view.elements()).collect()
+    }
+}

@@ -1,0 +1,53 @@
+//! From one order of keys to another, without the DOM.
+
+use std::hash::{BuildHasher, Hash};
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+/// For each old key, its index among the new ones. Repeats are first taken out of `new`.
+pub(super) fn new_places<K: Eq + Hash>(
+    old: &[K],
+    new: &mut Vec<K>,
+    on_repeat: &mut dyn FnMut(&K),
+) -> Vec<Option<usize>> {
+    let hash = |key: &K| FxBuildHasher.hash_one(key);
+    let mut indexes = HashTable::<usize>::with_capacity(new.len());
+    let mut unique = 0;
+    for index in 0..new.len() {
+        let key_hash = hash(&new[index]);
+        if indexes.find(key_hash, |&other| new[other] == new[index]).is_some() {
+            on_repeat(&new[index]);
+        } else {
+            new.swap(unique, index);
+            indexes.insert_unique(key_hash, unique, |&other| hash(&new[other]));
+            unique += 1;
+        }
+    }
+    new.truncate(unique);
+    old.iter().map(|key| indexes.find(hash(key), |&other| new[other] == *key).copied()).collect()
+}
+
+/// For each of `len` new places, whether its row can stay where it is: those of a longest
+/// increasing subsequence of `places`. Linear if the order is kept, and n log n otherwise.
+pub(super) fn staying(places: &[Option<usize>], len: usize) -> Vec<bool> {
+    // `tails[n]` is the lowest place that ends an increasing run of n + 1.
+    let mut tails: Vec<usize> = Vec::new();
+    let mut before: Vec<Option<usize>> = vec![None; len];
+    for &place in places.iter().flatten() {
+        let run = match tails.last() {
+            Some(&last) if last > place => tails.partition_point(|&tail| tail < place),
+            _ => tails.len(),
+        };
+        before[place] = run.checked_sub(1).map(|shorter| tails[shorter]);
+        match tails.get_mut(run) {
+            Some(tail) => *tail = place,
+            None => tails.push(place),
+        }
+    }
+    let mut stays = vec![false; len];
+    for place in std::iter::successors(tails.last().copied(), |&place| before[place]) {
+        stays[place] = true;
+    }
+    stays
+}

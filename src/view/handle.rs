@@ -1,0 +1,159 @@
+use std::{
+    fmt::{self, Debug},
+    rc::Rc,
+};
+
+use leptos::reactive::owner::{ArenaItem, LocalStorage};
+
+use super::Sub;
+use crate::{
+    App, Store, StoreError, Subscription, Table, Value, subscription::Scope, table::TableKey,
+};
+
+/// A view's way to a store, from [`use_store`](crate::use_store). It is `Copy`, so closures need
+/// no clones. Once its component is gone or the store has stopped, dispatching does nothing.
+pub struct StoreHandle<A: App> {
+    link: ArenaItem<Rc<Link<A::Event>>, LocalStorage>,
+}
+
+type Done = Option<Box<dyn FnOnce()>>;
+
+/// How an event is to be handled.
+enum Timing {
+    Queued(Done),
+    Now,
+}
+
+/// A store or a part of one, with the type of the whole db erased.
+struct Link<E> {
+    scope: Scope,
+    send: Box<dyn Fn(E, Timing)>,
+    reporter: Reporter,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Reporter(ArenaItem<Rc<dyn Fn(StoreError)>, LocalStorage>);
+
+impl Reporter {
+    pub(super) fn report(self, error: StoreError) {
+        if let Some(report) = self.0.try_get_value() {
+            report(error);
+        }
+    }
+}
+
+impl<A: App> StoreHandle<A> {
+    pub(super) fn root(store: Store<A>) -> Self {
+        let (scope, sink) = (store.scope().clone(), store.clone());
+        let reporter = Reporter(ArenaItem::new_local(Rc::new(move |error| sink.report(error))));
+        let send = Box::new(move |event, timing| match timing {
+            Timing::Queued(None) => store.dispatch(event),
+            Timing::Queued(Some(done)) => store.dispatch_then(event, done),
+            Timing::Now => store.dispatch_sync(event),
+        });
+        Self { link: ArenaItem::new_local(Rc::new(Link { scope, send, reporter })) }
+    }
+
+    /// Queues an event: see [`Store::dispatch`].
+    pub fn dispatch(self, event: A::Event) {
+        self.send(event, Timing::Queued(None));
+    }
+
+    /// Handles an event now, ahead of the queue: see [`Store::dispatch_sync`].
+    pub fn dispatch_sync(self, event: A::Event) {
+        self.send(event, Timing::Now);
+    }
+
+    /// Queues an event and calls `done` afterwards: see [`Store::dispatch_then`].
+    pub fn dispatch_then(self, event: A::Event, done: impl FnOnce() + 'static) {
+        self.send(event, Timing::Queued(Some(Box::new(done))));
+    }
+
+    /// A subscription as a signal, for as long as the current component lives.
+    #[track_caller]
+    pub fn subscribe<Form, S: Subscription<A, Form>>(self, subscription: S) -> Sub<S::Output> {
+        Sub::new(self.link().scope.subscribe(subscription))
+    }
+
+    /// A closure of the db as a signal. It may capture, is not shared, and reruns after every
+    /// event, so for the rows of a long list use [`entry`](Self::entry).
+    #[track_caller]
+    pub fn select<T: Value>(self, pick: impl Fn(&A) -> T + 'static) -> Sub<T> {
+        Sub::new(self.link().scope.select(pick))
+    }
+
+    /// One row of a table as a signal, which wakes only when that row changes.
+    ///
+    /// A view may run once more after its row is removed, so the signal keeps the last value. If
+    /// the row has never been there, it is `V::default()`. Where absence matters, or `V` has no
+    /// default, subscribe to [`table.at(key)`](Subscription::at).
+    #[track_caller]
+    pub fn entry<Form, S, K, V>(self, table: S, key: K) -> Sub<V>
+    where
+        S: Subscription<A, Form, Output = Table<K, V>>,
+        K: TableKey,
+        V: Value + Default,
+    {
+        Sub::new(self.link().scope.entry(table, key))
+    }
+
+    #[track_caller]
+    pub(super) fn reporter(self) -> Reporter {
+        self.link().reporter
+    }
+
+    fn send(self, event: A::Event, timing: Timing) {
+        if let Some(link) = self.link.try_get_value() {
+            (link.send)(event, timing);
+        }
+    }
+
+    #[track_caller]
+    fn link(self) -> Rc<Link<A::Event>> {
+        let link = self.link.try_get_value();
+        link.expect("cannot subscribe: the component that provided this store is gone")
+    }
+}
+
+impl<A: App> Clone for StoreHandle<A> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<A: App> Copy for StoreHandle<A> {}
+
+impl<A: App> Debug for StoreHandle<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("StoreHandle")
+    }
+}
+
+/// A subscription, or a [`Sub`] that is already subscribed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither a subscription to `{A}` nor a `Sub`",
+    note = "pass a function such as `fn draft(db: &Db) -> &str`, or the result of `store.subscribe`"
+)]
+pub trait IntoSub<A: App, Form> {
+    /// The type of the value.
+    type Output: Value;
+
+    /// Subscribes, unless that has been done.
+    fn into_sub(self, store: StoreHandle<A>) -> Sub<Self::Output>;
+}
+
+impl<A: App, Form, S: Subscription<A, Form>> IntoSub<A, (Form,)> for S {
+    type Output = S::Output;
+
+    fn into_sub(self, store: StoreHandle<A>) -> Sub<S::Output> {
+        store.subscribe(self)
+    }
+}
+
+impl<A: App, T: Value> IntoSub<A, ()> for Sub<T> {
+    type Output = T;
+
+    fn into_sub(self, _: StoreHandle<A>) -> Self {
+        self
+    }
+}

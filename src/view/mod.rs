@@ -1,0 +1,20 @@
+//! The bridge to Leptos: the store in context, subscriptions as signals, lists and inputs.
+
+mod bind;
+mod context;
+mod direct;
+mod each;
+mod focus;
+mod handle;
+mod if_some;
+mod sub;
+
+pub use bind::Binding;
+pub use context::{provide_store, use_store};
+pub use each::{Each, EachProps};
+pub use focus::focus;
+pub use handle::{IntoSub, StoreHandle};
+pub use if_some::{IfSome, IfSomeProps};
+pub use sub::Sub;
+
+pub(crate) use context::mount_store;

@@ -1,0 +1,145 @@
+use std::{
+    cell::OnceCell,
+    fmt::{self, Debug},
+    panic::Location,
+    sync::{Arc, Mutex},
+};
+
+use leptos::{
+    prelude::{ArcTrigger, DefinedAt, Get, IsDisposed, Notify, ReadUntracked, Signal, Track},
+    reactive::{
+        owner::{ArenaItem, LocalStorage},
+        wrappers::read::MaybeProp,
+    },
+    tachys::reactive_graph::{ReactiveFunction, SharedReactiveFunction},
+};
+
+use crate::{Listener, Reader, Value};
+
+/// A subscription as a Leptos read signal.
+///
+/// It is `Copy`, has `.get()`, `.read()` and `.with()`, goes straight into a view as a child,
+/// attribute, class, style or property, and converts into a [`Signal`]. Like any signal, it is
+/// disposed of with the component that made it.
+pub struct Sub<T: 'static> {
+    inner: ArenaItem<Inner<T>, LocalStorage>,
+    #[cfg(debug_assertions)]
+    defined_at: &'static Location<'static>,
+}
+
+struct Inner<T> {
+    reader: Reader<T>,
+    /// Made at the first tracked read. There is one for each `Sub`, not each subscription, because
+    /// Leptos removes a subscriber in linear time: one trigger for many rows would be quadratic.
+    trigger: OnceCell<(ArcTrigger, Listener)>,
+}
+
+impl<T: Value> Sub<T> {
+    #[track_caller]
+    pub(super) fn new(reader: Reader<T>) -> Self {
+        Self {
+            inner: ArenaItem::new_local(Inner { reader, trigger: OnceCell::new() }),
+            #[cfg(debug_assertions)]
+            defined_at: Location::caller(),
+        }
+    }
+
+    /// A signal for a part or a function of this value, which wakes only when that changes.
+    #[track_caller]
+    pub fn map<U: Value>(self, pick: impl Fn(&T) -> U + 'static) -> Sub<U> {
+        Sub::new(self.reader().map(pick))
+    }
+
+    #[track_caller]
+    pub(super) fn reader(self) -> Reader<T> {
+        self.try_reader().expect("this `Sub` is used after the component that made it is gone")
+    }
+
+    /// A clone, so that no subscription runs while Leptos's arena is locked.
+    pub(super) fn try_reader(self) -> Option<Reader<T>> {
+        self.inner.try_with_value(|inner| inner.reader.clone())
+    }
+}
+
+impl<T: Value> Track for Sub<T> {
+    #[track_caller]
+    fn track(&self) {
+        let known = self.inner.try_with_value(|inner| inner.trigger.get().map(|it| it.0.clone()));
+        let trigger = known.flatten().or_else(|| {
+            let trigger = ArcTrigger::new();
+            let notifier = trigger.clone();
+            let listener = self.try_reader()?.on_change(move || notifier.notify());
+            self.inner
+                .try_with_value(|inner| inner.trigger.get_or_init(|| (trigger, listener)).0.clone())
+        });
+        if let Some(trigger) = trigger {
+            trigger.track();
+        }
+    }
+}
+
+impl<T: Value> ReadUntracked for Sub<T> {
+    type Value = Arc<T>;
+
+    fn try_read_untracked(&self) -> Option<Arc<T>> {
+        Some(self.try_reader()?.get())
+    }
+}
+
+impl<T> DefinedAt for Sub<T> {
+    fn defined_at(&self) -> Option<&'static Location<'static>> {
+        #[cfg(debug_assertions)]
+        return Some(self.defined_at);
+        #[cfg(not(debug_assertions))]
+        return None;
+    }
+}
+
+impl<T> IsDisposed for Sub<T> {
+    fn is_disposed(&self) -> bool {
+        self.inner.is_disposed()
+    }
+}
+
+/// This is what lets a `Sub` stand wherever a view takes a closure.
+impl<T: Value + Clone> ReactiveFunction for Sub<T> {
+    type Output = T;
+
+    fn invoke(&mut self) -> T {
+        self.get()
+    }
+
+    fn into_shared(self) -> SharedReactiveFunction<T> {
+        Arc::new(Mutex::new(move || self.get()))
+    }
+}
+
+impl<T: Value + Clone> From<Sub<T>> for Signal<T> {
+    #[track_caller]
+    fn from(sub: Sub<T>) -> Self {
+        Self::derive(move || sub.get())
+    }
+}
+
+impl<T: Value + Clone> From<Sub<T>> for MaybeProp<T> {
+    #[track_caller]
+    fn from(sub: Sub<T>) -> Self {
+        Self::derive(move || Some(sub.get()))
+    }
+}
+
+impl<T> Clone for Sub<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Sub<T> {}
+
+impl<T> Debug for Sub<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.inner
+            .try_with_value(|inner| inner.reader.fmt(f))
+            .unwrap_or_else(|| f.write_str("disposed"))
+    }
+}
