@@ -1,0 +1,48 @@
+use leptos_domino::prelude::*;
+
+use crate::db::{Db, Filter, Todo};
+
+pub fn todos(db: &Db) -> &Table<Uuid, Todo> {
+    &db.todos
+}
+
+pub fn filter(db: &Db) -> Filter {
+    db.filter
+}
+
+pub fn draft(db: &Db) -> &str {
+    &db.draft
+}
+
+pub fn editing(db: &Db) -> Option<Uuid> {
+    db.editing
+}
+
+pub fn edit_text(db: &Db) -> &str {
+    &db.edit_text
+}
+
+pub fn has_todos(db: &Db) -> bool {
+    !db.todos.is_empty()
+}
+
+pub fn visible(q: &Query<Db>) -> Vec<Uuid> {
+    let filter = q.get(filter);
+    q.get(todos).iter().filter(|(_, todo)| filter.shows(todo)).map(|(id, _)| *id).collect()
+}
+
+pub fn active_count(q: &Query<Db>) -> usize {
+    q.get(todos).values().filter(|todo| !todo.completed).count()
+}
+
+pub fn all_completed(q: &Query<Db>) -> bool {
+    *q.get(active_count) == 0
+}
+
+pub fn any_completed(q: &Query<Db>) -> bool {
+    *q.get(active_count) < q.get(todos).len()
+}
+
+pub fn saved(q: &Query<Db>) -> Vec<Todo> {
+    q.get(todos).values().cloned().collect()
+}
