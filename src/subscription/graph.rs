@@ -33,6 +33,9 @@ pub(crate) struct Graph {
     pub(super) live: Cell<usize>,
     /// The labels of the nodes that are being refreshed, outermost first.
     pub(super) path: RefCell<Vec<&'static str>>,
+    /// Sources that a rerun no longer read. They are kept until the changes are published, since
+    /// the same event may make another node start to read them.
+    pub(super) released: RefCell<Vec<Rc<Node>>>,
     cache: RefCell<HashTable<(u64, Weak<Node>)>>,
     work: RefCell<VecDeque<Weak<Node>>>,
     /// The input that stands for the pending keys, while anything reads it.
@@ -47,6 +50,7 @@ impl Graph {
             runs: Cell::new(0),
             live: Cell::new(0),
             path: RefCell::default(),
+            released: RefCell::default(),
             cache: RefCell::default(),
             work: RefCell::default(),
             keys: RefCell::default(),
@@ -58,7 +62,7 @@ impl Graph {
     }
 
     pub(crate) fn has_work(&self) -> bool {
-        !self.work.borrow().is_empty()
+        !self.work.borrow().is_empty() || !self.released.borrow().is_empty()
     }
 
     /// Tells the graph that a key has started or stopped being pending.
@@ -97,19 +101,20 @@ impl Graph {
                 node.listeners.for_each(|listener| listener());
             }
         }
+        self.released.borrow_mut().clear();
     }
 
     /// Refreshes `node` by way of a reader above it. A subscription that is read only under a
     /// condition must not run once the condition is false: it may index what is gone.
     fn refresh_if_needed(node: &Rc<Node>, db: &dyn Any) {
-        while !node.is_current() {
-            if node.readers.get() > 0 {
-                return node.refresh(db);
-            }
-            match node.dependents.first().and_then(|first| first.value.upgrade()) {
-                Some(dependent) => Self::refresh_if_needed(&dependent, db),
-                None => return node.retire(),
-            }
+        let epoch = node.graph.epoch.get();
+        if node.readers.get() > 0 {
+            node.refresh(db);
+        } else if !node.is_current() && node.searched.replace(epoch) != epoch {
+            node.dependents.any(|dependent| {
+                dependent.upgrade().inspect(|dependent| Self::refresh_if_needed(dependent, db));
+                node.is_current()
+            });
         }
     }
 

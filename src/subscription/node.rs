@@ -65,6 +65,8 @@ pub(crate) struct Node<F: ?Sized = dyn Formula> {
     pub(super) readers: Cell<u32>,
     verified: Cell<u64>,
     changed: Cell<u64>,
+    /// The last epoch in which the graph looked for a reader that needs the node.
+    pub(super) searched: Cell<u64>,
     /// The run that last read this node, so that reading it in a loop links it once.
     read_by: Cell<u64>,
     must_run: Cell<bool>,
@@ -158,6 +160,7 @@ impl Node {
             readers: Cell::new(0),
             verified: Cell::new(0),
             changed: Cell::new(0),
+            searched: Cell::new(0),
             read_by: Cell::new(0),
             must_run: Cell::new(true),
             refreshing: Cell::new(false),
@@ -201,12 +204,6 @@ impl Node {
     pub(super) fn invalidate(self: &Rc<Self>) {
         self.must_run.set(true);
         self.graph.enqueue(self);
-    }
-
-    /// Lets go of the sources of a node that nothing needs at present.
-    pub(super) fn retire(&self) {
-        self.must_run.set(true);
-        drop(self.sources.take());
     }
 
     pub(super) fn refresh(self: &Rc<Self>, db: &dyn Any) {
@@ -347,6 +344,9 @@ impl<'a> Run<'a> {
     }
 
     fn finish(self) {
-        self.node.sources.borrow_mut().truncate(self.read.get());
+        let mut sources = self.node.sources.borrow_mut();
+        for link in sources.drain(self.read.get()..).chain(self.displaced.take()) {
+            self.node.graph.released.borrow_mut().push(link.source.clone());
+        }
     }
 }

@@ -39,19 +39,18 @@ impl<T: ?Sized> Roster<T> {
         }
     }
 
-    pub(super) fn first(&self) -> Option<Rc<Member<T>>> {
-        self.0.borrow().first().cloned()
+    pub(super) fn for_each(&self, mut visit: impl FnMut(&T)) {
+        self.any(|value| {
+            visit(value);
+            false
+        });
     }
 
-    /// Visits every member that stays. `visit` may add and remove members: going backwards, one
-    /// that is moved into a gap may be visited twice, but is never missed.
-    pub(super) fn for_each(&self, mut visit: impl FnMut(&T)) {
+    /// Visits the members until `visit` returns true. It may add and remove members: going
+    /// backwards, one that is moved into a gap may be visited twice, but is never missed.
+    pub(super) fn any(&self, mut visit: impl FnMut(&T) -> bool) -> bool {
         let len = self.0.borrow().len();
-        for index in (0..len).rev() {
-            let member = self.0.borrow().get(index).cloned();
-            if let Some(member) = member {
-                visit(&member.value);
-            }
-        }
+        let member_at = |index| self.0.borrow().get(index).cloned();
+        (0..len).rev().filter_map(member_at).any(|member: Rc<Member<T>>| visit(&member.value))
     }
 }

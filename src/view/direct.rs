@@ -47,13 +47,13 @@ pub struct Text<T: 'static> {
 }
 
 pub struct TextState {
-    node: Node,
+    node: web_sys::Text,
     _listener: Listener,
 }
 
 impl<T: Value> Text<T> {
     /// Keeps `node`, which already shows the value, in step with it.
-    fn follow(self, node: Node) -> TextState {
+    fn follow(self, node: web_sys::Text) -> TextState {
         let (reader, target) = (self.sub.reader(), node.clone());
         let _listener = reader.clone().on_change(move || {
             let value = reader.get();
@@ -76,7 +76,7 @@ impl<T: Value> Render for Text<T> {
 
     fn build(self) -> TextState {
         let node = self.with_text(Rndr::create_text_node);
-        self.follow(node.into())
+        self.follow(node)
     }
 
     fn rebuild(self, state: &mut TextState) {
@@ -114,7 +114,7 @@ impl<T: Value> RenderHtml for Text<T> {
         position: &PositionState,
     ) -> TextState {
         self.with_text(|text| drop(RenderHtml::hydrate::<FROM_SERVER>(text, cursor, position)));
-        self.follow(cursor.current())
+        self.follow(cursor.current().unchecked_into())
     }
 
     fn into_owned(self) -> Self {
@@ -154,7 +154,7 @@ impl Mountable for TextState {
     }
 
     fn insert_before_this(&self, child: &mut dyn Mountable) -> bool {
-        self.node.unchecked_ref::<leptos::web_sys::Text>().insert_before_this(child)
+        self.node.insert_before_this(child)
     }
 
     fn elements(&self) -> Vec<Element> {

@@ -19,6 +19,7 @@ use super::{IntoSub, StoreHandle, Sub};
 use crate::{App, Value};
 
 /// A two-way binding, to be spread onto a control: `<input {..store.bind_text(name, Event::Name)} />`.
+/// Put it before any attribute whose value is a bare name: Rust reads `id=name {..}` as a struct.
 ///
 /// When the event has been handled the control shows the db, also if the handler refused or
 /// changed the input. Until then it is left alone, so no keystroke is lost behind a long queue.

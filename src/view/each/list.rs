@@ -5,7 +5,7 @@ use std::mem;
 use leptos::{
     prelude::{Mountable, Owner, untrack},
     tachys::renderer::Rndr,
-    web_sys::{Element, Node},
+    web_sys::{Comment, Element, Node},
 };
 
 use super::{
@@ -16,7 +16,7 @@ use super::{
 pub(super) struct List {
     rows: Vec<Row>,
     /// A comment after the last row, which holds the place of an empty list.
-    end: Node,
+    end: Comment,
     owners: Owners,
 }
 
@@ -27,11 +27,7 @@ struct Row {
 
 impl List {
     pub(super) fn new(owner: Owner) -> Self {
-        Self {
-            rows: Vec::new(),
-            end: Rndr::create_placeholder().into(),
-            owners: Owners::new(owner),
-        }
+        Self { rows: Vec::new(), end: Rndr::create_placeholder(), owners: Owners::new(owner) }
     }
 
     /// Takes each row to its new place or removes it, and builds rows for the places left over.
@@ -73,13 +69,13 @@ impl List {
     /// Inserts the rows that do not stay, each run of them before the next row that does.
     fn insert_around(&mut self, stays: &[bool], parent: &Element) {
         // Where the search for the anchor ended. A row may have no node, as an empty fragment.
-        let (mut anchor, mut anchor_index) = (self.end.clone(), 0);
+        let (mut anchor, mut anchor_index) = (Node::from(self.end.clone()), 0);
         for index in (0..stays.len()).filter(|&index| !stays[index]) {
             if anchor_index <= index {
                 let mut staying = (index..stays.len()).filter(|&next| stays[next]);
                 (anchor, anchor_index) = staying
                     .find_map(|next| Some((first_node(&*self.rows[next].view)?, next)))
-                    .unwrap_or_else(|| (self.end.clone(), stays.len()));
+                    .unwrap_or_else(|| (self.end.clone().into(), stays.len()));
             }
             self.rows[index].view.mount(parent, Some(&anchor));
         }

@@ -1,0 +1,10 @@
+//! What needs a DOM or the browser's event loop. Run with `wasm-pack test --headless --chrome`.
+#![cfg(target_arch = "wasm32")]
+
+mod app;
+mod each;
+mod event_loop;
+mod inputs;
+mod signals;
+
+wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_browser);
