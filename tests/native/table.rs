@@ -82,3 +82,18 @@ fn it_serialises_as_pairs_and_refuses_a_repeated_key() {
     let repeated = serde_json::from_str::<Table<u16, u8>>("[[9,1],[9,0]]").unwrap_err();
     assert!(repeated.to_string().contains("two rows have the same key"));
 }
+
+#[test]
+fn keys_with_the_same_hash_are_kept_apart() {
+    #[derive(Clone, PartialEq, Eq)]
+    struct Clashing(u8);
+    impl std::hash::Hash for Clashing {
+        fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+    }
+    let mut table: Table<_, _> = (0..5).map(|n| (Clashing(n), n)).collect();
+    table.remove(&Clashing(1));
+    table.push(Clashing(3), 30);
+    table.push(Clashing(1), 10);
+    assert!(table.values().rev().eq(&[10, 4, 30, 2, 0]));
+    assert_eq!((table.get(&Clashing(4)), table.get(&Clashing(9))), (Some(&4), None));
+}

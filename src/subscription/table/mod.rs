@@ -1,33 +1,40 @@
 //! [`Table`], the collection for rows that are shown one by one.
 
+mod index;
 mod iter;
 mod serial;
+mod trie;
 
 use std::{
     borrow::Borrow,
     cmp::Ordering,
     fmt::{self, Debug},
-    hash::Hash,
+    hash::{BuildHasher, Hash},
     sync::Arc,
 };
 
-use imbl::{OrdMap, ordmap::DiffItem};
+use rustc_hash::FxBuildHasher;
 
 pub use self::iter::Iter;
+use self::{
+    index::{Index, Slot},
+    trie::{Towards, Trie},
+};
 use super::Value;
 
 /// What a [`Table`] needs of its keys for its entries to be subscribed to.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be the key of a subscribed `Table`",
-    note = "add `#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]`"
+    note = "add `#[derive(Clone, PartialEq, Eq, Hash)]`"
 )]
-pub trait TableKey: Value + Clone + Ord + Hash {}
+pub trait TableKey: Value + Clone + Eq + Hash {}
 
-impl<K: Value + Clone + Ord + Hash> TableKey for K {}
+impl<K: Value + Clone + Eq + Hash> TableKey for K {}
 
 /// A row's place in the order. Ranks are spread out, so that a row usually fits between two others.
-type Rank = i64;
+type Rank = u64;
 
+const FIRST_RANK: Rank = 1 << 63;
 const RANK_GAP: Rank = 1 << 24;
 
 /// Rows with unique keys, in an order of your choosing.
@@ -48,11 +55,12 @@ const RANK_GAP: Rank = 1 << 24;
 /// assert!(fruit.iter().eq([(&7, &"pear"), (&3, &"fig")]));
 /// ```
 pub struct Table<K, V> {
-    rows: OrdMap<Rank, Row<K, V>>,
-    ranks: OrdMap<K, Rank>,
+    rows: Trie<Row<K, V>>,
+    index: Index,
+    len: usize,
 }
 
-/// The value is behind a pointer, so that copying a node of the map clones no value.
+/// The value is behind a pointer, so that copying a branch of the trie clones no value.
 struct Row<K, V> {
     key: K,
     value: Arc<V>,
@@ -64,9 +72,8 @@ impl<K: Clone, V> Clone for Row<K, V> {
     }
 }
 
-/// Identity, which is all that a diff needs.
-impl<K: PartialEq, V> PartialEq for Row<K, V> {
-    fn eq(&self, other: &Self) -> bool {
+impl<K: PartialEq, V> Row<K, V> {
+    fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.value, &other.value) && self.key == other.key
     }
 }
@@ -74,17 +81,17 @@ impl<K: PartialEq, V> PartialEq for Row<K, V> {
 impl<K, V> Table<K, V> {
     /// An empty table.
     pub fn new() -> Self {
-        Self { rows: OrdMap::new(), ranks: OrdMap::new() }
+        Self { rows: Trie::Empty, index: Index::default(), len: 0 }
     }
 
     /// The number of rows.
     pub fn len(&self) -> usize {
-        self.rows.len()
+        self.len
     }
 
     /// Whether there are no rows.
     pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
+        self.len == 0
     }
 
     /// Removes every row.
@@ -94,7 +101,7 @@ impl<K, V> Table<K, V> {
 
     /// The rows, in order.
     pub fn iter(&self) -> Iter<'_, K, V> {
-        Iter(self.rows.iter())
+        self.into_iter()
     }
 
     /// The keys, in order.
@@ -108,17 +115,17 @@ impl<K, V> Table<K, V> {
     }
 }
 
-impl<K: Ord + Clone, V> Table<K, V> {
+impl<K: Eq + Hash + Clone, V> Table<K, V> {
     /// Whether there is a row with this key.
-    pub fn contains_key<Q: Ord + ?Sized>(&self, key: &Q) -> bool
+    pub fn contains_key<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> bool
     where
         K: Borrow<Q>,
     {
-        self.ranks.contains_key(key)
+        self.locate(key).is_ok()
     }
 
     /// The value of a row.
-    pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&V>
+    pub fn get<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<&V>
     where
         K: Borrow<Q>,
     {
@@ -126,16 +133,17 @@ impl<K: Ord + Clone, V> Table<K, V> {
     }
 
     /// The value of a row, to change it.
-    pub fn get_mut<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<&mut V>
+    pub fn get_mut<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<&mut V>
     where
         K: Borrow<Q>,
         V: Clone,
     {
-        Some(Arc::make_mut(&mut self.rows.get_mut(self.ranks.get(key)?)?.value))
+        let (_, rank) = self.locate(key).ok()?;
+        Some(Arc::make_mut(&mut self.rows.get_mut(rank)?.value))
     }
 
     /// Changes a row, if it is there. Events often arrive for rows that have just gone.
-    pub fn update<Q: Ord + ?Sized, R>(
+    pub fn update<Q: Eq + Hash + ?Sized, R>(
         &mut self,
         key: &Q,
         change: impl FnOnce(&mut V) -> R,
@@ -152,9 +160,8 @@ impl<K: Ord + Clone, V> Table<K, V> {
     where
         V: Clone,
     {
-        let ranks: Vec<Rank> = self.rows.keys().copied().collect();
-        for rank in ranks {
-            if let Some(row) = self.rows.get_mut(&rank) {
+        for (rank, _) in self.rows.clone().iter() {
+            if let Some(row) = self.rows.get_mut(rank) {
                 change(&row.key, Arc::make_mut(&mut row.value));
             }
         }
@@ -162,42 +169,40 @@ impl<K: Ord + Clone, V> Table<K, V> {
 
     /// Adds a row at the end. If the key is already there, its value is replaced where it stands.
     pub fn push(&mut self, key: K, value: V) {
-        let rank = self.ranks.get(&key).copied().unwrap_or_else(|| self.rank_at_end());
-        self.put(rank, Row { key, value: Arc::new(value) });
+        self.add(Row { key, value: Arc::new(value) }, Towards::Higher);
     }
 
     /// Adds a row at the start. If the key is already there, its value is replaced where it stands.
     pub fn push_front(&mut self, key: K, value: V) {
-        let at_start = || self.rows.get_min().map_or(0, |(first, _)| first - RANK_GAP);
-        let rank = self.ranks.get(&key).copied().unwrap_or_else(at_start);
-        self.put(rank, Row { key, value: Arc::new(value) });
+        self.add(Row { key, value: Arc::new(value) }, Towards::Lower);
     }
 
     /// Removes a row, and returns its value.
-    pub fn remove<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<V>
+    pub fn remove<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<V>
     where
         K: Borrow<Q>,
         V: Clone,
     {
-        let row = self.rows.remove(&self.ranks.remove(key)?)?;
-        Some(Arc::unwrap_or_clone(row.value))
+        self.take(key).map(|row| Arc::unwrap_or_clone(row.value))
     }
 
     /// Removes the rows for which `keep` returns `false`.
     pub fn retain(&mut self, mut keep: impl FnMut(&K, &V) -> bool) {
-        for (rank, row) in &self.rows.clone() {
-            if !keep(&row.key, &row.value) {
-                self.rows.remove(rank);
-                self.ranks.remove(&row.key);
+        for (key, value) in &self.clone() {
+            if !keep(key, value) {
+                self.take(key);
             }
         }
     }
 
     /// Lets two rows change places, if both are there.
     pub fn swap(&mut self, a: &K, b: &K) {
-        if let (Some((rank_a, row_a)), Some((rank_b, row_b))) = (self.ranked(a), self.ranked(b)) {
-            self.put(rank_a, row_b);
-            self.put(rank_b, row_a);
+        if let (Ok((slot_a, rank_a)), Ok((slot_b, rank_b))) = (self.locate(a), self.locate(b))
+            && let (Some(a), Some(b)) =
+                (self.rows.get(rank_a).cloned(), self.rows.get(rank_b).cloned())
+        {
+            self.put(slot_a, rank_b, a);
+            self.put(slot_b, rank_a, b);
         }
     }
 
@@ -206,100 +211,127 @@ impl<K: Ord + Clone, V> Table<K, V> {
     ///
     /// Some twenty moves into the same gap use it up, and the next one takes linear time.
     pub fn move_before(&mut self, key: &K, next: Option<&K>) {
-        let Some((old_rank, row)) = self.ranked(key) else { return };
-        let rank = match next.map(|next| self.ranks.get(next)) {
-            None => self.rank_at_end(),
-            Some(None) => return,
-            Some(Some(&upper)) => match self.rows.get_prev(&(upper - 1)) {
+        let Ok((slot, old_rank)) = self.locate(key) else { return };
+        let rank = match next.map(|next| self.locate(next)) {
+            None => self.rank_at_end(Towards::Higher),
+            Some(Err(_)) => return,
+            Some(Ok((_, upper))) => match self.rows.nearest(upper - 1, Towards::Lower) {
                 _ if upper == old_rank => return,
                 None => upper - RANK_GAP,
                 Some((lower, _)) if upper - lower > 1 => lower.midpoint(upper),
                 Some(_) => {
-                    self.sort_by(|_, _| Ordering::Equal);
+                    self.refill(self.ordered_rows());
                     return self.move_before(key, next);
                 }
             },
         };
-        self.rows.remove(&old_rank);
-        self.put(rank, row);
+        if let Some(row) = self.rows.get(old_rank).cloned() {
+            self.rows.remove(old_rank);
+            self.put(slot, rank, row);
+        }
     }
 
     /// Sorts the rows. Those that compare equal keep their order.
     pub fn sort_by(&mut self, mut compare: impl FnMut((&K, &V), (&K, &V)) -> Ordering) {
-        let mut rows: Vec<Row<K, V>> = self.rows.values().cloned().collect();
+        let mut rows = self.ordered_rows();
         rows.sort_by(|a, b| compare((&a.key, &a.value), (&b.key, &b.value)));
-        self.clear();
-        for row in rows {
-            self.put(self.rank_at_end(), row);
-        }
+        self.refill(rows);
     }
 
-    pub(super) fn get_shared<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&Arc<V>>
+    pub(super) fn get_shared<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<&Arc<V>>
     where
         K: Borrow<Q>,
     {
-        Some(&self.rows.get(self.ranks.get(key)?)?.value)
+        Some(&self.rows.get(self.locate(key).ok()?.1)?.value)
     }
 
     /// Visits every key whose row may differ between the two tables.
     pub(super) fn diff(&self, new: &Self, visit: &mut dyn FnMut(&K)) {
-        for item in self.rows.diff(&new.rows) {
-            match item {
-                DiffItem::Add(_, row) | DiffItem::Remove(_, row) => visit(&row.key),
-                DiffItem::Update { old: (_, old), new: (_, new) } => {
-                    visit(&old.key);
-                    if old.key != new.key {
-                        visit(&new.key);
-                    }
-                }
+        self.rows.diff(&new.rows, &mut |old, new| {
+            match (old, new) {
+                (Some(old), Some(new)) if old.is(new) => {}
+                (Some(old), Some(new)) if old.key == new.key => visit(&new.key),
+                _ => old.into_iter().chain(new).for_each(|row| visit(&row.key)),
+            }
+            true
+        });
+    }
+
+    fn locate<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Result<(Slot, Rank), Slot>
+    where
+        K: Borrow<Q>,
+    {
+        let is_it = |rank| self.rows.get(rank).is_some_and(|row| row.key.borrow() == key);
+        self.index.find(FxBuildHasher.hash_one(key) as u32, &is_it)
+    }
+
+    fn rank_at_end(&self, end: Towards) -> Rank {
+        match end {
+            Towards::Higher => {
+                self.rows.nearest(Rank::MAX, Towards::Lower).map(|it| it.0 + RANK_GAP)
+            }
+            Towards::Lower => self.rows.nearest(0, Towards::Higher).map(|it| it.0 - RANK_GAP),
+        }
+        .unwrap_or(FIRST_RANK)
+    }
+
+    fn add(&mut self, row: Row<K, V>, end: Towards) {
+        match self.locate(&row.key) {
+            Ok((_, rank)) => self.rows.insert(rank, row),
+            Err(slot) => {
+                self.put(slot, self.rank_at_end(end), row);
+                self.len += 1;
             }
         }
     }
 
-    fn ranked(&self, key: &K) -> Option<(Rank, Row<K, V>)> {
-        let rank = *self.ranks.get(key)?;
-        Some((rank, self.rows.get(&rank)?.clone()))
-    }
-
-    fn rank_at_end(&self) -> Rank {
-        self.rows.get_max().map_or(0, |(last, _)| last + RANK_GAP)
-    }
-
-    fn put(&mut self, rank: Rank, row: Row<K, V>) {
-        self.ranks.insert(row.key.clone(), rank);
+    fn put(&mut self, slot: Slot, rank: Rank, row: Row<K, V>) {
+        self.index.set(slot, rank);
         self.rows.insert(rank, row);
+    }
+
+    fn take<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<Row<K, V>>
+    where
+        K: Borrow<Q>,
+    {
+        let (slot, rank) = self.locate(key).ok()?;
+        let row = self.rows.get(rank).cloned();
+        self.index.remove(slot);
+        self.rows.remove(rank);
+        self.len -= 1;
+        row
+    }
+
+    fn ordered_rows(&self) -> Vec<Row<K, V>> {
+        self.rows.iter().map(|(_, row)| row.clone()).collect()
+    }
+
+    fn refill(&mut self, rows: Vec<Row<K, V>>) {
+        self.clear();
+        rows.into_iter().for_each(|row| self.add(row, Towards::Higher));
     }
 }
 
 /// Tables are equal if they have equal rows in the same order.
-impl<K: Ord, V: PartialEq> PartialEq for Table<K, V> {
+impl<K: Eq, V: PartialEq> PartialEq for Table<K, V> {
     fn eq(&self, other: &Self) -> bool {
-        if self.rows.ptr_eq(&other.rows) {
-            return true;
-        }
-        if self.len() != other.len() {
-            return false;
-        }
-        for item in self.rows.diff(&other.rows) {
-            match item {
-                DiffItem::Update { old: (_, a), new: (_, b) } if a.key == b.key => {
-                    if a.value != b.value {
-                        return false;
-                    }
-                }
-                // The same order can be spelled with other ranks.
-                _ => return self.iter().eq(other),
-            }
-        }
-        true
+        let mut ranks_differ = false;
+        let same_rows = &mut |a: Option<&Row<K, V>>, b: Option<&Row<K, V>>| {
+            let pair = a.zip(b).filter(|(a, b)| a.key == b.key);
+            ranks_differ = pair.is_none();
+            pair.is_some_and(|(a, b)| a.is(b) || a.value == b.value)
+        };
+        // The same order can be spelled with other ranks.
+        self.len == other.len
+            && (self.rows.diff(&other.rows, same_rows) || ranks_differ && self.iter().eq(other))
     }
 }
 
-impl<K: Ord, V: Eq> Eq for Table<K, V> {}
+impl<K: Eq, V: Eq> Eq for Table<K, V> {}
 
-impl<K, V> Clone for Table<K, V> {
+impl<K: Clone, V> Clone for Table<K, V> {
     fn clone(&self) -> Self {
-        Self { rows: self.rows.clone(), ranks: self.ranks.clone() }
+        Self { rows: self.rows.clone(), index: self.index.clone(), len: self.len }
     }
 }
 
@@ -315,13 +347,13 @@ impl<K: Debug, V: Debug> Debug for Table<K, V> {
     }
 }
 
-impl<K: Ord + Clone, V> Extend<(K, V)> for Table<K, V> {
+impl<K: Eq + Hash + Clone, V> Extend<(K, V)> for Table<K, V> {
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, rows: I) {
         rows.into_iter().for_each(|(key, value)| self.push(key, value));
     }
 }
 
-impl<K: Ord + Clone, V> FromIterator<(K, V)> for Table<K, V> {
+impl<K: Eq + Hash + Clone, V> FromIterator<(K, V)> for Table<K, V> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(rows: I) -> Self {
         let mut table = Self::new();
         table.extend(rows);

@@ -1,4 +1,4 @@
-use std::{fmt, marker::PhantomData};
+use std::{fmt, hash::Hash, marker::PhantomData};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
@@ -11,7 +11,9 @@ impl<K: Serialize, V: Serialize> Serialize for Table<K, V> {
 }
 
 /// A key that occurs twice is an error: keeping one of the two rows would lose the other.
-impl<'de, K: Deserialize<'de> + Ord + Clone, V: Deserialize<'de>> Deserialize<'de> for Table<K, V> {
+impl<'de, K: Deserialize<'de> + Eq + Hash + Clone, V: Deserialize<'de>> Deserialize<'de>
+    for Table<K, V>
+{
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_seq(Pairs(PhantomData))
     }
@@ -19,7 +21,9 @@ impl<'de, K: Deserialize<'de> + Ord + Clone, V: Deserialize<'de>> Deserialize<'d
 
 struct Pairs<K, V>(PhantomData<(K, V)>);
 
-impl<'de, K: Deserialize<'de> + Ord + Clone, V: Deserialize<'de>> de::Visitor<'de> for Pairs<K, V> {
+impl<'de, K: Deserialize<'de> + Eq + Hash + Clone, V: Deserialize<'de>> de::Visitor<'de>
+    for Pairs<K, V>
+{
     type Value = Table<K, V>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,0 +1,5 @@
+use leptos_domino::prelude::*;
+
+fn main() {
+    Store::builder(rows::Db::default()).mount(rows::Page);
+}

@@ -1,0 +1,10 @@
+//! What `benches/run` measures without the DOM, and the table with its memory counted.
+
+mod edit;
+mod flood;
+mod memory;
+
+fn main() {
+    // `reactive_stores` notifies effects, which need Leptos's executor.
+    leptos::mount::mount_to_body(|| ());
+}
