@@ -14,6 +14,13 @@ pub struct DecodeError {
     pub message: String,
 }
 
+impl DecodeError {
+    /// An error in the field at `path`.
+    pub fn new(path: impl Into<String>, message: impl Display) -> Self {
+        Self { path: path.into(), message: message.to_string() }
+    }
+}
+
 impl Display for DecodeError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.path.is_empty() {
@@ -35,8 +42,8 @@ pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, DecodeError> {
     let value = serde_path_to_error::deserialize(&mut json).map_err(|error| {
         let at_top = error.path().iter().next().is_none();
         let path = if at_top { String::new() } else { error.path().to_string() };
-        DecodeError { path, message: error.inner().to_string() }
+        DecodeError::new(path, error.inner())
     })?;
-    json.end().map_err(|error| DecodeError { path: String::new(), message: error.to_string() })?;
+    json.end().map_err(|error| DecodeError::new("", error))?;
     Ok(value)
 }

@@ -20,11 +20,15 @@
 mod event;
 mod fx;
 pub mod json;
+#[cfg(feature = "persist")]
+pub mod persist;
 mod platform;
+#[cfg(feature = "router")]
+pub mod router;
 mod store;
 mod subscription;
 pub mod testing;
-mod url;
+pub mod url;
 mod view;
 
 pub use leptos;
@@ -35,11 +39,11 @@ pub use self::{
         App, Coeffects, Cofx, Effects, EventName, Fx, Key, NewUuid, Now, Outputs, Random, Reply,
         Timestamp, interceptor,
     },
-    fx::{Async, history, http, storage, time},
-    store::{Builder, Host, ManualHost, Plugin, Store, StoreError, WeakStore},
+    fx::{Async, history, http, page, storage, time},
+    store::{Builder, Change, Host, ManualHost, Plugin, Store, StoreError, WeakStore},
     subscription::{
-        Eval, Listener, Query, Reader, Subscription, SubscriptionWith, Table, Value, is_pending,
-        pending_keys, table,
+        Eval, Listener, Query, Reader, Select, Subscription, SubscriptionWith, Table, Value,
+        is_pending, pending_keys, table,
     },
     view::{
         Binding, Each, EachProps, IfSome, IfSomeProps, IntoSub, StoreHandle, Sub, focus,
@@ -55,6 +59,9 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use leptos::prelude::*;
 
+    #[cfg(feature = "router")]
+    #[doc(no_inline)]
+    pub use crate::router::{Navigate, Navigation, Route, Router};
     #[doc(no_inline)]
     pub use crate::{
         App, Coeffects, Cofx, Each, Effects, Eval, Fx, IfSome, Query, Reply, Store, StoreHandle,

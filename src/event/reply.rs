@@ -9,7 +9,7 @@ use std::{
     task::{Poll, Waker},
 };
 
-use super::{AnyFx, Fx, step::Then};
+use super::{AnyFx, Coeffects, Cofx, Fx, step::Then};
 
 /// An interpreter's way back to the store.
 ///
@@ -44,6 +44,11 @@ impl<T: 'static> Reply<T> {
         Outputs { mailbox, _running: self.sink.perform(Box::new(fx), then) }
     }
 
+    /// Reads a coeffect from whichever source the store has for it.
+    pub fn read<C: Cofx>(&self, cofx: C) -> C::Value {
+        self.sink.coeffects().get(cofx)
+    }
+
     /// Reports to the store's error sink a failure that the output type cannot express.
     pub fn fail(&self, error: impl Display) {
         self.sink.fail(error.to_string());
@@ -71,6 +76,7 @@ pub(crate) trait ReplySink {
     fn send(&self, output: Box<dyn Any>);
     /// Dropping the result cancels the effect.
     fn perform(&self, fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any>;
+    fn coeffects(&self) -> Coeffects;
     fn fail(&self, message: String);
     fn is_cancelled(&self) -> bool;
 }

@@ -3,6 +3,7 @@
 mod future;
 pub mod history;
 pub mod http;
+pub mod page;
 pub mod storage;
 pub mod time;
 

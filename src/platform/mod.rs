@@ -11,7 +11,7 @@ pub(crate) use browser::*;
 pub(crate) use native::*;
 
 /// The page's window. There is none in a native process, where calling into `web_sys` panics.
-pub(crate) fn window() -> Option<web_sys::Window> {
+pub fn window() -> Option<web_sys::Window> {
     if cfg!(target_arch = "wasm32") { web_sys::window() } else { None }
 }
 

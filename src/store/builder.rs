@@ -2,6 +2,7 @@ use std::{
     any::{Any, TypeId},
     fmt::{self, Debug},
     rc::Rc,
+    sync::Arc,
 };
 
 use super::{
@@ -21,8 +22,17 @@ use crate::{
 type StartHook<A> = Box<dyn FnOnce(&mut A, &Coeffects) -> Effects<<A as App>::Event>>;
 pub(super) type StopHook<A> = Box<dyn FnOnce(&A) -> Effects<<A as App>::Event>>;
 pub(super) type ErrorSink<E> = Box<dyn Fn(&StoreError) -> Effects<E>>;
-pub(super) type Watch<E> = Box<dyn FnMut() -> Option<E>>;
+pub(super) type Watch<E> = Box<dyn FnMut(Change) -> Effects<E>>;
 type NewWatch<E> = Box<dyn FnOnce(&Scope) -> Watch<E>>;
+
+/// What changed a subscription, as [`Builder::on_change`] is told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// The app's own doing.
+    Event,
+    /// [`Store::replace_db`], which should save and send nothing.
+    Replacement,
+}
 
 /// A bundle of interceptors, interpreters, coeffects and hooks, added with [`Builder::with`].
 ///
@@ -51,6 +61,8 @@ pub struct Builder<A: App> {
     pub(super) on_start: Vec<StartHook<A>>,
     pub(super) on_stop: Vec<StopHook<A>>,
     pub(super) on_error: ErrorSink<A::Event>,
+    /// What the layers above keep with the store.
+    pub(crate) extensions: Vec<Box<dyn Any>>,
 }
 
 impl<A: App> Builder<A> {
@@ -65,6 +77,7 @@ impl<A: App> Builder<A> {
             watches: Vec::new(),
             on_start: Vec::new(),
             on_stop: Vec::new(),
+            extensions: Vec::new(),
             on_error: Box::new(|error| {
                 platform::log_error(&format!("Domino: {error}"));
                 Effects::none()
@@ -99,6 +112,13 @@ impl<A: App> Builder<A> {
             })
         });
         self.interpreters.by_type.push((TypeId::of::<F>(), erased));
+        self
+    }
+
+    /// Lets effects of type `F` run their own interpreter in a [`TestStore`](crate::testing::TestStore)
+    /// too. It is for a plugin's inner workings, which an app's tests should not have to expect.
+    pub fn run_in_tests<F: Fx>(mut self) -> Self {
+        self.interpreters.never_faked.push(TypeId::of::<F>());
         self
     }
 
@@ -137,16 +157,27 @@ impl<A: App> Builder<A> {
 
     /// Dispatches an event after each event that changes `subscription`, with no view involved.
     pub fn watch<Form, S: Subscription<A, Form>>(
-        mut self,
+        self,
         subscription: S,
         event: impl Fn(&S::Output) -> A::Event + 'static,
+    ) -> Self {
+        self.on_change(subscription, move |value, change| {
+            (change == Change::Event).then(|| Effects::dispatch(event(value)))
+        })
+    }
+
+    /// Runs effects whenever `subscription` has changed, for a plugin that has no event of its own.
+    pub fn on_change<Form, S: Subscription<A, Form>, R: Into<Effects<A::Event>>>(
+        mut self,
+        subscription: S,
+        react: impl Fn(&Arc<S::Output>, Change) -> R + 'static,
     ) -> Self {
         self.watches.push(Box::new(move |scope| {
             let reader = scope.subscribe(subscription);
             let mut seen = reader.version();
-            Box::new(move || {
+            Box::new(move |change| {
                 let changed = std::mem::replace(&mut seen, reader.version()) != seen;
-                changed.then(|| event(&reader.get()))
+                changed.then(|| react(&reader.get(), change)).into()
             })
         }));
         self

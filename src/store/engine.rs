@@ -8,7 +8,7 @@ use std::{
 };
 
 use super::{
-    Builder, StoreError,
+    Builder, Change, StoreError,
     builder::{ErrorSink, StopHook, Watch},
     host::default_host,
     lanes::{Lanes, Ticket},
@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     event::{
-        App, Coeffects, Effects, EventName, Key,
+        App, Effects, EventName, Key,
         interceptor::{self, Interceptor, Turn},
     },
     subscription::{Graph, Inputs, Node, Scope},
@@ -26,13 +26,13 @@ use crate::{
 
 pub(super) struct Engine<A: App> {
     pub(super) scope: Scope,
+    pub(super) extensions: Vec<Box<dyn Any>>,
     state: Rc<State<A>>,
     graph: Rc<Graph>,
     pump: Rc<Pump>,
     runner: Rc<Runner>,
     queue: RefCell<Queue<A::Event>>,
     queue_limit: usize,
-    cx: Coeffects,
     interceptors: RefCell<Vec<Box<dyn Interceptor<A>>>>,
     watches: RefCell<Vec<Watch<A::Event>>>,
     on_stop: RefCell<Vec<StopHook<A>>>,
@@ -66,11 +66,18 @@ impl<A: App> Engine<A> {
                 scope: Scope { root: Node::input(&graph) },
                 graph,
                 pump: Pump::new(host.clone(), this.clone()),
-                runner: Runner::new(lanes, builder.interpreters, host, state.clone(), this.clone()),
+                runner: Runner::new(
+                    lanes,
+                    builder.cx,
+                    builder.interpreters,
+                    host,
+                    state.clone(),
+                    this.clone(),
+                ),
                 state,
                 queue: RefCell::default(),
                 queue_limit: builder.queue_limit,
-                cx: builder.cx,
+                extensions: builder.extensions,
                 interceptors: RefCell::new(builder.interceptors),
                 watches: RefCell::default(),
                 on_stop: RefCell::new(builder.on_stop),
@@ -84,16 +91,16 @@ impl<A: App> Engine<A> {
         });
         engine.pump.exclusively(|| {
             for hook in builder.on_start {
-                let effects = hook(&mut engine.state.db.borrow_mut(), &engine.cx);
+                let effects = hook(&mut engine.state.db.borrow_mut(), &engine.runner.cx);
                 engine.commit(effects, "start");
             }
-            let effects = engine.state.db.borrow_mut().start(&engine.cx);
+            let effects = engine.state.db.borrow_mut().start(&engine.runner.cx);
             engine.commit(effects, "start");
             engine
                 .watches
                 .replace(builder.watches.into_iter().map(|it| it(&engine.scope)).collect());
         });
-        engine.pump.run_now();
+        engine.pump.start();
         engine
     }
 
@@ -128,8 +135,24 @@ impl<A: App> Engine<A> {
         if !self.is_free() {
             return self.enqueue(event, Origin::Outside, false);
         }
+        self.out_of_turn(|| self.handle(event, Lineage::default()));
+    }
+
+    pub(super) fn replace_db(&self, db: A) -> Result<A, A> {
+        if !self.is_free() {
+            return Err(db);
+        }
+        let old = self.state.db.replace(db);
+        self.out_of_turn(|| {
+            self.scope.root.touch();
+            self.check_watches(Change::Replacement);
+        });
+        Ok(old)
+    }
+
+    fn out_of_turn(&self, change: impl FnOnce()) {
         self.pump.exclusively(|| {
-            self.handle(event, Lineage::default());
+            change();
             self.publish();
         });
         if !self.is_idle() {
@@ -170,13 +193,14 @@ impl<A: App> Engine<A> {
         self.lineage.set(Lineage { depth, ..lineage });
 
         let mut db = self.state.db.borrow_mut();
-        let mut turn = Turn { db: &mut *db, effects: Effects::none(), cx: &self.cx, event: name };
+        let mut turn =
+            Turn { db: &mut *db, effects: Effects::none(), cx: &self.runner.cx, event: name };
         interceptor::run(&mut self.interceptors.borrow_mut(), event, &mut turn);
         let effects = turn.effects;
         drop(db);
         self.commit(effects, name.as_str());
 
-        self.check_watches();
+        self.check_watches(Change::Event);
         // What listeners dispatch next continues the chain, but does not go first.
         self.lineage.set(Lineage { depth, first: false });
         if depth >= RUNAWAY_DEPTH
@@ -196,11 +220,9 @@ impl<A: App> Engine<A> {
         }
     }
 
-    fn check_watches(&self) {
+    fn check_watches(&self, change: Change) {
         for watch in self.watches.borrow_mut().iter_mut() {
-            if let Some(event) = watch() {
-                self.enqueue(event, Origin::Outside, false);
-            }
+            self.runner.start(watch(change).steps, "on_change");
         }
     }
 
@@ -241,7 +263,7 @@ impl<A: App> Work for Engine<A> {
 
     fn publish(&self) {
         // A key can stop being pending without any event.
-        self.check_watches();
+        self.check_watches(Change::Event);
         self.graph.publish(&*self.state.db.borrow());
         if !self.done.borrow().is_empty() {
             self.done.take().into_iter().for_each(|done| done());
@@ -298,9 +320,9 @@ impl<A: App> Inputs for State<A> {
         self.lanes.pending_keys()
     }
 
-    fn report_cycle(&self, path: Vec<&'static str>) {
+    fn report_cycle(&self, path: String) {
         if let Some(inbox) = self.inbox.upgrade() {
-            inbox.report(StoreError::Cycle { path: path.into_iter().map(String::from).collect() });
+            inbox.report(StoreError::Cycle { path });
         }
     }
 }

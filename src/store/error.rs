@@ -29,8 +29,8 @@ pub enum StoreError {
     },
     /// A subscription read itself, and got its last value.
     Cycle {
-        /// The subscriptions in the order in which they read each other.
-        path: Vec<String>,
+        /// The subscriptions in the order in which they read each other: `a -> b -> a`.
+        path: String,
     },
     /// [`Each`](crate::Each) got a key more than once, and shows it at its first place.
     DuplicateKey {
@@ -49,11 +49,7 @@ impl Display for StoreError {
             Self::Runaway { event } => {
                 write!(f, "`{event}` is part of a chain of events that does not seem to end")
             }
-            Self::Cycle { path } => {
-                f.write_str("a subscription reads itself")?;
-                let arrows = [": "].into_iter().chain(std::iter::repeat(" -> "));
-                arrows.zip(path).try_for_each(|(arrow, label)| write!(f, "{arrow}{label}"))
-            }
+            Self::Cycle { path } => write!(f, "a subscription reads itself: {path}"),
             Self::DuplicateKey { key } => write!(f, "<Each> got the key {key} more than once"),
         }
     }

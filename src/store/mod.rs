@@ -20,14 +20,14 @@ use std::{
     rc::{Rc, Weak},
 };
 
-pub use builder::{Builder, Plugin};
+pub use builder::{Builder, Change, Plugin};
 pub use error::StoreError;
 pub use host::{Host, ManualHost};
 
 use self::{engine::Engine, queue::Origin};
 use crate::{
     event::App,
-    subscription::{Reader, Scope, Subscription, Value},
+    subscription::{Reader, Scope, Select, Subscription, Value},
 };
 
 /// A running app: its db, its queue, its effects and its subscriptions.
@@ -82,7 +82,15 @@ impl<A: App> Store<A> {
 
     /// Subscribes to a closure, which may capture. It is not shared, and reruns after every event.
     pub fn select<T: Value>(&self, pick: impl Fn(&A) -> T + 'static) -> Reader<T> {
-        self.scope().select(pick)
+        self.subscribe(Select(pick))
+    }
+
+    /// Puts another db in place without an event, as time travel does, and returns the old one.
+    /// Views follow, but no interceptor or [watch](Builder::watch) runs.
+    ///
+    /// While an event is being handled, or after the store has stopped, `db` comes back as the error.
+    pub fn replace_db(&self, db: A) -> Result<A, A> {
+        self.0.replace_db(db)
     }
 
     /// How many subscriptions are alive, for finding leaks.
@@ -109,6 +117,10 @@ impl<A: App> Store<A> {
     /// A reference that does not keep the store running.
     pub fn downgrade(&self) -> WeakStore<A> {
         WeakStore(Rc::downgrade(&self.0))
+    }
+
+    pub(crate) fn extensions<T: 'static>(&self) -> impl Iterator<Item = &T> {
+        self.0.extensions.iter().filter_map(|extension| extension.downcast_ref())
     }
 
     pub(crate) fn scope(&self) -> &Scope {

@@ -20,6 +20,8 @@ const SLICE_MILLIS: f64 = 8.0;
 /// More runs than this between two tasks are a chain, and not a user's input.
 const RUNS_PER_TASK: u32 = 32;
 
+const EVENTS_AT_START: usize = 1000;
+
 pub(super) trait Work {
     /// Handles the next event, and says whether there was one.
     fn step(&self) -> bool;
@@ -91,9 +93,14 @@ impl Pump {
         body();
     }
 
-    /// Runs one slice without waiting for a microtask.
-    pub(super) fn run_now(&self) {
-        self.run(usize::MAX, self.host.millis() + SLICE_MILLIS);
+    /// Handles what a store dispatches as it starts, however slow that is: the first render should
+    /// see the route and the saved state. Only an endless chain is left for later.
+    pub(super) fn start(&self) {
+        self.run_and_go_on(EVENTS_AT_START, f64::INFINITY);
+    }
+
+    fn run_and_go_on(&self, events: usize, deadline: f64) {
+        self.run(events, deadline);
         if self.behind.get() {
             self.request_task();
         }
@@ -126,7 +133,7 @@ impl Pump {
     fn on_task(&self) {
         self.task.scheduled.set(false);
         self.runs_since_task.set(0);
-        self.run_now();
+        self.run_and_go_on(usize::MAX, self.host.millis() + SLICE_MILLIS);
     }
 
     fn request_task(&self) {

@@ -11,7 +11,7 @@ use super::{
     task::Task,
 };
 use crate::event::{
-    AnyFx, LocalFuture, ReplySink,
+    AnyFx, Coeffects, LocalFuture, ReplySink,
     step::{Policy, Step},
 };
 use crate::subscription::Inputs;
@@ -29,6 +29,7 @@ type NewObserver = Box<dyn Fn(&dyn Any) -> Option<Observer>>;
 pub(super) struct Interpreters {
     pub(super) by_type: Vec<(TypeId, Interpreter)>,
     pub(super) fallback: Option<Interpreter>,
+    pub(super) never_faked: Vec<TypeId>,
     pub(super) before: Vec<Prepare>,
     pub(super) after: Vec<NewObserver>,
 }
@@ -37,7 +38,8 @@ impl Interpreters {
     fn start(&self, fx: Box<dyn AnyFx>, sink: Rc<dyn ReplySink>) -> LocalFuture {
         let kind = (&*fx as &dyn Any).type_id();
         let registered = self.by_type.iter().rev().find(|(id, _)| *id == kind);
-        match registered.map(|(_, interpreter)| interpreter).or(self.fallback.as_ref()) {
+        let fallback = self.fallback.as_ref().filter(|_| !self.never_faked.contains(&kind));
+        match registered.map(|(_, interpreter)| interpreter).or(fallback) {
             Some(interpreter) => interpreter(fx, sink),
             None => fx.start(sink),
         }
@@ -52,6 +54,7 @@ pub(super) trait Inbox {
 
 pub(super) struct Runner {
     pub(super) lanes: Rc<Lanes>,
+    pub(super) cx: Coeffects,
     root: Rc<Ticket>,
     interpreters: Interpreters,
     host: Rc<dyn Host>,
@@ -62,12 +65,13 @@ pub(super) struct Runner {
 impl Runner {
     pub(super) fn new(
         lanes: Rc<Lanes>,
+        cx: Coeffects,
         interpreters: Interpreters,
         host: Rc<dyn Host>,
         inputs: Rc<dyn Inputs>,
         inbox: Weak<dyn Inbox>,
     ) -> Rc<Self> {
-        Rc::new(Self { lanes, root: Ticket::root(), interpreters, host, inputs, inbox })
+        Rc::new(Self { lanes, cx, root: Ticket::root(), interpreters, host, inputs, inbox })
     }
 
     /// Runs `steps` under no key. `source` names who asked for them, in case one fails.

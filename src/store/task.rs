@@ -14,7 +14,7 @@ use super::{
     lanes::Ticket,
     runner::{Observer, Runner},
 };
-use crate::event::{AnyFx, LocalFuture, ReplySink, step::Then};
+use crate::event::{AnyFx, Coeffects, LocalFuture, ReplySink, step::Then};
 
 /// Its replies keep it alive, and so does the host while its future waits.
 pub(super) struct Task {
@@ -102,6 +102,10 @@ impl ReplySink for Task {
         let guard = AbortOnDrop(Rc::downgrade(&task));
         runner.launch(task, fx);
         Box::new(guard)
+    }
+
+    fn coeffects(&self) -> Coeffects {
+        self.runner.upgrade().map(|runner| runner.cx.clone()).unwrap_or_default()
     }
 
     fn fail(&self, message: String) {

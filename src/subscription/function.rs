@@ -100,6 +100,19 @@ pub struct Applied<F, Arg> {
     arg: Arg,
 }
 
+/// A closure of the db as a subscription, for a plugin that is handed one. It may capture, is not
+/// shared, and reruns after every event. Views have [`select`](crate::StoreHandle::select).
+#[derive(Clone, Copy, Debug)]
+pub struct Select<F>(pub F);
+
+impl<A: App, F: Fn(&A) -> T + 'static, T: Value> Subscription<A, Select<T>> for Select<F> {
+    type Output = T;
+
+    fn source(self, scope: &Scope) -> Source {
+        Source(scope.root.anonymous::<F>(move |run| run.offer(run.with_parent(&self.0))))
+    }
+}
+
 pub struct Borrows<T: ?Sized>(PhantomData<T>);
 pub struct Computes<T>(PhantomData<T>);
 pub struct Derives<T>(PhantomData<T>);

@@ -22,7 +22,7 @@ pub(crate) trait Inputs {
     fn with_db(&self, look: &mut dyn FnMut(&dyn Any));
     fn is_pending(&self, key: &Key) -> bool;
     fn pending_keys(&self) -> Vec<Key>;
-    fn report_cycle(&self, path: Vec<&'static str>);
+    fn report_cycle(&self, path: String);
 }
 
 pub(crate) struct Graph {
@@ -126,12 +126,14 @@ impl Graph {
 
     /// A node that has had a value goes on with that one. Otherwise there is nothing to return.
     pub(super) fn report_cycle(&self, node: &Node) {
-        let mut path = self.path.borrow().clone();
-        path.drain(..path.iter().position(|label| *label == node.label()).unwrap_or(0));
-        path.push(node.label());
+        let mut path = String::new();
+        for label in self.path.borrow().iter().skip_while(|label| **label != node.label()) {
+            path = path + label + " -> ";
+        }
+        path += node.label();
         match (&self.inputs, node.value()) {
             (Some(inputs), Some(_)) => inputs.report_cycle(path),
-            _ => panic!("a subscription reads itself: {}", path.join(" -> ")),
+            _ => panic!("a subscription reads itself: {path}"),
         }
     }
 

@@ -12,7 +12,7 @@ mod reader;
 mod roster;
 pub mod table;
 
-pub use function::{Subscription, SubscriptionWith, Value};
+pub use function::{Select, Subscription, SubscriptionWith, Value};
 pub use pending::{is_pending, pending_keys};
 pub use query::{Eval, Query};
 pub use reader::{Listener, Reader};

@@ -22,13 +22,6 @@ impl Scope {
         Reader::new(it.source(self).0)
     }
 
-    pub(crate) fn select<A: 'static, T: Value>(
-        &self,
-        pick: impl Fn(&A) -> T + 'static,
-    ) -> Reader<T> {
-        Reader::<A>::new(self.root.clone()).map(pick)
-    }
-
     pub(crate) fn entry<A, Form, S, K, V>(&self, table: S, key: K) -> Reader<V>
     where
         S: Subscription<A, Form, Output = Table<K, V>>,

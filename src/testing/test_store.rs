@@ -13,6 +13,7 @@ use crate::{
     Subscription, Timestamp, Uuid,
     event::{AnyFx, ReplySink},
     interceptor::{Flow, Interceptor, Turn},
+    page::{PageEvent, PageEvents},
     storage::Stored,
 };
 
@@ -24,6 +25,7 @@ const MOST_EVENTS: usize = 1_000_000;
 /// - Events are handled at once, with all that they dispatch.
 /// - Timers run on a virtual clock, which starts at 2025-01-01 00:00 UTC and moves only by
 ///   [`advance`](Self::advance).
+/// - Nothing happens to the page but what is sent with [`page`](Self::page).
 /// - Random numbers are the same in every run, UUIDs count up from 1, and storage reads as empty.
 /// - Any other effect is not run, but waits to be [expected](Self::expect).
 ///
@@ -46,6 +48,7 @@ pub(super) struct World {
     unexpected: RefCell<Vec<Started>>,
     /// Effects that were expected and not answered: they stay under way.
     pub(super) unanswered: RefCell<Vec<Rc<dyn ReplySink>>>,
+    page_listeners: RefCell<Vec<Rc<dyn ReplySink>>>,
     waived: RefCell<Vec<TypeId>>,
     waived_all: Cell<bool>,
     events: RefCell<Vec<String>>,
@@ -148,7 +151,9 @@ impl<A: App> Builder<A> {
             .intercept_first(EventLog(world.clone()))
             .tap_errors(move |error| errors.errors.borrow_mut().push(error.clone()))
             .or_else(world.coeffects(), move |fx, sink| {
-                if let Some(fx) = effects.clock.take(fx, &sink) {
+                if (&*fx as &dyn Any).is::<PageEvents>() {
+                    effects.page_listeners.borrow_mut().push(sink);
+                } else if let Some(fx) = effects.clock.take(fx, &sink) {
                     effects.unexpected.borrow_mut().push(Started { fx, sink });
                 }
                 Box::pin(async {})
@@ -171,6 +176,13 @@ impl<A: App> TestStore<A> {
     pub fn advance(&mut self, time: Duration) {
         self.world.settle();
         self.world.clock.advance(time, || self.world.settle());
+    }
+
+    /// Tells whatever listens for [`PageEvents`] that the page was hidden, went offline, and so on.
+    pub fn page(&mut self, event: PageEvent) {
+        let listeners = self.world.page_listeners.borrow().clone();
+        listeners.iter().for_each(|listener| listener.send(Box::new(event)));
+        self.world.settle();
     }
 
     /// The time on the virtual clock.

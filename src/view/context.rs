@@ -13,8 +13,9 @@ use crate::{App, Builder, Store, StoreError, platform};
 /// Makes `store` available to [`use_store`] in this component and those inside it, and keeps it
 /// for as long as the component lives. This is all that an existing Leptos app needs.
 pub fn provide_store<A: App>(store: Store<A>) -> StoreHandle<A> {
-    let handle = StoreHandle::root(store);
+    let handle = StoreHandle::root(store.clone());
     provide_handle(handle);
+    store.extensions::<OnProvide<A>>().for_each(|hook| (hook.0)(handle));
     handle
 }
 
@@ -62,7 +63,16 @@ pub(crate) fn mount_store<A: App, V: IntoView + 'static>(
     })
 }
 
+struct OnProvide<A: App>(Box<dyn Fn(StoreHandle<A>)>);
+
 impl<A: App> Builder<A> {
+    /// Runs `hook` in the component that the store is provided in, so that a plugin can add
+    /// context or views of its own.
+    pub fn on_provide(mut self, hook: impl Fn(StoreHandle<A>) + 'static) -> Self {
+        self.extensions.push(Box::new(OnProvide(Box::new(hook))));
+        self
+    }
+
     /// Starts the store and shows `view` in the page's body, for as long as the page lives. A
     /// panic is printed to the console.
     pub fn mount<V: IntoView + 'static>(self, view: impl FnOnce() -> V + 'static) {

@@ -7,7 +7,8 @@ use leptos::reactive::owner::{ArenaItem, LocalStorage};
 
 use super::Sub;
 use crate::{
-    App, Store, StoreError, Subscription, Table, Value, subscription::Scope, table::TableKey,
+    App, Select, Store, StoreError, Subscription, Table, Value, subscription::Scope,
+    table::TableKey,
 };
 
 /// A view's way to a store, from [`use_store`](crate::use_store). It is `Copy`, so closures need
@@ -79,7 +80,7 @@ impl<A: App> StoreHandle<A> {
     /// event, so for the rows of a long list use [`entry`](Self::entry).
     #[track_caller]
     pub fn select<T: Value>(self, pick: impl Fn(&A) -> T + 'static) -> Sub<T> {
-        Sub::new(self.link().scope.select(pick))
+        self.subscribe(Select(pick))
     }
 
     /// One row of a table as a signal, which wakes only when that row changes.

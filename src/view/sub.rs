@@ -6,7 +6,10 @@ use std::{
 };
 
 use leptos::{
-    prelude::{ArcTrigger, DefinedAt, Get, IsDisposed, Notify, ReadUntracked, Signal, Track},
+    prelude::{
+        AnyView, ArcTrigger, DefinedAt, Get, IntoView, IsDisposed, Notify, ReadUntracked, Signal,
+        Track, untrack,
+    },
     reactive::{
         owner::{ArenaItem, LocalStorage},
         wrappers::read::MaybeProp,
@@ -48,6 +51,16 @@ impl<T: Value> Sub<T> {
     #[track_caller]
     pub fn map<U: Value>(self, pick: impl Fn(&T) -> U + 'static) -> Sub<U> {
         Sub::new(self.reader().map(pick))
+    }
+
+    /// A view for each variant of an enum, such as the route. It is built anew when the variant
+    /// changes, and stays, with its focus and scroll, when only the variant's fields do.
+    pub fn switch(self, view: impl Fn(&T) -> AnyView + Send + 'static) -> impl IntoView {
+        let variant = self.map(std::mem::discriminant);
+        move || {
+            variant.track();
+            untrack(|| view(&self.reader().get()))
+        }
     }
 
     #[track_caller]

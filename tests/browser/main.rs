@@ -6,5 +6,6 @@ mod each;
 mod event_loop;
 mod inputs;
 mod signals;
+mod storage;
 
 wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_browser);

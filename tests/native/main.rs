@@ -4,9 +4,13 @@
 mod coeffects;
 mod effects;
 mod graph_property;
+mod http;
 mod interceptors;
 mod keys;
+mod persist;
 mod queue;
+mod route;
+mod router;
 mod script;
 mod slices;
 mod subscriptions;

@@ -245,6 +245,7 @@ fn a_cycle_that_arises_later_is_reported_and_can_be_left_again() {
     let _pong = listen("pong", store.subscribe(pong));
     change(&store, |db| db.loops = true);
     let StoreError::Cycle { path } = errors.borrow()[0].clone() else { panic!("{errors:?}") };
+    let path: Vec<_> = path.split(" -> ").collect();
     assert!(path.len() == 3 && path[0] == path[2] && path.concat().contains("ping"), "{path:?}");
     change(&store, |db| (db.loops, db.a) = (false, 9));
     assert_eq!(runs(), ["told pong=9"]);

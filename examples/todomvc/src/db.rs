@@ -1,4 +1,4 @@
-use leptos_domino::prelude::*;
+use leptos_domino::{persist::PersistError, prelude::*};
 use serde::{Deserialize, Serialize};
 
 #[derive(Default)]
@@ -8,31 +8,29 @@ pub struct Db {
     pub draft: String,
     pub editing: Option<Uuid>,
     pub edit_text: String,
+    pub trouble: Option<PersistError>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Todo {
+    #[serde(default)]
+    pub id: Uuid,
     pub title: String,
     pub completed: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Route)]
 pub enum Filter {
     #[default]
+    #[route("/")]
     All,
+    #[route("/active")]
     Active,
+    #[route("/completed")]
     Completed,
 }
 
 impl Filter {
-    pub fn href(self) -> &'static str {
-        match self {
-            Self::All => "#/",
-            Self::Active => "#/active",
-            Self::Completed => "#/completed",
-        }
-    }
-
     pub fn shows(self, todo: &Todo) -> bool {
         match self {
             Self::All => true,

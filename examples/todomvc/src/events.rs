@@ -1,11 +1,6 @@
-use leptos_domino::{history::UrlChanges, prelude::*};
+use leptos_domino::{persist::PersistError, prelude::*};
 
-use crate::{
-    db::{Db, Filter, Todo},
-    subs,
-};
-
-pub const STORAGE: Stored = Stored::local("todos-domino");
+use crate::db::{Db, Filter, Todo};
 
 #[derive(Debug)]
 pub enum Event {
@@ -19,24 +14,13 @@ pub enum Event {
     EditText(String),
     FinishEdit(Uuid),
     DiscardEdit,
-    Show(Filter),
-    Save,
+    Navigated(Navigation<Filter>),
+    Loaded(Vec<Todo>),
+    Trouble(Option<PersistError>),
 }
 
 impl App for Db {
     type Event = Event;
-
-    fn start(&mut self, cx: &Coeffects) -> Effects<Event> {
-        let loaded = STORAGE.read_json::<Vec<Todo>>(cx).map(|todos| {
-            self.todos = todos.into_iter().flatten().map(|todo| (cx.uuid(), todo)).collect();
-        });
-        let show = UrlChanges.then(|change| match change.fragment() {
-            "/active" => Event::Show(Filter::Active),
-            "/completed" => Event::Show(Filter::Completed),
-            _ => Event::Show(Filter::All),
-        });
-        show.and(loaded)
-    }
 
     fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
         match event {
@@ -56,8 +40,9 @@ impl App for Db {
             Event::EditText(text) => self.edit_text = text,
             Event::FinishEdit(id) => self.finish_edit(id),
             Event::DiscardEdit => self.editing = None,
-            Event::Show(filter) => self.filter = filter,
-            Event::Save => return STORAGE.write_json(&self.eval(subs::saved)).into(),
+            Event::Navigated(to) => self.filter = to.route,
+            Event::Loaded(todos) => self.load(todos, cx),
+            Event::Trouble(trouble) => self.trouble = trouble,
         }
         Effects::none()
     }
@@ -67,9 +52,20 @@ impl Db {
     fn add(&mut self, id: Uuid) {
         let title = self.draft.trim().to_owned();
         if !title.is_empty() {
-            self.todos.push(id, Todo { title, completed: false });
+            self.todos.push(id, Todo { id, title, completed: false });
         }
         self.draft.clear();
+    }
+
+    /// A saved todo needs only its title and state, so its id may be missing or taken.
+    fn load(&mut self, todos: Vec<Todo>, cx: &Coeffects) {
+        self.todos.clear();
+        for mut todo in todos {
+            if todo.id.is_nil() || self.todos.contains_key(&todo.id) {
+                todo.id = cx.uuid();
+            }
+            self.todos.push(todo.id, todo);
+        }
     }
 
     fn start_edit(&mut self, id: Uuid) {

@@ -7,10 +7,18 @@ mod subs;
 mod tests;
 mod views;
 
-use leptos_domino::prelude::*;
+use leptos_domino::{Builder, persist::Persist, prelude::*};
+
+use crate::{db::Db, events::Event};
+
+const STORAGE: Stored = Stored::local("todos-domino");
+
+fn app() -> Builder<Db> {
+    Store::builder(Db::default())
+        .with(Persist::new(STORAGE, subs::saved, Event::Loaded).on_trouble(Event::Trouble))
+        .with(Router::hash(subs::filter, Event::Navigated))
+}
 
 fn main() {
-    Store::builder(db::Db::default())
-        .watch(subs::saved, |_| events::Event::Save)
-        .mount(views::TodoApp);
+    app().mount(views::TodoApp);
 }

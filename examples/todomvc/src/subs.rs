@@ -6,8 +6,8 @@ pub fn todos(db: &Db) -> &Table<Uuid, Todo> {
     &db.todos
 }
 
-pub fn filter(db: &Db) -> Filter {
-    db.filter
+pub fn filter(db: &Db) -> &Filter {
+    &db.filter
 }
 
 pub fn draft(db: &Db) -> &str {
@@ -24,6 +24,10 @@ pub fn edit_text(db: &Db) -> &str {
 
 pub fn has_todos(db: &Db) -> bool {
     !db.todos.is_empty()
+}
+
+pub fn trouble(db: &Db) -> Option<String> {
+    db.trouble.as_ref().map(ToString::to_string)
 }
 
 pub fn visible(q: &Query<Db>) -> Vec<Uuid> {

@@ -10,11 +10,13 @@ use crate::{
 pub fn TodoApp() -> impl IntoView {
     let store = use_store::<Db>();
     let has_todos = store.subscribe(subs::has_todos);
+    let trouble = store.subscribe(subs::trouble);
     view! {
         <main class="todoapp">
             <Header />
             {move || has_todos.get().then(|| view! { <List /> <Footer /> })}
         </main>
+        {move || trouble.get().map(|trouble| view! { <p role="alert">"Sorry, " {trouble} "."</p> })}
         <footer class="info">"Double-click a todo to edit it."</footer>
     }
 }
@@ -139,7 +141,7 @@ fn FilterLink(filter: Filter, label: &'static str) -> impl IntoView {
     let selected = use_store::<Db>().subscribe(subs::filter.is(filter));
     view! {
         <li>
-            <a href=filter.href() class=selected.class("selected")>{label}</a>
+            <a class=selected.class("selected") {..filter.link()}>{label}</a>
         </li>
     }
 }

@@ -3,10 +3,13 @@
 //! [`History`] changes the address, and [`UrlChanges`] tells of every change, whoever made it.
 
 mod browser;
+mod memory;
 
 use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
+
+pub use self::memory::MemoryHistory;
 
 /// The effect that changes the address or the page.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +28,13 @@ pub enum History {
     Reload,
     /// Sets the document's title.
     SetTitle(String),
+}
+
+impl History {
+    /// The Back button.
+    pub const BACK: Self = Self::Go(-1);
+    /// The Forward button.
+    pub const FORWARD: Self = Self::Go(1);
 }
 
 /// The effect that replies with the current address at once, and then with each change.

@@ -14,7 +14,7 @@ use web_sys::{
 use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response};
 use crate::{Reply, platform, time::Delay, url::encode};
 
-type Outcome = Result<Response, HttpError>;
+pub(super) type Outcome = Result<Response, HttpError>;
 
 /// Aborting a request that has ended does nothing.
 struct AbortOnDrop(AbortController);

@@ -1,7 +1,10 @@
 use std::time::{Duration, SystemTime};
 
-use super::{Http, HttpError, Response};
-use crate::{Cofx, Now, Random, Reply, Timestamp, time::Delay};
+use super::{Http, HttpError, Response, fetch::Outcome};
+use crate::{
+    Now, Random, Reply, Timestamp,
+    time::{Delay, backoff},
+};
 
 /// When and how often a request is tried again.
 ///
@@ -36,27 +39,28 @@ impl Retry {
     }
 
     /// The pause before trying again, after `retries` earlier retries.
-    fn pause(&self, http: &Http, error: &HttpError, retries: u32) -> Option<Duration> {
+    fn pause(
+        &self,
+        http: &Http,
+        error: &HttpError,
+        retries: u32,
+        reply: &Reply<Outcome>,
+    ) -> Option<Duration> {
         let idempotent = matches!(http.method(), "GET" | "HEAD" | "OPTIONS" | "PUT" | "DELETE");
         let may_pass = matches!(error, HttpError::Network(_) | HttpError::Timeout)
             || matches!(error.status(), Some(408 | 429 | 500 | 502 | 503 | 504));
         if retries >= self.times || !may_pass || !(idempotent || self.any_method) {
             return None;
         }
-        let asked = error.response().and_then(retry_after).unwrap_or_default();
-        let backoff = backoff(self.first_pause, self.longest_pause, retries);
+        let asked =
+            error.response().and_then(|it| retry_after(it, reply.read(Now))).unwrap_or_default();
+        let backoff = backoff(self.first_pause, self.longest_pause, retries, reply.read(Random));
         (asked <= self.longest_pause).then(|| backoff.max(asked))
     }
 }
 
-/// `first` doubled `retries` times, at most `longest`, and cut by up to half at random.
-pub(crate) fn backoff(first: Duration, longest: Duration, retries: u32) -> Duration {
-    let half = first.saturating_mul(2_u32.saturating_pow(retries)).min(longest) / 2;
-    half + half / 256 * u32::from(Random.read() as u8)
-}
-
 /// Seconds, or a date. A date counts from the response's own, since the device's clock may be off.
-fn retry_after(response: &Response) -> Option<Duration> {
+fn retry_after(response: &Response, now: Timestamp) -> Option<Duration> {
     let date = |text: &str| {
         let since = httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::UNIX_EPOCH);
         Some(Timestamp::default() + since.ok()?)
@@ -65,19 +69,16 @@ fn retry_after(response: &Response) -> Option<Duration> {
     if !value.is_empty() && value.bytes().all(|byte| byte.is_ascii_digit()) {
         return Some(value.parse().map_or(Duration::MAX, Duration::from_secs));
     }
-    Some(date(value)? - response.header("date").and_then(date).unwrap_or_else(|| Now.read()))
+    Some(date(value)? - response.header("date").and_then(date).unwrap_or(now))
 }
 
-pub(super) async fn attempts(
-    http: Http,
-    policy: Retry,
-    reply: &Reply<Result<Response, HttpError>>,
-) -> Result<Response, HttpError> {
+pub(super) async fn attempts(http: Http, policy: Retry, reply: &Reply<Outcome>) -> Outcome {
     let mut retries = 0;
     loop {
         let outcome = reply.perform(http.clone()).next().await;
         let outcome = outcome.unwrap_or_else(|| Err(HttpError::Network("no reply".to_owned())));
-        let pause = outcome.as_ref().err().and_then(|error| policy.pause(&http, error, retries));
+        let pause =
+            outcome.as_ref().err().and_then(|error| policy.pause(&http, error, retries, reply));
         let Some(pause) = pause else { return outcome };
         reply.perform(Delay(pause)).next().await;
         retries += 1;

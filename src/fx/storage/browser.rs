@@ -2,7 +2,7 @@
 
 use gloo::events::EventListener;
 use wasm_bindgen::{JsCast, JsValue};
-use web_sys::{DomException, Storage, StorageEvent};
+use web_sys::{DomException, Event, PageTransitionEvent, Storage, StorageEvent};
 
 use super::{Area, StorageChanges, StorageError, StorageWrite, Stored};
 use crate::{Cofx, Fx, Reply, platform};
@@ -63,18 +63,23 @@ impl Fx for StorageChanges {
     async fn run(self, reply: Reply<Self::Output>) {
         // Storage that cannot be opened does not change either.
         let (Some(window), Ok(storage)) = (platform::window(), self.0.area.open()) else { return };
-        let _listener = EventListener::new(&window, "storage", move |event| {
-            let Some(event) = event.dyn_ref::<StorageEvent>() else { return };
-            // No key means that the whole storage was cleared.
-            let concerns_us = event.key().is_none_or(|key| key == self.0.key);
+        let on_event = move |event: &Event| {
+            let concerns_us = match event.dyn_ref::<StorageEvent>() {
+                // No key means that the whole storage was cleared.
+                Some(event) => {
+                    event.key().is_none_or(|key| key == self.0.key)
+                        && event.storage_area().as_ref() == Some(&storage)
+                }
+                // A page in the back-forward cache has missed the storage events.
+                None => event.dyn_ref().is_some_and(PageTransitionEvent::persisted),
+            };
             // The event's own value may be outdated by now, even by a write of this tab's.
-            if concerns_us
-                && event.storage_area().as_ref() == Some(&storage)
-                && let Ok(text) = storage.get_item(&self.0.key)
-            {
+            if concerns_us && let Ok(text) = storage.get_item(&self.0.key) {
                 reply.send(text);
             }
-        });
+        };
+        let _listeners =
+            ["storage", "pageshow"].map(|name| EventListener::new(&window, name, on_event.clone()));
         std::future::pending().await
     }
 }

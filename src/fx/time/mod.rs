@@ -51,3 +51,10 @@ impl<E: Debug + 'static> Effects<E> {
         Interval(period).then(move |()| event())
     }
 }
+
+/// A pause before trying again: `first` doubled `retries` times, at most `longest`, and cut by up
+/// to half by `random`, so that clients spread out.
+pub fn backoff(first: Duration, longest: Duration, retries: u32, random: u64) -> Duration {
+    let half = first.saturating_mul(2_u32.saturating_pow(retries)).min(longest) / 2;
+    half + half / 256 * u32::from(random as u8)
+}

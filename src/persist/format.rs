@@ -1,0 +1,47 @@
+//! The stored text: the bare JSON at version 1, and `{"$version":N,"$data":…}` from version 2 on.
+
+use super::PersistError;
+use crate::json::DecodeError;
+
+const VERSION: &str = "$version";
+const DATA: &str = "$data";
+
+/// Takes the JSON of one version to that of the next.
+pub(super) type Migration = Box<dyn Fn(&str) -> Result<String, DecodeError>>;
+
+#[derive(Default)]
+pub(super) struct Format {
+    pub(super) migrations: Vec<Migration>,
+}
+
+impl Format {
+    fn version(&self) -> u32 {
+        self.migrations.len() as u32 + 1
+    }
+
+    pub(super) fn wrap(&self, json: String) -> String {
+        match self.version() {
+            1 if envelope(&json).is_none() => json,
+            version => format!(r#"{{"{VERSION}":{version},"{DATA}":{json}}}"#),
+        }
+    }
+
+    /// The JSON in `text`, brought up to the current version.
+    pub(super) fn unwrap(&self, text: &str) -> Result<String, PersistError> {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let (version, json) = envelope(text).unwrap_or((1, text));
+        match self.migrations.get(version as usize - 1..) {
+            Some(due) => due
+                .iter()
+                .try_fold(json.to_owned(), |json, step| step(&json))
+                .map_err(PersistError::Unreadable),
+            None => Err(PersistError::Newer { found: version, supported: self.version() }),
+        }
+    }
+}
+
+fn envelope(text: &str) -> Option<(u32, &str)> {
+    let members = super::fill::members(text)?;
+    let member = |name| members.iter().find(|(own, _)| own == name).map(|(_, json)| *json);
+    Some((member(VERSION)?.parse().ok().filter(|version| *version > 0)?, member(DATA)?))
+}
