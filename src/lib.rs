@@ -17,9 +17,18 @@
 
 #![warn(missing_docs)]
 
+mod compose;
 mod event;
+#[cfg(feature = "fields")]
+pub mod fields;
+#[cfg(feature = "form")]
+pub mod form;
 mod fx;
+#[cfg(feature = "js")]
+pub mod js;
 pub mod json;
+#[cfg(feature = "notifications")]
+pub mod notifications;
 #[cfg(feature = "persist")]
 pub mod persist;
 mod platform;
@@ -28,6 +37,8 @@ pub mod router;
 mod store;
 mod subscription;
 pub mod testing;
+#[cfg(feature = "undo")]
+pub mod undo;
 pub mod url;
 mod view;
 
@@ -35,6 +46,7 @@ pub use leptos;
 pub use uuid::Uuid;
 
 pub use self::{
+    compose::{Child, ChildTable, OptionalChild, flow},
     event::{
         App, Coeffects, Cofx, Effects, EventName, Fx, Key, NewUuid, Now, Outputs, Random, Reply,
         Timestamp, interceptor,
@@ -59,13 +71,17 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use leptos::prelude::*;
 
+    #[cfg(feature = "fields")]
+    #[doc(no_inline)]
+    pub use crate::fields::{Fields, Lens};
     #[cfg(feature = "router")]
     #[doc(no_inline)]
     pub use crate::router::{Navigate, Navigation, Route, Router};
     #[doc(no_inline)]
     pub use crate::{
-        App, Coeffects, Cofx, Each, Effects, Eval, Fx, IfSome, Query, Reply, Store, StoreHandle,
-        Sub, Subscription, SubscriptionWith, Table, Timestamp, Uuid, focus,
+        App, Child, ChildTable, Coeffects, Cofx, Each, Effects, Eval, Fx, IfSome, OptionalChild,
+        Query, Reply, Store, StoreHandle, Sub, Subscription, SubscriptionWith, Table, Timestamp,
+        Uuid, focus,
         http::{Http, HttpError},
         is_pending, provide_store,
         storage::Stored,

@@ -8,7 +8,7 @@ use std::{
 
 use super::{
     Fx, Key,
-    step::{self, Policy, Rewrite, Step},
+    step::{self, Alive, Policy, Rewrite, Step},
 };
 
 /// What should happen after an event, as data. `E` is the type of the events that come of it.
@@ -89,19 +89,46 @@ impl<E> Effects<E> {
 
     /// Runs under `scope`, and moves every key inside [within](Key::within) it. Effects in
     /// different scopes cannot cancel each other, and cancelling `scope` stops them all.
-    pub fn scoped(mut self, scope: impl Into<Key>) -> Self {
+    pub fn scoped(self, scope: impl Into<Key>) -> Self {
+        self.scoped_while(scope.into(), None, |alive| alive)
+    }
+
+    /// Like `scoped`, and cancelled once `alive` is false of the db. `widen` makes the tests of
+    /// inner scopes apply to that db.
+    pub(crate) fn scoped_while(
+        mut self,
+        scope: Key,
+        alive: Option<Alive>,
+        widen: impl Fn(Alive) -> Alive + 'static,
+    ) -> Self {
         if self.is_empty() {
             return self;
         }
-        let scope = scope.into();
         let prefix = scope.clone();
         let change: Rewrite = Rc::new(move |step| {
-            if let Step::Keyed { key, .. } | Step::Cancel(key) = step {
+            if let Step::Keyed { key, .. } | Step::Scoped { key, .. } | Step::Cancel(key) = step {
                 *key = key.clone().within(prefix.clone());
+            }
+            if let Step::Scoped { alive, .. } = step {
+                *alive = alive.take().map(&widen);
             }
         });
         step::rewrite(&mut self.steps, &change);
-        self.keyed(scope)
+        Self::of(Step::Scoped { key: scope, alive, steps: self.steps })
+    }
+
+    /// Attaches `tag`, for tools. The store holds it for as long as any of these effects runs or has
+    /// an event in the queue, and shows it to interceptors as that event's
+    /// [`cause`](crate::interceptor::Turn::cause).
+    pub fn tagged(self, tag: Rc<dyn Any>) -> Self {
+        Self::of(Step::Tagged { tag, steps: self.steps })
+    }
+
+    /// Replaces each effect, with whatever waits for it, by what `change` makes of it. Their keys
+    /// stay around them.
+    pub fn map_each(mut self, mut change: impl FnMut(Self) -> Self) -> Self {
+        step::map_leaves(&mut self.steps, &mut |leaf| change(Self::of(leaf)).steps);
+        self
     }
 
     /// Whether there is nothing to do.
@@ -145,7 +172,7 @@ impl<E> Effects<E> {
         Self::from_steps(vec![step])
     }
 
-    const fn from_steps(steps: Vec<Step>) -> Self {
+    pub(crate) const fn from_steps(steps: Vec<Step>) -> Self {
         Self { steps, event: PhantomData }
     }
 
@@ -184,6 +211,23 @@ impl<E: Debug + 'static> Effects<E> {
             });
             step::rewrite(&mut self.steps, &change);
         }
+        Effects::from_steps(self.steps)
+    }
+
+    /// Goes on with further effects in place of each event, at the time when that would have been
+    /// dispatched.
+    pub fn flat_map<P>(mut self, next: impl Fn(E) -> Effects<P> + 'static) -> Effects<P> {
+        let next = Rc::new(next);
+        let change: Rewrite = Rc::new(move |step| {
+            if let Step::Dispatch { event, .. } = step {
+                let taken = mem::replace(event, Box::new(()));
+                let (value, next) = ((taken as Box<dyn Any>).downcast().ok(), next.clone());
+                *step = Step::Defer(Box::new(move || {
+                    value.map_or_else(Vec::new, |it| next(*it).steps)
+                }));
+            }
+        });
+        step::rewrite(&mut self.steps, &change);
         Effects::from_steps(self.steps)
     }
 

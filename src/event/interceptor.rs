@@ -31,7 +31,7 @@
 //! assert_eq!(test.take_errors().len(), 1);
 //! ```
 
-use std::fmt::Display;
+use std::{any::Any, fmt::Display, rc::Rc};
 
 use super::{App, Coeffects, Effects, EventName};
 use crate::platform;
@@ -47,6 +47,8 @@ pub struct Turn<'a, A: App> {
     pub cx: &'a Coeffects,
     /// The name of the event.
     pub event: EventName,
+    /// The outermost [tag](Effects::tagged) of the effect that dispatched the event.
+    pub cause: Option<Rc<dyn Any>>,
 }
 
 /// Whether an event goes on towards its handler.

@@ -14,10 +14,41 @@ pub(crate) trait AnyEvent: Any + Debug {}
 
 impl<E: Any + Debug> AnyEvent for E {}
 
+pub(crate) type Alive = Rc<dyn Fn(&dyn Any) -> bool>;
+pub(crate) type Tag = Rc<dyn Any>;
+
 pub(crate) enum Step {
-    Dispatch { event: Box<dyn AnyEvent>, first: bool },
-    Run { fx: Box<dyn AnyFx>, then: Then },
-    Keyed { key: Key, policy: Policy, steps: Vec<Step> },
+    Dispatch {
+        event: Box<dyn AnyEvent>,
+        first: bool,
+    },
+    Run {
+        fx: Box<dyn AnyFx>,
+        then: Then,
+    },
+    Keyed {
+        key: Key,
+        policy: Policy,
+        steps: Vec<Step>,
+    },
+    /// Runs under a key for as long as the db passes a test.
+    Scoped {
+        key: Key,
+        alive: Option<Alive>,
+        steps: Vec<Step>,
+    },
+    /// Runs in a lane without a key, which holds on to the tag.
+    Tagged {
+        tag: Tag,
+        steps: Vec<Step>,
+    },
+    /// Cancels the enclosing lane with that tag, and goes on outside it.
+    Exit {
+        tag: Tag,
+        steps: Vec<Step>,
+    },
+    /// Steps that are worked out only when their turn comes.
+    Defer(Box<dyn FnOnce() -> Vec<Step>>),
     Cancel(Key),
     Fail(String),
 }
@@ -44,14 +75,22 @@ pub(crate) type Rewrite = Rc<dyn Fn(&mut Step)>;
 impl Step {
     fn children(&self) -> &[Step] {
         match self {
-            Self::Keyed { steps, .. } | Self::Run { then: Then::Steps(steps), .. } => steps,
+            Self::Keyed { steps, .. }
+            | Self::Scoped { steps, .. }
+            | Self::Tagged { steps, .. }
+            | Self::Exit { steps, .. }
+            | Self::Run { then: Then::Steps(steps), .. } => steps,
             _ => &[],
         }
     }
 
     fn children_mut(&mut self) -> Option<&mut Vec<Step>> {
         match self {
-            Self::Keyed { steps, .. } | Self::Run { then: Then::Steps(steps), .. } => Some(steps),
+            Self::Keyed { steps, .. }
+            | Self::Scoped { steps, .. }
+            | Self::Tagged { steps, .. }
+            | Self::Exit { steps, .. }
+            | Self::Run { then: Then::Steps(steps), .. } => Some(steps),
             _ => None,
         }
     }
@@ -77,20 +116,37 @@ pub(crate) fn retain(steps: &mut Vec<Step>, keep: &mut dyn FnMut(&mut Step) -> b
     });
 }
 
+pub(crate) fn map_leaves(steps: &mut Vec<Step>, change: &mut dyn FnMut(Step) -> Vec<Step>) {
+    for mut step in mem::take(steps) {
+        let is_effect = matches!(step, Step::Run { .. });
+        match step.children_mut().filter(|_| !is_effect) {
+            Some(children) => {
+                map_leaves(children, change);
+                steps.push(step);
+            }
+            None => steps.extend(change(step)),
+        }
+    }
+}
+
+fn rewritten(mut steps: Vec<Step>, change: &Rewrite) -> Vec<Step> {
+    rewrite(&mut steps, change);
+    steps
+}
+
 pub(crate) fn rewrite(steps: &mut [Step], change: &Rewrite) {
     for step in steps {
-        change(step);
         if let Some(children) = step.children_mut() {
             rewrite(children, change);
         } else if let Step::Run { then: Then::Call(call), .. } = step {
             let (mut inner, change) =
                 (mem::replace(call, Box::new(|_| Vec::new())), change.clone());
-            *call = Box::new(move |output| {
-                let mut steps = inner(output);
-                rewrite(&mut steps, &change);
-                steps
-            });
+            *call = Box::new(move |output| rewritten(inner(output), &change));
+        } else if let Step::Defer(later) = step {
+            let (inner, change) = (mem::replace(later, Box::new(Vec::new)), change.clone());
+            *later = Box::new(move || rewritten(inner(), &change));
         }
+        change(step);
     }
 }
 
@@ -112,6 +168,9 @@ impl Debug for Step {
                 };
                 write!(f, "{policy}({key}) {steps:?}")
             }
+            Self::Scoped { key, steps, .. } => write!(f, "scoped({key}) {steps:?}"),
+            Self::Tagged { steps, .. } | Self::Exit { steps, .. } => steps.fmt(f),
+            Self::Defer(_) => f.write_str("…"),
             Self::Cancel(key) => write!(f, "cancel({key})"),
             Self::Fail(message) => write!(f, "fail({message:?})"),
         }

@@ -20,7 +20,7 @@ pub(crate) const NO_BROWSER: &str =
     "this needs a browser: elsewhere, use a `TestStore` or register another interpreter";
 
 /// The message of a thrown JavaScript value.
-pub(crate) fn message_of(error: &wasm_bindgen::JsValue) -> String {
+pub fn message_of(error: &wasm_bindgen::JsValue) -> String {
     let message = js_sys::Reflect::get(error, &"message".into()).ok();
     message.as_ref().unwrap_or(error).as_string().unwrap_or_else(|| "unknown error".to_owned())
 }

@@ -20,6 +20,7 @@ use crate::{
     event::{
         App, Effects, EventName, Key,
         interceptor::{self, Interceptor, Turn},
+        step::Tag,
     },
     subscription::{Graph, Inputs, Node, Scope},
 };
@@ -135,7 +136,7 @@ impl<A: App> Engine<A> {
         if !self.is_free() {
             return self.enqueue(event, Origin::Outside, false);
         }
-        self.out_of_turn(|| self.handle(event, Lineage::default()));
+        self.out_of_turn(|| self.handle(event, Lineage::default(), None));
     }
 
     pub(super) fn replace_db(&self, db: A) -> Result<A, A> {
@@ -145,6 +146,7 @@ impl<A: App> Engine<A> {
         let old = self.state.db.replace(db);
         self.out_of_turn(|| {
             self.scope.root.touch();
+            self.cancel_orphans();
             self.check_watches(Change::Replacement);
         });
         Ok(old)
@@ -187,19 +189,25 @@ impl<A: App> Engine<A> {
         !self.is_stopped() && !self.pump.is_busy() && self.state.db.try_borrow_mut().is_ok()
     }
 
-    fn handle(&self, event: A::Event, lineage: Lineage) {
+    fn handle(&self, event: A::Event, lineage: Lineage, cause: Option<Tag>) {
         let (name, queued_before) = (EventName::of(&event), self.queued());
         let depth = lineage.depth.saturating_add(1);
         self.lineage.set(Lineage { depth, ..lineage });
 
         let mut db = self.state.db.borrow_mut();
-        let mut turn =
-            Turn { db: &mut *db, effects: Effects::none(), cx: &self.runner.cx, event: name };
+        let mut turn = Turn {
+            db: &mut *db,
+            effects: Effects::none(),
+            cx: &self.runner.cx,
+            event: name,
+            cause,
+        };
         interceptor::run(&mut self.interceptors.borrow_mut(), event, &mut turn);
         let effects = turn.effects;
         drop(db);
         self.commit(effects, name.as_str());
 
+        self.cancel_orphans();
         self.check_watches(Change::Event);
         // What listeners dispatch next continues the chain, but does not go first.
         self.lineage.set(Lineage { depth, first: false });
@@ -218,6 +226,10 @@ impl<A: App> Engine<A> {
         } else if !effects.is_empty() {
             self.runner.start(effects.steps, source);
         }
+    }
+
+    fn cancel_orphans(&self) {
+        self.runner.lanes.cancel_orphans(&*self.state.db.borrow());
     }
 
     fn check_watches(&self, change: Change) {
@@ -250,14 +262,15 @@ impl<A: App> Work for Engine<A> {
     fn step(&self) -> bool {
         self.runner.resume();
         let Some(envelope) = self.queue.borrow_mut().pop() else { return false };
+        let mut cause = None;
         match envelope.origin {
             Origin::Effect(ticket) if ticket.is_cancelled() => return true,
             // Released first: to its own event's handler, an effect that has ended is not pending.
-            Origin::Effect(ticket) => drop(ticket),
+            Origin::Effect(ticket) => cause = ticket.tag(),
             Origin::Awaited(done) => self.done.borrow_mut().push(done),
             Origin::Outside => {}
         }
-        self.handle(envelope.event, envelope.lineage);
+        self.handle(envelope.event, envelope.lineage, cause);
         true
     }
 

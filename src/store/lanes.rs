@@ -4,6 +4,7 @@
 //! events while those wait in the queue. The key is pending for as long as a ticket lives.
 
 use std::{
+    any::Any,
     cell::{Cell, RefCell},
     collections::VecDeque,
     rc::{Rc, Weak},
@@ -12,21 +13,46 @@ use std::{
 use rustc_hash::FxHashMap;
 
 use super::task::Task;
-use crate::event::{Key, step::Step};
+use crate::event::{
+    Key,
+    step::{Alive, Step, Tag},
+};
 
 /// Membership of a lane, and of all the lanes around it. The outermost is the store's.
 pub(super) struct Ticket {
     lane: Rc<Lane>,
+    tag: Option<Tag>,
     outer: Option<Rc<Ticket>>,
 }
 
 impl Ticket {
     pub(super) fn root() -> Rc<Self> {
-        Rc::new(Self { lane: Lane::new(None), outer: None })
+        Rc::new(Self { lane: Lane::new(None), tag: None, outer: None })
+    }
+
+    pub(super) fn tagged(self: &Rc<Self>, tag: Tag) -> Rc<Self> {
+        Rc::new(Self { lane: Lane::new(None), tag: Some(tag), outer: Some(self.clone()) })
+    }
+
+    /// The outermost tag.
+    pub(super) fn tag(&self) -> Option<Tag> {
+        self.chain().filter_map(|ticket| ticket.tag.clone()).last()
+    }
+
+    /// Cancels the lane with `tag`, and returns the ticket around it.
+    pub(super) fn exit(&self, tag: &Tag) -> Option<Rc<Ticket>> {
+        let tagged =
+            self.chain().find(|it| it.tag.as_ref().is_some_and(|own| Rc::ptr_eq(own, tag)))?;
+        tagged.cancel();
+        tagged.outer.clone()
+    }
+
+    fn chain(&self) -> impl Iterator<Item = &Ticket> {
+        std::iter::successors(Some(self), |ticket| ticket.outer.as_deref())
     }
 
     fn lanes(&self) -> impl Iterator<Item = &Lane> {
-        std::iter::successors(Some(self), |ticket| ticket.outer.as_deref()).map(|it| &*it.lane)
+        self.chain().map(|ticket| &*ticket.lane)
     }
 
     pub(super) fn is_cancelled(&self) -> bool {
@@ -90,6 +116,7 @@ pub(super) type Waiting = (Vec<Step>, Rc<Ticket>);
 struct Entry {
     lane: Weak<Lane>,
     waiting: Option<Waiting>,
+    alive: Option<Alive>,
 }
 
 pub(super) struct Lanes {
@@ -121,13 +148,30 @@ impl Lanes {
             (self.on_change)();
             lane
         });
-        Rc::new(Ticket { lane, outer: Some(outer.clone()) })
+        Rc::new(Ticket { lane, tag: None, outer: Some(outer.clone()) })
     }
 
     pub(super) fn cancel(&self, key: &Key) {
         let Some(entry) = self.entries.borrow_mut().remove(key) else { return };
         entry.lane.upgrade().inspect(|lane| lane.cancel());
         (self.on_change)();
+    }
+
+    pub(super) fn keep_while(&self, key: &Key, alive: Option<Alive>) {
+        if let Some(entry) = self.entries.borrow_mut().get_mut(key) {
+            entry.alive = alive.or(entry.alive.take());
+        }
+    }
+
+    /// Cancels the scopes of features that are no longer in `db`.
+    pub(super) fn cancel_orphans(&self, db: &dyn Any) {
+        let mut orphans = Vec::new();
+        for (key, entry) in &*self.entries.borrow() {
+            if entry.alive.as_ref().is_some_and(|alive| !alive(db)) {
+                orphans.push(key.clone());
+            }
+        }
+        orphans.iter().for_each(|key| self.cancel(key));
     }
 
     /// Leaves `waiting` with a pending key, in place of what waited there before.

@@ -108,6 +108,16 @@ impl Runner {
                         self.run(steps, &self.lanes.join(key, ticket), source);
                     }
                 },
+                Step::Scoped { key, alive, steps } => {
+                    let inner = self.lanes.join(key.clone(), ticket);
+                    self.lanes.keep_while(&key, alive);
+                    self.run(steps, &inner, source);
+                }
+                Step::Tagged { tag, steps } => self.run(steps, &ticket.tagged(tag), source),
+                Step::Exit { tag, steps } => {
+                    self.run(steps, ticket.exit(&tag).as_ref().unwrap_or(ticket), source)
+                }
+                Step::Defer(steps) => self.run(steps(), ticket, source),
                 Step::Cancel(key) => self.lanes.cancel(&key),
                 Step::Fail(message) => {
                     self.report(StoreError::Failed { source: source.to_owned(), message });

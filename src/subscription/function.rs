@@ -1,12 +1,11 @@
 //! How plain functions become subscriptions.
 
-use std::{borrow::Borrow, hash::Hash, marker::PhantomData};
+use std::{hash::Hash, marker::PhantomData};
 
 use super::{
-    Query, Scope, Table,
+    Query, Scope, Source, Table,
     keyed::{At, Is},
     node::Run,
-    reader::Source,
 };
 use crate::event::App;
 
@@ -134,17 +133,6 @@ fn shared<F: 'static, Arg: Hash + Eq + 'static>(
     Source(scope.root.shared::<F, Arg>(arg, body))
 }
 
-fn copy_if_changed<T>(run: &Run<'_>, part: &T) -> bool
-where
-    T: ToOwned<Owned: Value> + PartialEq + ?Sized,
-{
-    let changed = !run.holds(|old: &T::Owned| old.borrow() == part);
-    if changed {
-        run.replace(part.to_owned());
-    }
-    changed
-}
-
 #[diagnostic::do_not_recommend]
 impl<A: App, F, T> Subscription<A, Borrows<T>> for F
 where
@@ -154,9 +142,7 @@ where
     type Output = T::Owned;
 
     fn source(self, scope: &Scope) -> Source {
-        shared::<F, ()>(scope, (), move |(), run| {
-            run.with_parent(|db| copy_if_changed(run, self(db)))
-        })
+        shared::<F, ()>(scope, (), move |(), run| run.with_parent(|db| run.offer_copy(self(db))))
     }
 }
 
@@ -207,7 +193,7 @@ where
     fn source(self, scope: &Scope) -> Source {
         let Self { function, arg } = self;
         shared::<F, Arg>(scope, arg, move |arg, run| {
-            run.with_parent(|db| copy_if_changed(run, function(db, arg.clone())))
+            run.with_parent(|db| run.offer_copy(function(db, arg.clone())))
         })
     }
 }

@@ -20,4 +20,4 @@ pub use table::Table;
 
 pub(crate) use graph::{Graph, Inputs};
 pub(crate) use node::Node;
-pub(crate) use reader::Scope;
+pub(crate) use reader::{Scope, Source};

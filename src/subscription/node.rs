@@ -312,6 +312,18 @@ impl<'a> Run<'a> {
         changed
     }
 
+    /// Like [`Run::offer`], but copies `part` only if it differs.
+    pub(super) fn offer_copy<T: ToOwned<Owned: Value> + PartialEq + ?Sized>(
+        &self,
+        part: &T,
+    ) -> bool {
+        let changed = !self.holds(|old: &T::Owned| std::borrow::Borrow::borrow(old) == part);
+        if changed {
+            self.replace(part.to_owned());
+        }
+        changed
+    }
+
     /// Stores `value`, in the old one's allocation if nothing else holds that.
     pub(super) fn replace<T: Value>(&self, value: T) {
         let mut slot = self.node.value.borrow_mut();
@@ -326,6 +338,11 @@ impl<'a> Run<'a> {
         let changed = !self.holds(|old: &T| std::ptr::eq(old, &**value) || *old == **value);
         self.node.value.replace(Some(value.clone()));
         changed
+    }
+
+    /// Takes over the parent's value as it is.
+    pub(super) fn mirror_parent(&self) {
+        self.node.value.replace(self.read(self.parent()));
     }
 
     fn link(&self, source: &Rc<Node>) {

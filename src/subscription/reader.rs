@@ -34,6 +34,14 @@ impl Scope {
         entry
     }
 
+    /// A part of the db that keeps its last value when it is gone. It must be there now.
+    pub(crate) fn part<A: 'static, T: Value + Clone>(
+        &self,
+        get: impl Fn(&A) -> Option<&T> + 'static,
+    ) -> Reader<T> {
+        last_part(&self.root, get)
+    }
+
     /// What the effect keys of this scope are [within](Key::within).
     pub(super) fn key(&self) -> Option<&Key> {
         self.root.arg()
@@ -86,19 +94,34 @@ impl<T: 'static> Reader<T> {
         self.hold.refresh();
         self.hold.0.changed_at()
     }
+
+    /// Treats this value as the db of the feature whose effects are scoped by `key`.
+    pub(crate) fn scope(&self, parent: &Scope, key: Key) -> Scope {
+        let key = parent.key().into_iter().cloned().fold(key, Key::within);
+        let root = self.hold.0.shared::<Scope, Key>(key, |_, run| {
+            run.mirror_parent();
+            true
+        });
+        Scope { root }
+    }
 }
 
 impl<T: Value + Clone> Reader<Option<T>> {
     /// The content, if there is any now. It keeps its last value when the option becomes `None`.
     pub(crate) fn content(&self) -> Option<Reader<T>> {
-        self.get().is_some().then(|| {
-            let content = Reader::new(self.hold.0.anonymous::<T>(|run| {
-                run.with_parent(|option: &Option<T>| option.clone().is_some_and(|it| run.offer(it)))
-            }));
-            content.hold.refresh();
-            content
-        })
+        self.get().is_some().then(|| last_part(&self.hold.0, Option::as_ref))
     }
+}
+
+fn last_part<W: 'static, T: Value + Clone>(
+    whole: &Rc<Node>,
+    get: impl Fn(&W) -> Option<&T> + 'static,
+) -> Reader<T> {
+    let part = Reader::new(whole.anonymous::<T>(move |run| {
+        run.with_parent(|whole| get(whole).is_some_and(|part| run.offer_copy(part)))
+    }));
+    part.hold.refresh();
+    part
 }
 
 impl<T> Clone for Reader<T> {

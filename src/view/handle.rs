@@ -7,7 +7,7 @@ use leptos::reactive::owner::{ArenaItem, LocalStorage};
 
 use super::Sub;
 use crate::{
-    App, Select, Store, StoreError, Subscription, Table, Value, subscription::Scope,
+    App, Key, Reader, Select, Store, StoreError, Subscription, Table, Value, subscription::Scope,
     table::TableKey,
 };
 
@@ -96,6 +96,24 @@ impl<A: App> StoreHandle<A> {
         V: Value + Default,
     {
         Sub::new(self.link().scope.entry(table, key))
+    }
+
+    /// A handle on the feature whose db is `part`.
+    pub(crate) fn scoped<C: App>(
+        self,
+        part: &Reader<C>,
+        key: Key,
+        wrap: impl Fn(C::Event) -> A::Event + 'static,
+    ) -> StoreHandle<C> {
+        let parent = self.link();
+        let (scope, reporter) = (part.scope(&parent.scope, key), parent.reporter);
+        let send = Box::new(move |event, timing| (parent.send)(wrap(event), timing));
+        StoreHandle { link: ArenaItem::new_local(Rc::new(Link { scope, send, reporter })) }
+    }
+
+    #[track_caller]
+    pub(crate) fn scope(self) -> Scope {
+        self.link().scope.clone()
     }
 
     #[track_caller]

@@ -64,7 +64,7 @@ impl<T: Value> Sub<T> {
     }
 
     #[track_caller]
-    pub(super) fn reader(self) -> Reader<T> {
+    pub(crate) fn reader(self) -> Reader<T> {
         self.try_reader().expect("this `Sub` is used after the component that made it is gone")
     }
 

@@ -2,6 +2,7 @@
 #![cfg(target_arch = "wasm32")]
 
 mod app;
+mod compose;
 mod each;
 mod event_loop;
 mod inputs;

@@ -2,7 +2,9 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod coeffects;
+mod compose;
 mod effects;
+mod form;
 mod graph_property;
 mod http;
 mod interceptors;
@@ -16,3 +18,4 @@ mod slices;
 mod subscriptions;
 mod table;
 mod test_store;
+mod undo;

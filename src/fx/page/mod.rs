@@ -4,7 +4,7 @@ mod browser;
 
 use serde::{Deserialize, Serialize};
 
-pub use crate::platform::window;
+pub use crate::platform::{message_of, window};
 
 /// The effect that replies with each [`PageEvent`], until it is cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

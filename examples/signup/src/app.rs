@@ -1,0 +1,70 @@
+use leptos_domino::{
+    form::{Form, FormEvent},
+    notifications::{NotificationEvent, Notifications},
+    prelude::*,
+};
+
+use crate::{
+    account::Account,
+    server::{Refusal, Register},
+};
+
+#[derive(Default, Fields)]
+pub struct Db {
+    pub show_password: bool,
+    #[fields(skip)]
+    pub form: Form<Account>,
+    #[fields(skip)]
+    pub notes: Notifications<String>,
+}
+
+#[derive(Debug)]
+pub enum Event {
+    Set(DbChange),
+    Form(FormEvent),
+    Registered(Result<String, Refusal>),
+    Note(NotificationEvent<String>),
+}
+
+pub const FORM: Child<Db, Form<Account>> =
+    Child::new("form", |db| &db.form, |db| &mut db.form, Event::Form);
+pub const NOTES: Child<Db, Notifications<String>> =
+    Child::new("notes", |db| &db.notes, |db| &mut db.notes, Event::Note);
+
+impl App for Db {
+    type Event = Event;
+
+    fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
+        match event {
+            Event::Set(change) => {
+                self.apply(change);
+                Effects::none()
+            }
+            Event::Form(event) => {
+                let effects = FORM.handle(self, event, cx);
+                effects.and(
+                    self.form
+                        .take_submission()
+                        .map(|account| Register(account).then(Event::Registered)),
+                )
+            }
+            Event::Registered(Ok(name)) => {
+                self.form = Form::default();
+                NOTES.handle(
+                    self,
+                    NotificationEvent::ShowFor(format!("Welcome, {name}!"), Duration::from_secs(6)),
+                    cx,
+                )
+            }
+            Event::Registered(Err(refusal)) => {
+                self.form.reject(refusal);
+                NOTES.handle(
+                    self,
+                    NotificationEvent::Show("The account was not created.".into()),
+                    cx,
+                )
+            }
+            Event::Note(event) => NOTES.handle(self, event, cx),
+        }
+    }
+}

@@ -1,0 +1,298 @@
+use std::fmt::{self, Debug};
+
+use leptos::prelude::{IntoView, Track, untrack};
+
+use super::mount::{lift, show};
+use crate::{
+    App, Coeffects, Effects, Key, StoreHandle, Subscription, SubscriptionWith, Table, Value,
+    table::TableKey, use_store,
+};
+
+/// A feature that is a field of its parent's db.
+///
+/// A feature is an ordinary [`App`], with its own events, subscriptions and views, and is tested
+/// alone. Mounted, its effects run within a key made of `name`, so they cannot collide with a
+/// sibling's, and its views find a store of their own db with [`use_store`]. The parent sees each
+/// of its events on the way in, and can react to it.
+///
+/// ```
+/// use leptos_domino::prelude::*;
+///
+/// #[derive(Clone, Default, PartialEq)]
+/// struct Counter(i32);
+///
+/// impl App for Counter {
+///     type Event = i32;
+///
+///     fn handle(&mut self, step: i32, _: &Coeffects) -> Effects<i32> {
+///         self.0 += step;
+///         Effects::none()
+///     }
+/// }
+///
+/// #[derive(Default)]
+/// struct Match {
+///     home: Counter,
+/// }
+///
+/// #[derive(Debug)]
+/// enum Event {
+///     Home(i32),
+/// }
+///
+/// const HOME: Child<Match, Counter> = Child::new("home", |db| &db.home, |db| &mut db.home, Event::Home);
+///
+/// impl App for Match {
+///     type Event = Event;
+///
+///     fn handle(&mut self, Event::Home(event): Event, cx: &Coeffects) -> Effects<Event> {
+///         HOME.handle(self, event, cx)
+///     }
+/// }
+///
+/// #[component]
+/// fn Score() -> impl IntoView {
+///     HOME.view(|| use_store::<Counter>().select(|counter| counter.0))
+/// }
+/// ```
+pub struct Child<P: App, C: App> {
+    name: &'static str,
+    get: fn(&P) -> &C,
+    get_mut: fn(&mut P) -> &mut C,
+    wrap: fn(C::Event) -> P::Event,
+}
+
+impl<P: App, C: App> Child<P, C> {
+    /// Says where the child is, and how its events become the parent's.
+    pub const fn new(
+        name: &'static str,
+        get: fn(&P) -> &C,
+        get_mut: fn(&mut P) -> &mut C,
+        wrap: fn(C::Event) -> P::Event,
+    ) -> Self {
+        Self { name, get, get_mut, wrap }
+    }
+
+    /// Cancels what the child has running, and runs its [`App::start`].
+    pub fn start(self, parent: &mut P, cx: &Coeffects) -> Effects<P::Event> {
+        Effects::cancel(self.name).and(self.update(parent, |child| child.start(cx)))
+    }
+
+    /// Hands an event to the child.
+    pub fn handle(self, parent: &mut P, event: C::Event, cx: &Coeffects) -> Effects<P::Event> {
+        self.update(parent, |child| child.handle(event, cx))
+    }
+
+    /// Calls one of the child's own methods, and makes its effects the parent's.
+    pub fn update(
+        self,
+        parent: &mut P,
+        change: impl FnOnce(&mut C) -> Effects<C::Event>,
+    ) -> Effects<P::Event> {
+        lift(
+            Some(change((self.get_mut)(parent))),
+            || self.name.into(),
+            move |db| Some((self.get)(db)),
+            self.wrap,
+        )
+    }
+
+    /// The child's store, in a component under the parent's.
+    #[track_caller]
+    pub fn store(self) -> StoreHandle<C>
+    where
+        C: Value + Clone,
+    {
+        let parent = use_store::<P>();
+        parent.scoped(
+            &parent.scope().part(move |db| Some((self.get)(db))),
+            self.name.into(),
+            self.wrap,
+        )
+    }
+
+    /// Shows `view` with the child's store in its context.
+    pub fn view<V: IntoView>(self, view: impl FnOnce() -> V) -> impl IntoView
+    where
+        C: Value + Clone,
+    {
+        show(|| self.store(), view)
+    }
+}
+
+/// A [`Child`] that may be absent: an `Option`, or one variant of an enum of pages.
+///
+/// When it is gone, what it started is cancelled, and a late event for it is dropped.
+pub struct OptionalChild<P: App, C: App> {
+    name: &'static str,
+    get: fn(&P) -> Option<&C>,
+    get_mut: fn(&mut P) -> Option<&mut C>,
+    wrap: fn(C::Event) -> P::Event,
+}
+
+impl<P: App, C: App> OptionalChild<P, C> {
+    /// Says where the child is when it is there, and how its events become the parent's.
+    pub const fn new(
+        name: &'static str,
+        get: fn(&P) -> Option<&C>,
+        get_mut: fn(&mut P) -> Option<&mut C>,
+        wrap: fn(C::Event) -> P::Event,
+    ) -> Self {
+        Self { name, get, get_mut, wrap }
+    }
+
+    /// Cancels what an earlier child in this place has running, and runs this one's [`App::start`].
+    pub fn start(self, parent: &mut P, cx: &Coeffects) -> Effects<P::Event> {
+        Effects::cancel(self.name).and(self.update(parent, |child| child.start(cx)))
+    }
+
+    /// Hands an event to the child, if it is there.
+    pub fn handle(self, parent: &mut P, event: C::Event, cx: &Coeffects) -> Effects<P::Event> {
+        self.update(parent, |child| child.handle(event, cx))
+    }
+
+    /// Calls one of the child's own methods if it is there, and makes its effects the parent's.
+    pub fn update(
+        self,
+        parent: &mut P,
+        change: impl FnOnce(&mut C) -> Effects<C::Event>,
+    ) -> Effects<P::Event> {
+        lift((self.get_mut)(parent).map(change), || self.name.into(), self.get, self.wrap)
+    }
+
+    /// Shows `view` with the child's store in its context, while the child is there.
+    pub fn view<V: IntoView + 'static>(self, view: impl Fn() -> V + Send + 'static) -> impl IntoView
+    where
+        C: Value + Clone,
+    {
+        let parent = use_store::<P>();
+        let is_there = parent.select(move |db| (self.get)(db).is_some());
+        move || {
+            is_there.track();
+            let store =
+                || parent.scoped(&parent.scope().part(self.get), self.name.into(), self.wrap);
+            untrack(|| is_there.reader().get().then(|| show(store, &view)))
+        }
+    }
+}
+
+/// A [`Child`] for each entry of a [`Table`]. An edit in one wakes only that one.
+///
+/// When an entry is gone, what it started is cancelled, and a late event for it is dropped.
+pub struct ChildTable<P: App, K, C: App> {
+    name: &'static str,
+    get: fn(&P) -> &Table<K, C>,
+    get_mut: fn(&mut P) -> &mut Table<K, C>,
+    wrap: fn(K, C::Event) -> P::Event,
+}
+
+impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
+    /// Says where the table is, and how its children's events become the parent's.
+    pub const fn new(
+        name: &'static str,
+        get: fn(&P) -> &Table<K, C>,
+        get_mut: fn(&mut P) -> &mut Table<K, C>,
+        wrap: fn(K, C::Event) -> P::Event,
+    ) -> Self {
+        Self { name, get, get_mut, wrap }
+    }
+
+    /// Cancels what an earlier child with this key has running, and runs this one's [`App::start`].
+    pub fn start(self, parent: &mut P, key: K, cx: &Coeffects) -> Effects<P::Event> {
+        Effects::cancel((self.name, &key)).and(self.update(parent, key, |child| child.start(cx)))
+    }
+
+    /// Hands an event to one child, if it is there.
+    pub fn handle(
+        self,
+        parent: &mut P,
+        key: K,
+        event: C::Event,
+        cx: &Coeffects,
+    ) -> Effects<P::Event> {
+        self.update(parent, key, |child| child.handle(event, cx))
+    }
+
+    /// Calls one of a child's own methods if it is there, and makes its effects the parent's.
+    pub fn update(
+        self,
+        parent: &mut P,
+        key: K,
+        change: impl FnOnce(&mut C) -> Effects<C::Event>,
+    ) -> Effects<P::Event> {
+        let (effects, found, wrapped) =
+            ((self.get_mut)(parent).update(&key, change), key.clone(), key.clone());
+        let wrap = move |event| (self.wrap)(wrapped.clone(), event);
+        lift(effects, || (self.name, key).into(), move |db| (self.get)(db).get(&found), wrap)
+    }
+
+    /// Shows `view` with one child's store in its context, while that child is there.
+    pub fn view<V: IntoView + 'static>(
+        self,
+        key: K,
+        view: impl Fn() -> V + Send + 'static,
+    ) -> impl IntoView {
+        fn table<P, T>(db: &P, Named(_, get): Named<P, T>) -> &T {
+            get(db)
+        }
+        let parent = use_store::<P>();
+        let entry = parent.subscribe(table.with(Named(self.name, self.get)).at(key.clone()));
+        let is_there = entry.map(Option::is_some);
+        move || {
+            is_there.track();
+            let (scope, wrapped) = (Key::from((self.name, &key)), key.clone());
+            let wrap = move |event| (self.wrap)(wrapped.clone(), event);
+            untrack(|| {
+                entry
+                    .reader()
+                    .content()
+                    .map(|part| show(|| parent.scoped(&part, scope, wrap), &view))
+            })
+        }
+    }
+}
+
+/// A getter as the argument of a subscription, so that all children share one diff of their table.
+struct Named<P, T>(&'static str, fn(&P) -> &T);
+
+impl<P, T> PartialEq for Named<P, T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<P, T> Eq for Named<P, T> {}
+
+impl<P, T> std::hash::Hash for Named<P, T> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+
+impl<P, T> Clone for Named<P, T> {
+    fn clone(&self) -> Self {
+        Self(self.0, self.1)
+    }
+}
+
+macro_rules! copy_and_debug {
+    ($name:ident $(, $key:ident)?) => {
+        impl<P: App, $($key,)? C: App> Clone for $name<P, $($key,)? C> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+
+        impl<P: App, $($key,)? C: App> Copy for $name<P, $($key,)? C> {}
+
+        impl<P: App, $($key,)? C: App> Debug for $name<P, $($key,)? C> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_tuple(stringify!($name)).field(&self.name).finish()
+            }
+        }
+    };
+}
+
+copy_and_debug!(Child);
+copy_and_debug!(OptionalChild);
+copy_and_debug!(ChildTable, K);

@@ -1,0 +1,42 @@
+//! What the three kinds of child have in common.
+
+use std::{any::Any, rc::Rc};
+
+use leptos::{
+    prelude::{IntoView, Owner, provide_context},
+    tachys::reactive_graph::OwnedView,
+};
+
+use crate::{App, Effects, Key, StoreHandle, event::step::Alive};
+
+/// Makes a child's effects the parent's: under `key`, and only while `get` finds the child.
+pub(super) fn lift<P: App, C: App>(
+    effects: Option<Effects<C::Event>>,
+    key: impl FnOnce() -> Key,
+    get: impl Fn(&P) -> Option<&C> + Clone + 'static,
+    wrap: impl Fn(C::Event) -> P::Event + 'static,
+) -> Effects<P::Event> {
+    let Some(effects) = effects.filter(|effects| !effects.is_empty()) else {
+        return Effects::none();
+    };
+    let widen = move |of_child: Alive| -> Alive {
+        let get = get.clone();
+        Rc::new(move |db: &dyn Any| {
+            db.downcast_ref().and_then(&get).is_some_and(|child| of_child(child))
+        })
+    };
+    effects.map(wrap).scoped_while(key(), Some(widen(Rc::new(|_| true))), widen)
+}
+
+/// Shows `view` with `store` in a context of its own, which its siblings do not see.
+pub(super) fn show<C: App, V: IntoView>(
+    store: impl FnOnce() -> StoreHandle<C>,
+    view: impl FnOnce() -> V,
+) -> OwnedView<V> {
+    let owner = Owner::new();
+    let view = owner.with(|| {
+        provide_context(store());
+        view()
+    });
+    OwnedView::new_with_owner(view, owner)
+}

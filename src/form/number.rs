@@ -1,0 +1,114 @@
+//! Numbers as people type them. What is clear is accepted, and what is not gets a message.
+//!
+//! The field is a text input: `type="number"` hides what was typed when it is no number.
+
+use super::FormText;
+
+const NOT_A_NUMBER: &str = "Enter a number, such as 12 or 12.5.";
+
+/// A number as sign, digits and the place of the decimal point among them.
+struct Decimal {
+    sign: &'static str,
+    digits: String,
+    point: i64,
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether `text` is digits in groups of three, as in `12,345,678`.
+fn is_grouped(text: &str, separator: impl Fn(char) -> bool) -> bool {
+    let mut groups = text.split(separator);
+    let first = groups.next().unwrap_or_default();
+    (1..=3).contains(&first.len())
+        && is_digits(first)
+        && !first.starts_with('0')
+        && groups.all(|group| group.len() == 3 && is_digits(group))
+}
+
+fn decimal(text: &str, is_whole: bool) -> Result<Decimal, String> {
+    let text = text.trim();
+    if text.is_empty() {
+        return Err("Enter a number.".to_owned());
+    }
+    let (sign, unsigned) = match text.strip_prefix(['-', '−']) {
+        Some(rest) => ("-", rest),
+        None => ("", text.strip_prefix('+').unwrap_or(text)),
+    };
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+    let exponent: i16 = exponent.parse().map_err(|_| NOT_A_NUMBER)?;
+
+    // The last mark is the decimal one, unless it occurs more than once.
+    let marks = |mark: char| mantissa.matches(mark).count();
+    let mark = mantissa.chars().rfind(|c| matches!(c, '.' | ',')).filter(|mark| marks(*mark) == 1);
+    let (whole, fraction) =
+        mark.and_then(|mark| mantissa.split_once(mark)).unwrap_or((mantissa, ""));
+    if mark.is_some_and(|mark| (mark == ',' || is_whole) && is_grouped(mantissa, |c| c == mark)) {
+        return Err(format!(
+            "{text} can be read in two ways. Write it without a thousands separator."
+        ));
+    }
+    let is_clear = is_digits(whole)
+        || is_grouped(whole, char::is_whitespace)
+        || ['.', ',', '\'', '’'].into_iter().any(|separator| is_grouped(whole, |c| c == separator));
+    let whole: String = whole.chars().filter(char::is_ascii_digit).collect();
+    if !is_clear || !is_digits(fraction) || whole.len() + fraction.len() == 0 {
+        return Err(NOT_A_NUMBER.to_owned());
+    }
+    Ok(Decimal { sign, point: whole.len() as i64 + i64::from(exponent), digits: whole + fraction })
+}
+
+/// By way of the digits, not a float, which would round a large number.
+fn whole_number(text: &str) -> Result<String, String> {
+    let Decimal { sign, mut digits, point } = decimal(text, true)?;
+    let point = usize::try_from(point).unwrap_or(0);
+    if digits.bytes().skip(point).any(|digit| digit != b'0') {
+        return Err("Enter a whole number.".to_owned());
+    }
+    digits.truncate(point);
+    digits.extend(std::iter::repeat_n('0', point - digits.len()));
+    Ok(if digits.bytes().all(|digit| digit == b'0') {
+        "0".to_owned()
+    } else {
+        format!("{sign}{digits}")
+    })
+}
+
+macro_rules! integers {
+    ($($integer:ty),*) => {$(
+        impl FormText for $integer {
+            // A phone's keypad for numbers may have no minus.
+            const INPUT_MODE: Option<&'static str> = if Self::MIN == 0 { Some("numeric") } else { None };
+
+            fn print(&self) -> String {
+                self.to_string()
+            }
+
+            fn parse(text: &str) -> Result<Self, String> {
+                whole_number(text)?.parse().map_err(|_| format!("Enter a number from {} to {}.", Self::MIN, Self::MAX))
+            }
+        }
+    )*};
+}
+
+macro_rules! floats {
+    ($($float:ty),*) => {$(
+        impl FormText for $float {
+            const INPUT_MODE: Option<&'static str> = Some("decimal");
+
+            fn print(&self) -> String {
+                self.to_string()
+            }
+
+            fn parse(text: &str) -> Result<Self, String> {
+                let Decimal { sign, digits, point } = decimal(text, false)?;
+                let number = format!("{sign}0.{digits}e{point}").parse().ok();
+                number.filter(|number: &Self| number.is_finite()).ok_or_else(|| "That number is too large.".to_owned())
+            }
+        }
+    )*};
+}
+
+integers!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
+floats!(f32, f64);

@@ -1,0 +1,83 @@
+use std::marker::PhantomData;
+
+use super::{
+    FormValue, Path,
+    value::{ByPath, Sheet, put},
+};
+use crate::Effects;
+
+/// A server's word on one field: fine, or the message to show.
+pub type Verdict = Result<(), String>;
+
+/// The rules of a form. A form without any has `impl FormRules for Login {}`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no form rules",
+    note = "add `impl FormRules for {Self} {{}}`, with a `check` function if there are any"
+)]
+pub trait FormRules: FormValue {
+    /// States the rules. It runs after every change, and must be pure.
+    fn check(rules: &mut Rules<Self>) {
+        let _ = rules;
+    }
+}
+
+/// What [`FormRules::check`] states its rules to. A field shows only the first that it breaks.
+pub struct Rules<Root> {
+    pub(super) sheet: Sheet,
+    pub(super) server_checks: Vec<(String, Effects<Verdict>)>,
+    root: PhantomData<Root>,
+}
+
+impl<Root: FormRules> Rules<Root> {
+    /// Parses `texts` and applies the rules. The value is there if every field parsed.
+    pub(super) fn run(texts: &ByPath) -> (Option<Root>, Self) {
+        let mut sheet = Sheet { texts: texts.clone(), ..Sheet::default() };
+        let value = Root::read(&mut sheet.at(String::new()));
+        let mut rules = Self { sheet, server_checks: Vec::new(), root: PhantomData };
+        Root::check(&mut rules);
+        (value, rules)
+    }
+
+    /// The value of a field, if it parses: for a rule on one field that depends on another.
+    pub fn value<T: FormValue>(&mut self, path: Path<Root, T>) -> Option<T> {
+        T::read(&mut self.sheet.at(path.to_string()))
+    }
+
+    /// The rows of a list, to state rules for each.
+    pub fn rows<T>(&self, list: Path<Root, Vec<T>>) -> Vec<Path<Root, T>> {
+        rows(&self.sheet.texts, list)
+    }
+
+    /// Shows `message` at `path` unless `holds` is true of its value.
+    pub fn require<T: FormValue>(
+        &mut self,
+        path: Path<Root, T>,
+        holds: impl FnOnce(&T) -> bool,
+        message: impl Into<String>,
+    ) {
+        if self.value_without_error(path).is_some_and(|value| !holds(&value)) {
+            put(&mut self.sheet.errors, &path.to_string(), vec![message.into()]);
+        }
+    }
+
+    /// Asks a server about the value, 300 ms after the user has stopped changing it and if it keeps
+    /// the rules stated so far. Submitting waits for the answer.
+    pub fn ask_server<T: FormValue>(
+        &mut self,
+        path: Path<Root, T>,
+        ask: impl FnOnce(T) -> Effects<Verdict>,
+    ) {
+        if let Some(value) = self.value_without_error(path) {
+            self.server_checks.push((path.to_string(), ask(value)));
+        }
+    }
+
+    fn value_without_error<T: FormValue>(&mut self, path: Path<Root, T>) -> Option<T> {
+        self.value(path).filter(|_| !self.sheet.errors.contains_key(&path.to_string()))
+    }
+}
+
+pub(super) fn rows<Root, T>(texts: &ByPath, list: Path<Root, Vec<T>>) -> Vec<Path<Root, T>> {
+    let ids = texts.get(&list.to_string()).into_iter().flatten();
+    ids.filter_map(|id| id.parse().ok()).map(|id| list.row(id)).collect()
+}
