@@ -17,13 +17,19 @@
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "cards")]
+pub mod cards;
 mod compose;
+#[cfg(feature = "devtools")]
+pub mod devtools;
 mod event;
 #[cfg(feature = "fields")]
 pub mod fields;
 #[cfg(feature = "form")]
 pub mod form;
 mod fx;
+#[cfg(any(feature = "devtools", feature = "cards"))]
+mod inspect;
 #[cfg(feature = "js")]
 pub mod js;
 pub mod json;
@@ -32,6 +38,8 @@ pub mod notifications;
 #[cfg(feature = "persist")]
 pub mod persist;
 mod platform;
+#[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+pub mod recorder;
 #[cfg(feature = "router")]
 pub mod router;
 mod store;
@@ -42,6 +50,8 @@ pub mod undo;
 pub mod url;
 mod view;
 
+#[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+pub use self::event::Tape;
 pub use leptos;
 pub use uuid::Uuid;
 
@@ -54,12 +64,11 @@ pub use self::{
     fx::{Async, history, http, page, storage, time},
     store::{Builder, Change, Host, ManualHost, Plugin, Store, StoreError, WeakStore},
     subscription::{
-        Eval, Listener, Query, Reader, Select, Subscription, SubscriptionWith, Table, Value,
-        is_pending, pending_keys, table,
+        Eval, Listener, Query, Reader, Select, Subscription, SubscriptionInfo, SubscriptionWith,
+        Table, Value, is_pending, pending_keys, table,
     },
     view::{
-        Binding, Each, EachProps, IfSome, IfSomeProps, IntoSub, StoreHandle, Sub, focus,
-        provide_store, use_store,
+        Binding, Each, EachProps, IfSome, IfSomeProps, IntoSub, StoreHandle, Sub, focus, use_store,
     },
 };
 
@@ -83,7 +92,7 @@ pub mod prelude {
         Query, Reply, Store, StoreHandle, Sub, Subscription, SubscriptionWith, Table, Timestamp,
         Uuid, focus,
         http::{Http, HttpError},
-        is_pending, provide_store,
+        is_pending,
         storage::Stored,
         use_store,
     };

@@ -2,10 +2,10 @@ use std::fmt::{self, Debug};
 
 use leptos::prelude::{IntoView, Track, untrack};
 
-use super::mount::{lift, show};
+use super::lift::lift;
 use crate::{
     App, Coeffects, Effects, Key, StoreHandle, Subscription, SubscriptionWith, Table, Value,
-    table::TableKey, use_store,
+    table::TableKey, use_store, view::with_store,
 };
 
 /// A feature that is a field of its parent's db.
@@ -116,7 +116,7 @@ impl<P: App, C: App> Child<P, C> {
     where
         C: Value + Clone,
     {
-        show(|| self.store(), view)
+        with_store(|| self.store(), view)
     }
 }
 
@@ -171,7 +171,7 @@ impl<P: App, C: App> OptionalChild<P, C> {
             is_there.track();
             let store =
                 || parent.scoped(&parent.scope().part(self.get), self.name.into(), self.wrap);
-            untrack(|| is_there.reader().get().then(|| show(store, &view)))
+            untrack(|| is_there.reader().get().then(|| with_store(store, &view)))
         }
     }
 }
@@ -246,7 +246,7 @@ impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
                 entry
                     .reader()
                     .content()
-                    .map(|part| show(|| parent.scoped(&part, scope, wrap), &view))
+                    .map(|part| with_store(|| parent.scoped(&part, scope, wrap), &view))
             })
         }
     }

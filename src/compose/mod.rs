@@ -2,6 +2,6 @@
 
 mod child;
 pub mod flow;
-mod mount;
+mod lift;
 
 pub use child::{Child, ChildTable, OptionalChild};

@@ -47,6 +47,8 @@ type Source<C> = Box<dyn Fn(&C) -> <C as Cofx>::Value>;
 #[derive(Clone, Default)]
 pub struct Coeffects {
     replaced: Vec<(TypeId, Rc<dyn Any>)>,
+    #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+    pub(crate) tapes: Vec<Rc<dyn super::Tape>>,
 }
 
 impl Coeffects {
@@ -65,8 +67,16 @@ impl Coeffects {
 
     /// Reads a coeffect.
     pub fn get<C: Cofx>(&self, cofx: C) -> C::Value {
+        #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+        if super::tape::IN_USE && !self.tapes.is_empty() {
+            return super::tape::through(&self.tapes, &cofx, || self.read(&cofx));
+        }
+        self.read(&cofx)
+    }
+
+    fn read<C: Cofx>(&self, cofx: &C) -> C::Value {
         match self.source(TypeId::of::<C>()).and_then(|source| source.downcast_ref::<Source<C>>()) {
-            Some(source) => source(&cofx),
+            Some(source) => source(cofx),
             None => cofx.read(),
         }
     }

@@ -131,6 +131,16 @@ impl<E> Effects<E> {
         self
     }
 
+    /// These effects as they should go on after a hot reload: each that is
+    /// [interrupted](Fx::interrupted) gives that output instead of running. A release build has
+    /// no hot reload, and returns them unchanged.
+    pub fn resumed(self) -> Self {
+        #[cfg(debug_assertions)]
+        return Self::from_steps(step::resumed(self.steps));
+        #[cfg(not(debug_assertions))]
+        return self;
+    }
+
     /// Whether there is nothing to do.
     pub fn is_empty(&self) -> bool {
         self.steps.is_empty()

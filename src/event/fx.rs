@@ -46,6 +46,12 @@ pub trait Fx: Debug + Sized + 'static {
         None
     }
 
+    /// The output that ends this effect if a hot reload has interrupted it. By default there is
+    /// none, and it is run again: define this for an effect that must not happen twice.
+    fn interrupted(&self) -> Option<Self::Output> {
+        None
+    }
+
     /// Runs the effect and dispatches an event for each output.
     fn then<E: Debug + 'static>(
         self,
@@ -85,12 +91,19 @@ pub(crate) type LocalFuture = Pin<Box<dyn Future<Output = ()>>>;
 /// [`Fx`] with its type erased.
 pub(crate) trait AnyFx: Any + Debug {
     fn name(&self) -> &'static str;
+    #[cfg(debug_assertions)]
+    fn interrupted(&self) -> Option<Box<dyn Any>>;
     fn start(self: Box<Self>, sink: Rc<dyn ReplySink>) -> LocalFuture;
 }
 
 impl<F: Fx> AnyFx for F {
     fn name(&self) -> &'static str {
         std::any::type_name::<F>()
+    }
+
+    #[cfg(debug_assertions)]
+    fn interrupted(&self) -> Option<Box<dyn Any>> {
+        Some(Box::new(Fx::interrupted(self)?))
     }
 
     fn start(self: Box<Self>, sink: Rc<dyn ReplySink>) -> LocalFuture {

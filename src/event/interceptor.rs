@@ -49,6 +49,8 @@ pub struct Turn<'a, A: App> {
     pub event: EventName,
     /// The outermost [tag](Effects::tagged) of the effect that dispatched the event.
     pub cause: Option<Rc<dyn Any>>,
+    /// Whether this is only a [simulation](crate::Store::simulate), such as a replay.
+    pub is_simulated: bool,
 }
 
 /// Whether an event goes on towards its handler.

@@ -11,6 +11,8 @@ mod key;
 mod name;
 mod reply;
 pub(crate) mod step;
+#[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+mod tape;
 mod timestamp;
 
 pub use app::App;
@@ -20,6 +22,8 @@ pub use fx::Fx;
 pub use key::Key;
 pub use name::EventName;
 pub use reply::{Outputs, Reply};
+#[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+pub use tape::Tape;
 pub use timestamp::Timestamp;
 
 pub(crate) use fx::{AnyFx, LocalFuture};

@@ -129,6 +129,23 @@ pub(crate) fn map_leaves(steps: &mut Vec<Step>, change: &mut dyn FnMut(Step) -> 
     }
 }
 
+#[cfg(debug_assertions)]
+pub(crate) fn resumed(steps: Vec<Step>) -> Vec<Step> {
+    let change: Rewrite = Rc::new(|step| {
+        if let Step::Run { fx, then } = step
+            && let Some(output) = fx.interrupted()
+        {
+            let then = mem::replace(then, Then::Steps(Vec::new()));
+            *step = Step::Defer(Box::new(move || match then {
+                Then::Call(mut call) => call(output),
+                Then::Steps(steps) => steps,
+                Then::Report(failure) => failure(&*output).map(Step::Fail).into_iter().collect(),
+            }));
+        }
+    });
+    rewritten(steps, &change)
+}
+
 fn rewritten(mut steps: Vec<Step>, change: &Rewrite) -> Vec<Step> {
     rewrite(&mut steps, change);
     steps

@@ -1,6 +1,7 @@
 use std::{
     any::type_name,
     fmt::{self, Debug},
+    time::Duration,
 };
 
 use futures::{
@@ -8,7 +9,7 @@ use futures::{
     stream::{self, LocalBoxStream},
 };
 
-use crate::{Effects, Fx, Reply};
+use crate::{Effects, Fx, Reply, time::Delay};
 
 /// The effect behind [`Effects::future`] and [`Effects::stream`], with outputs of type `T`.
 ///
@@ -20,10 +21,16 @@ impl<T: 'static> Fx for Async<T> {
     type Output = T;
 
     async fn run(mut self, reply: Reply<T>) {
+        let mut sent = 0_u32;
         while !reply.is_cancelled()
             && let Some(output) = self.0.next().await
         {
             reply.send(output);
+            sent = sent.wrapping_add(1);
+            // A stream that is always ready would otherwise hold the page, and fill the queue.
+            if sent.is_multiple_of(1024) && crate::page::window().is_some() {
+                reply.perform(Delay(Duration::ZERO)).next().await;
+            }
         }
     }
 }

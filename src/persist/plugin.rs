@@ -48,6 +48,8 @@ where
     /// store starts, before [`App::start`], and whenever another tab has saved.
     ///
     /// A field that the stored data lacks gets its value from the db that the store was built with.
+    /// That db has nothing to offer to an item of a collection or to the input of a migration: give
+    /// those `#[serde(default)]`.
     pub fn new(target: Stored, part: S, loaded: fn(T) -> A::Event) -> Self {
         Self { target, part, loaded, status: None, format: Format::default(), form: PhantomData }
     }
@@ -81,10 +83,10 @@ struct Running<A: App, T> {
 }
 
 impl<A: App, T: Data> Running<A, T> {
-    fn start(self: &Rc<Self>, db: &mut A, cx: &Coeffects) -> Effects<A::Event> {
+    fn start(self: &Rc<Self>, cx: &Coeffects) -> Effects<A::Event> {
         let text = self.saver.target.read(cx).map_err(PersistError::Storage);
         let loading = match text.and_then(|text| self.saver.read(text, true)) {
-            Ok(value) => value.map(|value| db.handle((self.loaded)(value), cx)).into(),
+            Ok(value) => value.map(self.loaded).map(Effects::dispatch_first).into(),
             Err(error) => self.on_unreadable(error),
         };
         let (tabs, page) = (self.clone(), self.clone());
@@ -125,7 +127,8 @@ where
     fn install(self, builder: Builder<A>) -> Builder<A> {
         let Self { target, part, loaded, status, format, .. } = self;
         let running = Rc::new(OnceCell::<Rc<Running<A, T>>>::new());
-        let (starting, stopping, first) = (running.clone(), running.clone(), part.clone());
+        let [starting, checking, stopping] = [(); 3].map(|()| running.clone());
+        let (first, loaded_part) = (part.clone(), part.clone());
         let key = format!("domino.persist.{}", target.key());
         builder
             .run_in_tests::<Save<T>>()
@@ -135,7 +138,15 @@ where
                     .get_or_init(|| {
                         Rc::new(Running { saver, loaded, status, trouble: RefCell::default() })
                     })
-                    .start(db, cx)
+                    .start(cx)
+            })
+            .on_start(move |db, _| {
+                let persist =
+                    checking.get().filter(|it| it.saver.was_refused(&db.eval(loaded_part)))?;
+                Some(persist.on_unreadable(PersistError::Unreadable(DecodeError::new(
+                    "",
+                    "the app refused it",
+                ))))
             })
             .on_change(part, move |value, change| {
                 let persist =

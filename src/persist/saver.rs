@@ -34,6 +34,8 @@ pub(super) struct Saver<T> {
     outdated: Cell<bool>,
     /// False while storage has been blocked from the start.
     has_read: Cell<bool>,
+    /// Whether `unsaved` has failed to be written.
+    has_failed: Cell<bool>,
 }
 
 impl<T: Data> Saver<T> {
@@ -48,6 +50,7 @@ impl<T: Data> Saver<T> {
             to_copy: RefCell::default(),
             outdated: Cell::new(false),
             has_read: Cell::new(false),
+            has_failed: Cell::new(false),
         }
     }
 
@@ -67,15 +70,28 @@ impl<T: Data> Saver<T> {
         self.to_copy.replace(text.filter(|_| value.is_err()));
         let value = value?;
         self.known_value.replace(Arc::new(value.clone()));
-        // A change that is about to be saved is the later one, and wins.
+        // A change that is about to be saved is the later one, and wins. One that failed is older.
+        self.unsaved.borrow_mut().take_if(|_| self.has_failed.take());
         Ok(self.unsaved.borrow().is_none().then_some(value))
     }
 
     /// Notes the db's value, and says whether it needs saving.
     pub(super) fn change(&self, value: &Arc<T>) -> bool {
         let differs = **value != **self.known_value.borrow();
+        self.has_failed.set(false);
         self.unsaved.replace(differs.then(|| value.clone()));
         differs
+    }
+
+    /// Says whether the db has refused what was loaded, as `validate` may. The text is then kept
+    /// aside like one that cannot be read.
+    pub(super) fn was_refused(&self, actual: &T) -> bool {
+        let refused = *actual == self.initial && **self.known_value.borrow() != self.initial;
+        if refused {
+            self.to_copy.replace(self.known_text.borrow().clone());
+            self.known_value.replace(Arc::new(self.initial.clone()));
+        }
+        refused
     }
 
     fn decode(&self, text: &str) -> Result<T, PersistError> {
@@ -88,6 +104,10 @@ impl<T: Data> Saver<T> {
         if self.unsaved.borrow().is_some() {
             // Another tab may have written something that this one has not heard of yet.
             let text = reply.read(self.target.clone())?;
+            if self.has_failed.get() && self.has_read.get() && text != *self.known_text.borrow() {
+                return Ok(false);
+            }
+            self.has_failed.set(false);
             let never_seen = text.clone().filter(|_| !self.has_read.get());
             match self.read(text, false) {
                 Ok(_) if never_seen.is_some() => drop(self.to_copy.replace(never_seen)),
@@ -151,7 +171,10 @@ impl<T: Data> Fx for Save<T> {
         match self.0.save(&reply).await {
             Ok(true) => reply.send(Ok(())),
             Ok(false) => {}
-            Err(error) => reply.send(Err(PersistError::Storage(error))),
+            Err(error) => {
+                self.0.has_failed.set(true);
+                reply.send(Err(PersistError::Storage(error)));
+            }
         }
     }
 }

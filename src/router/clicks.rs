@@ -32,7 +32,12 @@ impl Clicks {
         }
 
         let here = Url::new(&window.location().href().ok()?).ok()?;
-        let to = Url::new_with_base(&link.get_attribute("href")?, &link.base_uri().ok()??).ok()?;
+        let href = link.get_attribute("href")?;
+        // Whatever `<base>` would make of it.
+        if matches!(self.mode, Mode::Hash) && href.starts_with("#/") {
+            return self.mode.app_url(&href);
+        }
+        let to = Url::new_with_base(&href, &link.base_uri().ok()??).ok()?;
         // A `blob:` URL has the page's origin too.
         let same_origin = to.origin() == here.origin() && to.protocol() == here.protocol();
         let same_page = to.pathname() == here.pathname() && to.search() == here.search();

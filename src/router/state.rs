@@ -34,6 +34,11 @@ pub(super) enum Scroll {
     },
 }
 
+/// A route that holds a NaN is not equal to itself, and would be navigated to for ever.
+fn same<R: Route>(a: &R, b: &R) -> bool {
+    a == b || a.url() == b.url()
+}
+
 impl<R: Route + Default> State<R> {
     pub(super) fn new(mode: Mode) -> Self {
         Self { mode, agreed: None, index: 0, asked: None }
@@ -63,7 +68,7 @@ impl<R: Route + Default> State<R> {
         let url = self.mode.app_url(&change.url);
         let route = url.as_deref().map(|url| R::parse(url).unwrap_or_default());
         if let Some((shown, index)) = &mut self.agreed
-            && route.as_ref().is_none_or(|route| route == shown)
+            && route.as_ref().is_none_or(|route| same(route, shown))
             && self.asked.as_ref().is_none_or(|asked| !asked.has_moved)
         {
             *index = change.index;
@@ -78,9 +83,9 @@ impl<R: Route + Default> State<R> {
     /// The handler has had its say, and the db's route is `actual`.
     pub(super) fn settle(&mut self, actual: R) -> (Option<History>, Scroll) {
         let Some(asked) = self.asked.take() else { return (self.follow(actual), Scroll::Stay) };
-        let accepted = asked.route == actual;
+        let accepted = same(&asked.route, &actual);
         let unchanged =
-            self.agreed.as_ref().filter(|(shown, _)| *shown == actual).map(|(_, index)| *index);
+            self.agreed.as_ref().filter(|(shown, _)| same(shown, &actual)).map(|(_, index)| *index);
         if let (false, Some(index)) = (accepted, unchanged) {
             let undo = match index.saturating_sub(self.index) {
                 0 => History::Replace(self.mode.address(&actual.url())),
@@ -109,8 +114,10 @@ impl<R: Route + Default> State<R> {
 
     /// The db's route has changed without a navigation, as by undo.
     pub(super) fn follow(&mut self, actual: R) -> Option<History> {
-        let (shown, _) =
-            self.agreed.as_mut().filter(|(shown, _)| *shown != actual && self.asked.is_none())?;
+        let (shown, _) = self
+            .agreed
+            .as_mut()
+            .filter(|(shown, _)| !same(shown, &actual) && self.asked.is_none())?;
         *shown = actual;
         Some(History::Replace(self.mode.address(&shown.url())))
     }

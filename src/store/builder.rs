@@ -15,11 +15,11 @@ use crate::{
         AnyFx, App, Coeffects, Cofx, Effects, Fx, LocalFuture, Reply, ReplySink,
         interceptor::Interceptor,
     },
-    platform,
     subscription::{Scope, Subscription},
 };
 
 type StartHook<A> = Box<dyn FnOnce(&mut A, &Coeffects) -> Effects<<A as App>::Event>>;
+type StartedHook<A> = Box<dyn FnOnce(&Store<A>)>;
 pub(super) type StopHook<A> = Box<dyn FnOnce(&A) -> Effects<<A as App>::Event>>;
 pub(super) type ErrorSink<E> = Box<dyn Fn(&StoreError) -> Effects<E>>;
 pub(super) type Watch<E> = Box<dyn FnMut(Change) -> Effects<E>>;
@@ -59,6 +59,7 @@ pub struct Builder<A: App> {
     pub(super) interceptors: Vec<Box<dyn Interceptor<A>>>,
     pub(super) watches: Vec<NewWatch<A::Event>>,
     pub(super) on_start: Vec<StartHook<A>>,
+    pub(super) on_started: Vec<StartedHook<A>>,
     pub(super) on_stop: Vec<StopHook<A>>,
     pub(super) on_error: ErrorSink<A::Event>,
     /// What the layers above keep with the store.
@@ -76,10 +77,11 @@ impl<A: App> Builder<A> {
             interceptors: Vec::new(),
             watches: Vec::new(),
             on_start: Vec::new(),
+            on_started: Vec::new(),
             on_stop: Vec::new(),
             extensions: Vec::new(),
             on_error: Box::new(|error| {
-                platform::log_error(&format!("Domino: {error}"));
+                error.log();
                 Effects::none()
             }),
         }
@@ -183,12 +185,20 @@ impl<A: App> Builder<A> {
         self
     }
 
-    /// Runs `hook` when the store starts, before [`App::start`]. It may load state into the db.
+    /// Runs `hook` when the store starts, before [`App::start`]. It may load state into the db, also
+    /// by an event: those that it [dispatches first](Effects::dispatch_first) are handled at once.
     pub fn on_start<R: Into<Effects<A::Event>>>(
         mut self,
         hook: impl FnOnce(&mut A, &Coeffects) -> R + 'static,
     ) -> Self {
         self.on_start.push(Box::new(|db, cx| hook(db, cx).into()));
+        self
+    }
+
+    /// Shows `hook` the store after [`App::start`], before the queue first runs. A plugin that
+    /// keeps it should [downgrade](Store::downgrade) it.
+    pub fn on_started(mut self, hook: impl FnOnce(&Store<A>) + 'static) -> Self {
+        self.on_started.push(Box::new(hook));
         self
     }
 
@@ -203,7 +213,7 @@ impl<A: App> Builder<A> {
     }
 
     /// Replaces the error sink, which by default prints to the console. It may return effects,
-    /// such as an event that shows the error.
+    /// such as an event that shows the error. If those fail, that goes to the console.
     pub fn on_error<R: Into<Effects<A::Event>>>(
         mut self,
         sink: impl Fn(&StoreError) -> R + 'static,
@@ -226,9 +236,9 @@ impl<A: App> Builder<A> {
     }
 
     /// Starts the store: runs the start hooks and [`App::start`], and handles what they dispatch.
-    #[must_use = "the store stops when it is dropped: keep it, or pass it to `provide_store`"]
+    #[must_use = "the store stops when it is dropped: keep it, or show it with `.view(…)`"]
     pub fn start(self) -> Store<A> {
-        Store(Engine::start(self))
+        Engine::start(self)
     }
 
     /// Puts `cx` and `fallback` where nothing has been registered.
@@ -252,8 +262,16 @@ impl<A: App> Builder<A> {
         self
     }
 
-    /// Adds an interceptor outside all others.
-    pub(crate) fn intercept_first(mut self, interceptor: impl Interceptor<A>) -> Self {
+    /// Lets `tape` see and supply the values of all coeffects.
+    #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+    pub fn tape_cofx(mut self, tape: Rc<dyn crate::Tape>) -> Self {
+        self.cx.tapes.push(tape);
+        self
+    }
+
+    /// Adds an interceptor outside all that were added before, for a tool that must see the result
+    /// of them all.
+    pub fn intercept_first(mut self, interceptor: impl Interceptor<A>) -> Self {
         self.interceptors.insert(0, Box::new(interceptor));
         self
     }

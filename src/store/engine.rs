@@ -8,13 +8,13 @@ use std::{
 };
 
 use super::{
-    Builder, Change, StoreError,
+    Builder, Change, Store, StoreError,
     builder::{ErrorSink, StopHook, Watch},
     host::default_host,
     lanes::{Lanes, Ticket},
     pump::{Pump, Work},
     queue::{Envelope, Lineage, Origin, Queue, RUNAWAY_DEPTH},
-    runner::{Inbox, Runner},
+    runner::{Inbox, Runner, is_from_sink},
 };
 use crate::{
     event::{
@@ -29,7 +29,7 @@ pub(super) struct Engine<A: App> {
     pub(super) scope: Scope,
     pub(super) extensions: Vec<Box<dyn Any>>,
     state: Rc<State<A>>,
-    graph: Rc<Graph>,
+    pub(super) graph: Rc<Graph>,
     pump: Rc<Pump>,
     runner: Rc<Runner>,
     queue: RefCell<Queue<A::Event>>,
@@ -45,6 +45,7 @@ pub(super) struct Engine<A: App> {
     reported_full: Cell<bool>,
     reported_runaway: Cell<bool>,
     stopped: Cell<bool>,
+    paused: Cell<bool>,
 }
 
 /// What subscriptions read. It outlives the engine for as long as any of them does.
@@ -55,7 +56,7 @@ struct State<A> {
 }
 
 impl<A: App> Engine<A> {
-    pub(super) fn start(builder: Builder<A>) -> Rc<Self> {
+    pub(super) fn start(builder: Builder<A>) -> Store<A> {
         let host = builder.host.unwrap_or_else(default_host);
         let engine = Rc::new_cyclic(|this: &Weak<Self>| {
             let weak = this.clone();
@@ -88,21 +89,25 @@ impl<A: App> Engine<A> {
                 reported_full: Cell::new(false),
                 reported_runaway: Cell::new(false),
                 stopped: Cell::new(false),
+                paused: Cell::new(false),
             }
         });
         engine.pump.exclusively(|| {
             for hook in builder.on_start {
                 let effects = hook(&mut engine.state.db.borrow_mut(), &engine.runner.cx);
                 engine.commit(effects, "start");
+                while engine.queue.borrow().next_goes_first() && engine.step() {}
             }
-            let effects = engine.state.db.borrow_mut().start(&engine.runner.cx);
-            engine.commit(effects, "start");
             engine
                 .watches
                 .replace(builder.watches.into_iter().map(|it| it(&engine.scope)).collect());
+            let effects = engine.state.db.borrow_mut().start(&engine.runner.cx);
+            engine.commit(effects, "start");
         });
-        engine.pump.start();
-        engine
+        let store = Store(engine);
+        builder.on_started.into_iter().for_each(|hook| hook(&store));
+        store.0.pump.start();
+        store
     }
 
     #[track_caller]
@@ -110,19 +115,50 @@ impl<A: App> Engine<A> {
         self.state.db.try_borrow().expect("a handler cannot read the store: the db is its `self`")
     }
 
-    pub(super) fn subscription_count(&self) -> usize {
-        self.graph.live()
-    }
-
     pub(super) fn is_stopped(&self) -> bool {
         self.stopped.get()
+    }
+
+    pub(super) fn is_paused(&self) -> bool {
+        self.paused.get()
+    }
+
+    pub(super) fn set_paused(&self, paused: bool) {
+        self.paused.set(paused);
+        self.pump.wake();
+    }
+
+    pub(super) fn run(&self, effects: Effects<A::Event>) {
+        self.runner.start(effects.steps, "run");
+    }
+
+    pub(super) fn simulate(&self, db: &mut A, event: A::Event) -> Effects<A::Event> {
+        self.intercept(db, event, None, true).0
+    }
+
+    fn intercept(
+        &self,
+        db: &mut A,
+        event: A::Event,
+        cause: Option<Tag>,
+        is_simulated: bool,
+    ) -> (Effects<A::Event>, EventName) {
+        let (effects, name) = (Effects::none(), EventName::of(&event));
+        let mut turn = Turn { db, effects, cx: &self.runner.cx, event: name, cause, is_simulated };
+        interceptor::run(&mut self.interceptors.borrow_mut(), event, &mut turn);
+        (turn.effects, name)
     }
 
     pub(super) fn enqueue(&self, event: A::Event, origin: Origin, first: bool) {
         if self.is_stopped() {
             return;
         }
-        if self.queued() >= self.queue_limit {
+        let is_own = matches!(origin, Origin::Effect(_));
+        if self.is_paused() && !is_own {
+            self.drop_unhandled(origin);
+        } else if self.queued() >= self.queue_limit
+            && !matches!(&origin, Origin::Effect(it) if is_from_sink(it))
+        {
             self.refuse(EventName::of(&event), origin);
         } else {
             let lineage = self.lineage.get();
@@ -133,7 +169,7 @@ impl<A: App> Engine<A> {
     }
 
     pub(super) fn dispatch_sync(&self, event: A::Event) {
-        if !self.is_free() {
+        if !self.is_free() || self.is_paused() {
             return self.enqueue(event, Origin::Outside, false);
         }
         self.out_of_turn(|| self.handle(event, Lineage::default(), None));
@@ -146,7 +182,9 @@ impl<A: App> Engine<A> {
         let old = self.state.db.replace(db);
         self.out_of_turn(|| {
             self.scope.root.touch();
-            self.cancel_orphans();
+            if !self.is_paused() {
+                self.cancel_orphans();
+            }
             self.check_watches(Change::Replacement);
         });
         Ok(old)
@@ -169,7 +207,7 @@ impl<A: App> Engine<A> {
     }
 
     pub(super) fn report(&self, error: StoreError) {
-        self.runner.start((self.on_error)(&error).steps, "on_error");
+        self.runner.start_for_sink((self.on_error)(&error).steps);
     }
 
     pub(super) fn stop(&self) {
@@ -190,21 +228,11 @@ impl<A: App> Engine<A> {
     }
 
     fn handle(&self, event: A::Event, lineage: Lineage, cause: Option<Tag>) {
-        let (name, queued_before) = (EventName::of(&event), self.queued());
+        let queued_before = self.queued();
         let depth = lineage.depth.saturating_add(1);
         self.lineage.set(Lineage { depth, ..lineage });
 
-        let mut db = self.state.db.borrow_mut();
-        let mut turn = Turn {
-            db: &mut *db,
-            effects: Effects::none(),
-            cx: &self.runner.cx,
-            event: name,
-            cause,
-        };
-        interceptor::run(&mut self.interceptors.borrow_mut(), event, &mut turn);
-        let effects = turn.effects;
-        drop(db);
+        let (effects, name) = self.intercept(&mut self.state.db.borrow_mut(), event, cause, false);
         self.commit(effects, name.as_str());
 
         self.cancel_orphans();
@@ -238,10 +266,14 @@ impl<A: App> Engine<A> {
         }
     }
 
-    fn refuse(&self, event: EventName, origin: Origin) {
+    fn drop_unhandled(&self, origin: Origin) {
         if let Origin::Awaited(done) = origin {
             self.done.borrow_mut().push(done);
         }
+    }
+
+    fn refuse(&self, event: EventName, origin: Origin) {
+        self.drop_unhandled(origin);
         if !self.reported_full.replace(true) {
             self.report(StoreError::QueueFull {
                 event: event.to_string(),
@@ -260,6 +292,9 @@ impl<A: App> Engine<A> {
 
 impl<A: App> Work for Engine<A> {
     fn step(&self) -> bool {
+        if self.is_paused() {
+            return false;
+        }
         self.runner.resume();
         let Some(envelope) = self.queue.borrow_mut().pop() else { return false };
         let mut cause = None;
@@ -293,9 +328,8 @@ impl<A: App> Work for Engine<A> {
     }
 
     fn is_idle(&self) -> bool {
-        self.queued() == 0
+        (self.is_paused() || self.queued() == 0 && !self.runner.lanes.has_ready())
             && !self.graph.has_work()
-            && !self.runner.lanes.has_ready()
             && self.done.borrow().is_empty()
     }
 }

@@ -39,6 +39,12 @@ pub enum StoreError {
     },
 }
 
+impl StoreError {
+    pub(crate) fn log(&self) {
+        crate::platform::log_error(&format!("Domino: {self}"));
+    }
+}
+
 impl Display for StoreError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -26,8 +26,8 @@ pub use host::{Host, ManualHost};
 
 use self::{engine::Engine, queue::Origin};
 use crate::{
-    event::App,
-    subscription::{Reader, Scope, Select, Subscription, Value},
+    event::{App, Effects},
+    subscription::{Reader, Scope, Select, Subscription, SubscriptionInfo, Value},
 };
 
 /// A running app: its db, its queue, its effects and its subscriptions.
@@ -93,9 +93,37 @@ impl<A: App> Store<A> {
         self.0.replace_db(db)
     }
 
+    /// Pauses the store or lets it go on. While it is paused, dispatches are ignored, the events
+    /// of running effects wait in the queue, and [`replace_db`](Self::replace_db) cancels nothing.
+    pub fn set_paused(&self, paused: bool) {
+        self.0.set_paused(paused);
+    }
+
+    /// Takes `event` through the interceptors and the handler on another db. Nothing is run: the
+    /// effects are returned. It must not be called from a handler or an interceptor.
+    pub fn simulate(&self, db: &mut A, event: A::Event) -> Effects<A::Event> {
+        self.0.simulate(db, event)
+    }
+
+    /// Starts effects that no handler has returned.
+    pub fn run(&self, effects: Effects<A::Event>) {
+        self.0.run(effects);
+    }
+
+    /// The subscriptions that have run, those of one function together, for a picture.
+    pub fn subscriptions(&self) -> Vec<SubscriptionInfo> {
+        SubscriptionInfo::all(&self.scope().root)
+    }
+
+    /// Tells `trace` the name of each subscription that runs, and how many milliseconds it took.
+    /// Only a debug build does.
+    pub fn trace_subscriptions(&self, trace: impl Fn(&'static str, f64) + 'static) {
+        self.0.graph.trace.replace(Some(Box::new(trace)));
+    }
+
     /// How many subscriptions are alive, for finding leaks.
     pub fn subscription_count(&self) -> usize {
-        self.0.subscription_count()
+        self.0.graph.live()
     }
 
     /// Sends an error to the store's error sink.

@@ -41,6 +41,10 @@ impl<E> Queue<E> {
         self.events.len() + self.ahead.len()
     }
 
+    pub(super) fn next_goes_first(&self) -> bool {
+        !self.ahead.is_empty() || self.events.front().is_some_and(|next| next.lineage.first)
+    }
+
     pub(super) fn push(&mut self, envelope: Envelope<E>) {
         if envelope.lineage.first {
             self.ahead.push(envelope);

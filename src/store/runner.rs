@@ -46,6 +46,12 @@ impl Interpreters {
     }
 }
 
+struct FromSink;
+
+pub(super) fn is_from_sink(ticket: &Ticket) -> bool {
+    ticket.tag().is_some_and(|tag| tag.is::<FromSink>())
+}
+
 /// The runner's way back into the store.
 pub(super) trait Inbox {
     fn deliver(&self, event: Box<dyn Any>, ticket: Rc<Ticket>, first: bool);
@@ -120,7 +126,7 @@ impl Runner {
                 Step::Defer(steps) => self.run(steps(), ticket, source),
                 Step::Cancel(key) => self.lanes.cancel(&key),
                 Step::Fail(message) => {
-                    self.report(StoreError::Failed { source: source.to_owned(), message });
+                    self.fail(source, message, ticket);
                 }
             }
         }
@@ -146,9 +152,17 @@ impl Runner {
         }
     }
 
-    pub(super) fn report(&self, error: StoreError) {
-        if let Some(inbox) = self.inbox.upgrade() {
-            inbox.report(error);
+    /// Runs what the error sink returned.
+    pub(super) fn start_for_sink(self: &Rc<Self>, steps: Vec<Step>) {
+        self.run(steps, &self.root.tagged(Rc::new(FromSink)), "on_error");
+    }
+
+    /// A failure of the sink's own effects goes to the console, or it might never end.
+    pub(super) fn fail(&self, source: &str, message: String, ticket: &Ticket) {
+        let error = StoreError::Failed { source: source.to_owned(), message };
+        match self.inbox.upgrade().filter(|_| !is_from_sink(ticket)) {
+            Some(inbox) => inbox.report(error),
+            None => error.log(),
         }
     }
 

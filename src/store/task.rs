@@ -10,7 +10,7 @@ use std::{
 };
 
 use super::{
-    Host, StoreError,
+    Host,
     lanes::Ticket,
     runner::{Observer, Runner},
 };
@@ -109,8 +109,8 @@ impl ReplySink for Task {
     }
 
     fn fail(&self, message: String) {
-        if let Some((runner, _)) = self.live() {
-            runner.report(StoreError::Failed { source: self.name.to_owned(), message });
+        if let Some((runner, ticket)) = self.live() {
+            runner.fail(self.name, message, &ticket);
         }
     }
 

@@ -25,6 +25,8 @@ pub(crate) trait Inputs {
     fn report_cycle(&self, path: String);
 }
 
+type Trace = Box<dyn Fn(&'static str, f64)>;
+
 pub(crate) struct Graph {
     /// `None` in the throw-away graph of a query on a bare db.
     pub(super) inputs: Option<Rc<dyn Inputs>>,
@@ -36,6 +38,7 @@ pub(crate) struct Graph {
     /// Sources that a rerun no longer read. They are kept until the changes are published, since
     /// the same event may make another node start to read them.
     pub(super) released: RefCell<Vec<Rc<Node>>>,
+    pub(crate) trace: RefCell<Option<Trace>>,
     cache: RefCell<HashTable<(u64, Weak<Node>)>>,
     work: RefCell<VecDeque<Weak<Node>>>,
     /// The input that stands for the pending keys, while anything reads it.
@@ -51,6 +54,7 @@ impl Graph {
             live: Cell::new(0),
             path: RefCell::default(),
             released: RefCell::default(),
+            trace: RefCell::default(),
             cache: RefCell::default(),
             work: RefCell::default(),
             keys: RefCell::default(),
@@ -124,17 +128,18 @@ impl Graph {
         }
     }
 
-    /// A node that has had a value goes on with that one. Otherwise there is nothing to return.
     pub(super) fn report_cycle(&self, node: &Node) {
-        let mut path = String::new();
-        for label in self.path.borrow().iter().skip_while(|label| **label != node.label()) {
-            path = path + label + " -> ";
-        }
-        path += node.label();
-        match (&self.inputs, node.value()) {
-            (Some(inputs), Some(_)) => inputs.report_cycle(path),
-            _ => panic!("a subscription reads itself: {path}"),
-        }
+        self.inputs.as_ref().inspect(|inputs| inputs.report_cycle(self.cycle(node)));
+    }
+
+    pub(super) fn fail_with_cycle(&self, node: &Node) -> ! {
+        panic!("a subscription reads itself: {}", self.cycle(node))
+    }
+
+    fn cycle(&self, node: &Node) -> String {
+        let path = self.path.borrow();
+        let cycle = path.iter().skip_while(|label| **label != node.label());
+        cycle.fold(String::new(), |text, label| text + label + " -> ") + node.label()
     }
 
     pub(super) fn remember(&self, hash: u64, node: &Rc<Node>) {

@@ -4,6 +4,7 @@
 
 mod function;
 mod graph;
+mod info;
 mod keyed;
 mod node;
 mod pending;
@@ -13,6 +14,7 @@ mod roster;
 pub mod table;
 
 pub use function::{Select, Subscription, SubscriptionWith, Value};
+pub use info::SubscriptionInfo;
 pub use pending::{is_pending, pending_keys};
 pub use query::{Eval, Query};
 pub use reader::{Listener, Reader};

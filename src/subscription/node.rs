@@ -21,6 +21,7 @@ use super::{
     Graph, Value,
     roster::{Member, Roster},
 };
+use crate::platform;
 
 pub(super) type AnyValue = Arc<dyn Any + Send + Sync>;
 
@@ -217,7 +218,12 @@ impl Node {
         if self.a_source_changed(db) || self.must_run.get() {
             let is_first = self.value.borrow().is_none();
             let run = Run::new(self, db);
+            let traced = cfg!(debug_assertions) && self.graph.trace.borrow().is_some();
+            let started = traced.then(platform::monotonic_millis);
             let changed = self.formula.run(&run);
+            if let (Some(started), Some(trace)) = (started, &*self.graph.trace.borrow()) {
+                trace(self.label(), platform::monotonic_millis() - started);
+            }
             run.finish();
             self.must_run.set(false);
             if changed && !is_first {

@@ -30,10 +30,17 @@ impl<'a, A> Query<'a, A> {
     /// message names the cycle. A cycle that arises later is reported to the error sink, and
     /// yields the last value.
     pub fn get<Form, S: Subscription<A, Form>>(&self, subscription: S) -> &S::Output {
-        let value = self.run.read(&subscription.source(&self.scope).0);
-        value
-            .and_then(|value| self.held.keep(value).downcast_ref())
-            .expect("a subscription that has been read has a value of its type")
+        let source = subscription.source(&self.scope).0;
+        match self.run.read(&source).and_then(|value| self.held.keep(value).downcast_ref()) {
+            Some(value) => value,
+            None => source.graph.fail_with_cycle(&source),
+        }
+    }
+
+    /// Like [`get`](Self::get), but `None` in place of the panic: for a subscription that follows
+    /// links in data from outside, which may form a loop. The cycle is still reported.
+    pub fn try_get<Form, S: Subscription<A, Form>>(&self, subscription: S) -> Option<&S::Output> {
+        self.held.keep(self.run.read(&subscription.source(&self.scope).0)?).downcast_ref()
     }
 }
 

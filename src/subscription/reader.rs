@@ -85,8 +85,8 @@ impl<T: 'static> Reader<T> {
     }
 
     /// A subscription of its own that is computed from this one.
-    pub fn map<U: Value>(&self, pick: impl Fn(&T) -> U + 'static) -> Reader<U> {
-        Reader::new(self.hold.0.anonymous::<U>(move |run| run.offer(run.with_parent(&pick))))
+    pub fn map<U: Value, F: Fn(&T) -> U + 'static>(&self, pick: F) -> Reader<U> {
+        Reader::new(self.hold.0.anonymous::<F>(move |run| run.offer(run.with_parent(&pick))))
     }
 
     /// Counts the changes so far, in a way that only says whether there has been another.

@@ -8,7 +8,7 @@ use std::{
 
 use futures::channel::oneshot;
 use gloo::timers::callback::Timeout;
-use leptos::{IntoView, prelude::document};
+use leptos::{IntoView, mount::mount_to, prelude::document};
 use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
@@ -16,7 +16,6 @@ use crate::{
     App, Builder, Store,
     interceptor::{Flow, Interceptor, Turn},
     platform,
-    view::mount_store,
 };
 
 /// An app in a `<div>` of its own, for a test under `wasm-pack test`. Its effects are real.
@@ -53,7 +52,8 @@ impl<A: App<Event: Clone>> Builder<A> {
         document().body().expect("a body").append_child(&root).expect("the body takes a div");
         let events = Rc::new(RefCell::new(Vec::new()));
         let store = self.intercept_first(EventLog(events.clone())).start();
-        let _view = Box::new(mount_store(store.clone(), root.clone(), view));
+        let shown = store.clone();
+        let _view = Box::new(mount_to(root.clone(), move || shown.view(view)));
         Mounted { store, root, events, passed: Cell::new(0), _view }
     }
 }

@@ -2,26 +2,39 @@ use std::any::type_name;
 
 use leptos::{
     IntoView,
-    mount::{UnmountHandle, mount_to},
-    prelude::{document, provide_context, use_context},
-    web_sys::HtmlElement,
+    mount::mount_to,
+    prelude::{Owner, document, provide_context, use_context},
+    tachys::reactive_graph::OwnedView,
 };
 
 use super::{StoreHandle, handle::Reporter};
 use crate::{App, Builder, Store, StoreError, platform};
 
-/// Makes `store` available to [`use_store`] in this component and those inside it, and keeps it
-/// for as long as the component lives. This is all that an existing Leptos app needs.
-pub fn provide_store<A: App>(store: Store<A>) -> StoreHandle<A> {
-    let handle = StoreHandle::root(store.clone());
-    provide_handle(handle);
-    store.extensions::<OnProvide<A>>().for_each(|hook| (hook.0)(handle));
-    handle
+impl<A: App> Store<A> {
+    /// Shows `view` with this store in its context, for [`use_store`], and keeps the store for as
+    /// long as the view lives. This is all that an existing Leptos app needs.
+    pub fn view<V: IntoView>(self, view: impl FnOnce() -> V) -> impl IntoView {
+        let handle = move || {
+            let handle = StoreHandle::root(self.clone());
+            provide_context(handle.reporter());
+            self.extensions::<OnProvide<A>>().for_each(|hook| (hook.0)(handle));
+            handle
+        };
+        with_store(handle, view)
+    }
 }
 
-pub(super) fn provide_handle<A: App>(handle: StoreHandle<A>) {
-    provide_context(handle);
-    provide_context(handle.reporter());
+/// A component has no owner of its own, so context provided in its body would reach its siblings.
+pub(crate) fn with_store<A: App, V: IntoView>(
+    store: impl FnOnce() -> StoreHandle<A>,
+    view: impl FnOnce() -> V,
+) -> OwnedView<V> {
+    let owner = Owner::new();
+    let view = owner.with(|| {
+        provide_context(store());
+        view()
+    });
+    OwnedView::new_with_owner(view, owner)
 }
 
 /// The nearest store whose db is an `A`.
@@ -39,7 +52,7 @@ pub fn use_store<A: App>() -> StoreHandle<A> {
 fn no_store(db: &str) -> ! {
     panic!(
         "there is no store of `{db}` here: start the app with `Store::builder(db).mount(view)`, \
-         or call `provide_store(store)` in a component above, and call `use_store` in the body of \
+         or wrap the view in `store.view(|| …)`, and call `use_store` in the body of \
          a component, not in a timer or after an `await`"
     )
 }
@@ -48,19 +61,8 @@ fn no_store(db: &str) -> ! {
 pub(super) fn report(error: StoreError) {
     match use_context::<Reporter>() {
         Some(reporter) => reporter.report(error),
-        None => platform::log_error(&format!("Domino: {error}")),
+        None => error.log(),
     }
-}
-
-pub(crate) fn mount_store<A: App, V: IntoView + 'static>(
-    store: Store<A>,
-    parent: HtmlElement,
-    view: impl FnOnce() -> V + 'static,
-) -> UnmountHandle<V::State> {
-    mount_to(parent, move || {
-        provide_store(store);
-        view()
-    })
 }
 
 struct OnProvide<A: App>(Box<dyn Fn(StoreHandle<A>)>);
@@ -80,6 +82,7 @@ impl<A: App> Builder<A> {
         let Some(body) = document().body() else {
             return platform::log_error("Domino: the page has no <body> to mount the app in");
         };
-        mount_store(self.start(), body, view).forget();
+        let store = self.start();
+        mount_to(body, move || store.view(view)).forget();
     }
 }

@@ -10,11 +10,11 @@ mod if_some;
 mod sub;
 
 pub use bind::Binding;
-pub use context::{provide_store, use_store};
+pub use context::use_store;
 pub use each::{Each, EachProps};
 pub use focus::focus;
 pub use handle::{IntoSub, StoreHandle};
 pub use if_some::{IfSome, IfSomeProps};
 pub use sub::Sub;
 
-pub(crate) use context::mount_store;
+pub(crate) use context::with_store;

@@ -55,6 +55,9 @@ impl<T: Value> Sub<T> {
 
     /// A view for each variant of an enum, such as the route. It is built anew when the variant
     /// changes, and stays, with its focus and scroll, when only the variant's fields do.
+    ///
+    /// A signal for those fields is computed once more after the variant has changed, so let it
+    /// yield an `Option` and show that with [`IfSome`](crate::IfSome).
     pub fn switch(self, view: impl Fn(&T) -> AnyView + Send + 'static) -> impl IntoView {
         let variant = self.map(std::mem::discriminant);
         move || {

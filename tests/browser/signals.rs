@@ -114,8 +114,10 @@ async fn a_store_drops_into_a_leptos_app_and_stops_with_its_component() {
         let island = move || {
             let store = Store::builder(Db { text: "inner".into(), ..Db::default() }).start();
             let weak = send_wrapper::SendWrapper::new(store.downgrade());
-            kept.set_value(Some((provide_store(store), weak)));
-            use_store::<Db>().subscribe(text)
+            store.view(move || {
+                kept.set_value(Some((use_store::<Db>(), weak)));
+                use_store::<Db>().subscribe(text)
+            })
         };
         (outer.subscribe(text), move || show.get().then(island))
     });
@@ -130,4 +132,13 @@ async fn a_store_drops_into_a_leptos_app_and_stops_with_its_component() {
     outer.settle().await;
     inner.dispatch(Event::Tick);
     assert!(weak.upgrade().is_none());
+}
+
+#[wasm_bindgen_test]
+async fn two_stores_side_by_side_share_nothing_even_in_views_that_are_built_later() {
+    let widget = |name: &str| {
+        let store = Store::builder(Db { text: name.into(), ..Db::default() }).start();
+        store.view(|| move || use_store::<Db>().subscribe(text))
+    };
+    assert_eq!(shown(&mount(move |_| (widget("left "), widget("right")))), "left right");
 }

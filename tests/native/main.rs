@@ -11,6 +11,7 @@ mod interceptors;
 mod keys;
 mod persist;
 mod queue;
+mod recorder;
 mod route;
 mod router;
 mod script;

@@ -287,3 +287,50 @@ fn without_an_event_for_it_trouble_goes_to_the_error_sink() {
         .test();
     assert!(test.take_errors()[0].to_string().contains("cannot be read"));
 }
+
+#[test]
+fn a_save_that_failed_does_not_later_overwrite_another_tabs_work() {
+    let storage = FakeStorage::new();
+    let (mut a, mut b) = (open(&storage), open(&storage));
+    storage.set_quota(Some(1));
+    a.send(Event::Rename("a"));
+    storage.set_quota(None);
+    b.send(Event::Rename("b"));
+    a.page(PageEvent::Hidden);
+    assert_eq!([name(&a), saved_name(&storage)], ["b", "b"]);
+}
+
+#[test]
+fn data_that_the_db_refuses_is_kept_aside() {
+    let storage = holding(VERSION_1);
+    let check = |db: &Db| if db.settings.name == "A" { Err("no A") } else { Ok(()) };
+    let mut test = Store::builder(initial())
+        .intercept(leptos_domino::interceptor::validate(check))
+        .with(Persist::new(KEY, settings, Event::Loaded))
+        .with(storage.clone())
+        .test();
+    assert_eq!((name(&test).as_str(), test.take_errors().len()), ("nobody", 2));
+    assert_eq!(storage.get(&KEY.child("unreadable-1")).unwrap(), VERSION_1);
+}
+
+#[test]
+fn what_the_app_changes_as_it_starts_is_saved() {
+    struct Launches(u8);
+    impl App for Launches {
+        type Event = u8;
+
+        fn start(&mut self, _: &Coeffects) -> Effects<u8> {
+            self.0 += 1;
+            Effects::none()
+        }
+
+        fn handle(&mut self, loaded: u8, _: &Coeffects) -> Effects<u8> {
+            self.0 = loaded;
+            Effects::none()
+        }
+    }
+    let storage = holding("4");
+    let persist = Persist::new(KEY, |db: &Launches| db.0, |count| count);
+    Store::builder(Launches(0)).with(persist).with(storage.clone()).test().advance(ms(100));
+    assert_eq!(storage.get(&KEY).unwrap(), "5");
+}

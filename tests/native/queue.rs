@@ -210,3 +210,12 @@ fn two_stores_share_nothing() {
 fn heard_by(db: &Script) -> &[&'static str] {
     &db.0
 }
+
+#[test]
+fn a_sink_whose_own_effect_fails_is_not_called_again_and_its_event_passes_a_full_queue() {
+    let store =
+        builder().queue_limit(1).on_error(|_| say("told").and(Effects::fail("again"))).start();
+    ["A", "refused"].map(cue).into_iter().for_each(|event| store.dispatch(event));
+    store.drain();
+    assert_eq!(heard(&store), "A told");
+}

@@ -17,6 +17,8 @@ enum Page {
     Login,
     #[route("/alias")]
     Alias,
+    #[route("/map?at")]
+    Map(f32),
 }
 
 #[derive(Clone, Default)]
@@ -185,4 +187,9 @@ fn after_any_sequence_of_moves_the_address_is_the_dbs_route() {
             assert_eq!(test.get(page).url(), history.url(), "seed {seed}");
         }
     }
+}
+
+#[test]
+fn a_route_that_is_not_equal_to_itself_is_entered_once() {
+    assert_eq!(open("/map?at=NaN").0.db().causes, [Cause::Load]);
 }

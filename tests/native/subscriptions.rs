@@ -252,3 +252,13 @@ fn a_cycle_that_arises_later_is_reported_and_can_be_left_again() {
     drop(_pong);
     assert_eq!(store.subscription_count(), 0);
 }
+
+#[test]
+fn a_loop_in_the_data_need_not_panic() {
+    fn depth(q: &Query<Db>, id: u32) -> Option<u32> {
+        let Some(parent) = q.get(rows.at(id)) else { return Some(0) };
+        Some((*q.try_get(depth.with(*parent as u32))?)? + 1)
+    }
+    let db = Db { rows: [(1, 2), (2, 1), (3, 9)].into_iter().collect(), ..Db::default() };
+    assert_eq!([db.eval(depth.with(1)), db.eval(depth.with(3))], [None, Some(1)]);
+}

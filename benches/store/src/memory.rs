@@ -37,10 +37,7 @@ impl CountedTable {
     pub fn mount() -> Self {
         let store = Store::builder(rows::Db::default()).start();
         let provided = store.clone();
-        mount_to_body(move || {
-            provide_store(provided);
-            rows::Page()
-        });
+        mount_to_body(move || provided.view(rows::Page));
         Self(store)
     }
 

@@ -1,7 +1,7 @@
 use leptos_domino::{persist::PersistError, prelude::*};
 use serde::{Deserialize, Serialize};
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Db {
     pub todos: Table<Uuid, Todo>,
     pub filter: Filter,
@@ -19,7 +19,7 @@ pub struct Todo {
     pub completed: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Route)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Route, Serialize, Deserialize)]
 pub enum Filter {
     #[default]
     #[route("/")]

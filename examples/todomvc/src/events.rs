@@ -1,8 +1,9 @@
 use leptos_domino::{persist::PersistError, prelude::*};
+use serde::{Deserialize, Serialize};
 
 use crate::db::{Db, Filter, Todo};
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub enum Event {
     Draft(String),
     Add,

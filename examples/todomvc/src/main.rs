@@ -7,7 +7,7 @@ mod subs;
 mod tests;
 mod views;
 
-use leptos_domino::{Builder, persist::Persist, prelude::*};
+use leptos_domino::{Builder, devtools::Devtools, persist::Persist, prelude::*};
 
 use crate::{db::Db, events::Event};
 
@@ -20,5 +20,5 @@ fn app() -> Builder<Db> {
 }
 
 fn main() {
-    app().mount(views::TodoApp);
+    app().with(Devtools::new()).mount(views::TodoApp);
 }

@@ -56,3 +56,13 @@ fn the_blur_that_follows_escape_saves_nothing() {
     }
     assert_eq!(titles(&test), ["milk"]);
 }
+
+#[test]
+fn a_recording_that_was_exported_from_chromium_replays() {
+    let test = app()
+        .with(MemoryHistory::at("/"))
+        .with(FakeStorage::new())
+        .replay(include_bytes!("recording.json"))
+        .unwrap();
+    assert_eq!((titles(&test), test.db().todos.len()), (vec!["eggs".to_owned()], 2));
+}

@@ -31,17 +31,20 @@ impl History {
         let (history, location) = (window.history()?, window.location());
         let announce = |name| window.dispatch_event(&Event::new(name)?).map(drop);
         let current = index(window).unwrap_or(0);
+        // `pushState` would resolve a bare fragment against the document's `<base>`.
+        let resolve =
+            |url: String| Ok::<_, JsValue>(Url::new_with_base(&url, &location.href()?)?.href());
         match self {
             Self::Push(url) => {
                 history.push_state_with_url(
                     &state_with(current.saturating_add(1))?,
                     "",
-                    Some(&url),
+                    Some(&resolve(url)?),
                 )?;
                 announce(PUSHED)
             }
             Self::Replace(url) => {
-                history.replace_state_with_url(&state_with(current)?, "", Some(&url))?;
+                history.replace_state_with_url(&state_with(current)?, "", Some(&resolve(url)?))?;
                 announce(REPLACED)
             }
             // `go(0)` would reload the page.
@@ -84,11 +87,19 @@ impl Fx for UrlChanges {
 
     async fn run(self, reply: Reply<UrlChange>) {
         let Some(window) = platform::window() else { return reply.fail(platform::NO_BROWSER) };
-        let (page, last_index) = (window.clone(), Cell::new(-1_i32));
+        let (page, last_index, last_url) =
+            (window.clone(), Cell::new(-1_i32), Cell::new(String::new()));
         let tell = Rc::new(move |mut cause| {
+            let location = page.location();
+            let url: String = [location.pathname(), location.search(), location.hash()]
+                .into_iter()
+                .flatten()
+                .collect();
+            let has_moved = last_url.replace(url.clone()) != url;
             // An entry without an index is new: the first, or the browser's own for a fragment.
+            // Going to the same URL again replaces the entry.
             let index = index(&page).unwrap_or_else(|| {
-                let index = last_index.get().saturating_add(1);
+                let index = last_index.get().saturating_add(i32::from(has_moved));
                 if cause == Cause::Traverse {
                     cause = Cause::Push;
                 }
@@ -97,9 +108,7 @@ impl Fx for UrlChanges {
                 index
             });
             last_index.set(index);
-            let location = page.location();
-            let parts = [location.pathname(), location.search(), location.hash()];
-            reply.send(UrlChange { url: parts.into_iter().flatten().collect(), cause, index });
+            reply.send(UrlChange { url, cause, index });
         });
         tell(Cause::Load);
         let causes =

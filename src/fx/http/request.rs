@@ -83,11 +83,12 @@ impl Http {
     }
 
     /// Adds one segment to the path, encoded so that any text stays one segment. A browser
-    /// resolves `.` and `..` however they are spelled, so those make the request
+    /// resolves `.` and `..` however they are spelled, and an empty one would name the
+    /// collection, so those make the request
     /// [invalid](HttpError::Invalid).
     pub fn segment(mut self, segment: impl Display) -> Self {
         let segment = segment.to_string();
-        if matches!(segment.as_str(), "." | "..") {
+        if matches!(segment.as_str(), "" | "." | "..") {
             self.body = Err(format!("`{segment}` cannot be a segment of a path"));
         }
         let end = self.url.find(['?', '#']).unwrap_or(self.url.len());
@@ -217,6 +218,11 @@ impl Http {
         &self.method
     }
 
+    /// Whether sending it twice is the same as sending it once, going by its method.
+    pub fn is_idempotent(&self) -> bool {
+        matches!(self.method(), "GET" | "HEAD" | "OPTIONS" | "PUT" | "DELETE")
+    }
+
     /// The URL with its query.
     pub fn url(&self) -> &str {
         &self.url
@@ -251,6 +257,10 @@ impl Fx for Http {
             Some(policy) => retry::attempts(self, policy, &reply).await,
             None => fetch::send(&self, &reply).await,
         });
+    }
+
+    fn interrupted(&self) -> Option<Self::Output> {
+        (!self.is_idempotent()).then(|| Err(HttpError::Network("the page was reloaded".to_owned())))
     }
 
     fn failure(output: &Self::Output) -> Option<String> {

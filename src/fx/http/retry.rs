@@ -46,10 +46,9 @@ impl Retry {
         retries: u32,
         reply: &Reply<Outcome>,
     ) -> Option<Duration> {
-        let idempotent = matches!(http.method(), "GET" | "HEAD" | "OPTIONS" | "PUT" | "DELETE");
         let may_pass = matches!(error, HttpError::Network(_) | HttpError::Timeout)
             || matches!(error.status(), Some(408 | 429 | 500 | 502 | 503 | 504));
-        if retries >= self.times || !may_pass || !(idempotent || self.any_method) {
+        if retries >= self.times || !may_pass || !(http.is_idempotent() || self.any_method) {
             return None;
         }
         let asked =

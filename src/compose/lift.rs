@@ -1,13 +1,8 @@
-//! What the three kinds of child have in common.
+//! How a child's effects become its parent's.
 
 use std::{any::Any, rc::Rc};
 
-use leptos::{
-    prelude::{IntoView, Owner, provide_context},
-    tachys::reactive_graph::OwnedView,
-};
-
-use crate::{App, Effects, Key, StoreHandle, event::step::Alive};
+use crate::{App, Effects, Key, event::step::Alive};
 
 /// Makes a child's effects the parent's: under `key`, and only while `get` finds the child.
 pub(super) fn lift<P: App, C: App>(
@@ -26,17 +21,4 @@ pub(super) fn lift<P: App, C: App>(
         })
     };
     effects.map(wrap).scoped_while(key(), Some(widen(Rc::new(|_| true))), widen)
-}
-
-/// Shows `view` with `store` in a context of its own, which its siblings do not see.
-pub(super) fn show<C: App, V: IntoView>(
-    store: impl FnOnce() -> StoreHandle<C>,
-    view: impl FnOnce() -> V,
-) -> OwnedView<V> {
-    let owner = Owner::new();
-    let view = owner.with(|| {
-        provide_context(store());
-        view()
-    });
-    OwnedView::new_with_owner(view, owner)
 }

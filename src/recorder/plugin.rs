@@ -1,0 +1,167 @@
+use std::{
+    cell::{Cell, RefCell},
+    fmt::{self, Debug},
+    panic::PanicHookInfo,
+    rc::Rc,
+};
+
+use serde_json::Value;
+
+use super::{
+    CrashReport, Recordable,
+    crash::{self, Witness},
+    file::{File, Recorded, to_value},
+    log::{Limit, Log},
+    replay::Player,
+};
+use crate::{
+    Builder, Plugin, Tape,
+    interceptor::{Flow, Interceptor, Turn},
+};
+
+/// The plugin that keeps a store's latest events: see the [module](super). Clones refer to the
+/// same recording.
+///
+/// It keeps a clone of the db for each event, which is cheap when the large parts are
+/// [`Table`](crate::Table)s. Older events are folded into the recording's start.
+pub struct Recorder<A>(pub(crate) Rc<Shared<A>>);
+
+type CrashHook = Box<dyn Fn(&CrashReport)>;
+
+pub(crate) struct Shared<A> {
+    /// `None` until the store has started.
+    pub(crate) log: RefCell<Option<Log<A>>>,
+    pub(crate) player: Rc<Player>,
+    limit: Cell<Limit>,
+    secret_names: RefCell<Vec<&'static str>>,
+    on_crash: RefCell<Vec<CrashHook>>,
+}
+
+impl<A: Recordable> Recorder<A> {
+    /// A recorder of up to 500 events, and up to 4 MiB of their JSON.
+    pub fn new() -> Self {
+        Self(Rc::new(Shared {
+            log: RefCell::new(None),
+            player: Rc::default(),
+            limit: Cell::new(Limit { events: 500, bytes: 4 << 20 }),
+            secret_names: RefCell::default(),
+            on_crash: RefCell::default(),
+        }))
+    }
+
+    /// Sets how many events are kept, and how many bytes their JSON may take.
+    #[must_use]
+    pub fn limit(self, events: usize, bytes: usize) -> Self {
+        self.0.limit.set(Limit { events, bytes });
+        self
+    }
+
+    /// Keeps secrets out of exports and crash reports: each string under a field, variant or
+    /// coeffect whose name contains `name`, in any case, is replaced wherever it occurs.
+    #[must_use]
+    pub fn redact(self, name: &'static str) -> Self {
+        self.0.secret_names.borrow_mut().push(name);
+        self
+    }
+
+    /// Calls `hook` when the app panics. It runs inside the panic, and nothing asynchronous will
+    /// finish: send the report with `navigator.sendBeacon`, or put it into storage.
+    #[must_use]
+    pub fn on_crash(self, hook: impl Fn(&CrashReport) + 'static) -> Self {
+        self.0.on_crash.borrow_mut().push(Box::new(hook));
+        self
+    }
+
+    /// The recording, as the text of a JSON file.
+    pub fn export(&self) -> String {
+        self.0.file().to_text()
+    }
+}
+
+impl<A: Recordable> Shared<A> {
+    fn file(&self) -> File {
+        let log = self.log.try_borrow().ok();
+        let file = log
+            .as_ref()
+            .and_then(|log| log.as_ref())
+            .map(|log| log.to_file(&self.secret_names.borrow(), true));
+        file.unwrap_or_else(|| File::new(Value::Null, Vec::new()))
+    }
+
+    pub(crate) fn with_log<R>(&self, change: impl FnOnce(&mut Log<A>) -> R) -> Option<R> {
+        self.log.try_borrow_mut().ok()?.as_mut().map(change)
+    }
+}
+
+impl<A: Recordable> Tape for Shared<A> {
+    fn play(&self, _: &str) -> Option<Value> {
+        None
+    }
+
+    fn record(&self, cofx: &str, value: &Value) {
+        self.with_log(|log| {
+            log.current.as_mut().map(|it| it.coeffects.push((cofx.to_owned(), value.clone())))
+        });
+    }
+}
+
+impl<A: Recordable> Witness for Shared<A> {
+    fn on_panic(&self, panic: &PanicHookInfo<'_>) {
+        let is_in_handler = self.with_log(|log| log.current.is_some()).unwrap_or(false);
+        let report = CrashReport::new(panic, &self.file(), is_in_handler);
+        self.on_crash.borrow().iter().for_each(|hook| hook(&report));
+    }
+}
+
+impl<A: Recordable> Interceptor<A> for Recorder<A> {
+    fn before(&mut self, event: &A::Event, turn: &mut Turn<'_, A>) -> Flow {
+        if !turn.is_simulated {
+            let recorded = Recorded { event: to_value(event), coeffects: Vec::new(), db: None };
+            self.0.with_log(|log| log.current = Some(recorded));
+        }
+        Flow::Continue
+    }
+
+    fn after(&mut self, turn: &mut Turn<'_, A>) {
+        self.0.with_log(|log| {
+            if let Some(recorded) = log.current.take() {
+                log.add(recorded, turn.event.to_string(), turn.db.clone());
+                log.trim(self.0.limit.get());
+            }
+        });
+    }
+}
+
+impl<A: Recordable> Plugin<A> for Recorder<A> {
+    fn install(self, builder: Builder<A>) -> Builder<A> {
+        let shared = self.0.clone();
+        builder
+            .tape_cofx(shared.player.clone())
+            .tape_cofx(shared.clone())
+            .intercept_first(self)
+            .on_started(move |store| {
+                shared.log.replace(Some(Log::new(Rc::new(store.db().clone()))));
+                if !shared.on_crash.borrow().is_empty() {
+                    crash::enlist(&shared);
+                }
+            })
+    }
+}
+
+impl<A: Recordable> Default for Recorder<A> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<A> Clone for Recorder<A> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<A> Debug for Recorder<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Recorder").finish_non_exhaustive()
+    }
+}
