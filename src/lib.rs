@@ -17,6 +17,8 @@
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "cache")]
+pub mod cache;
 #[cfg(feature = "cards")]
 pub mod cards;
 mod compose;
@@ -90,7 +92,7 @@ pub mod prelude {
     pub use crate::{
         App, Child, ChildTable, Coeffects, Cofx, Each, Effects, Eval, Fx, IfSome, OptionalChild,
         Query, Reply, Store, StoreHandle, Sub, Subscription, SubscriptionWith, Table, Timestamp,
-        Uuid, focus,
+        Uuid, child, focus,
         http::{Http, HttpError},
         is_pending,
         storage::Stored,

@@ -40,7 +40,7 @@ use crate::{
 ///     Home(i32),
 /// }
 ///
-/// const HOME: Child<Match, Counter> = Child::new("home", |db| &db.home, |db| &mut db.home, Event::Home);
+/// const HOME: Child<Match, Counter> = child!(home, Event::Home);
 ///
 /// impl App for Match {
 ///     type Event = Event;
@@ -95,6 +95,11 @@ impl<P: App, C: App> Child<P, C> {
             move |db| Some((self.get)(db)),
             self.wrap,
         )
+    }
+
+    /// An event of the child's as the parent's.
+    pub fn event(self, event: C::Event) -> P::Event {
+        (self.wrap)(event)
     }
 
     /// The child's store, in a component under the parent's.
@@ -296,3 +301,29 @@ macro_rules! copy_and_debug {
 copy_and_debug!(Child);
 copy_and_debug!(OptionalChild);
 copy_and_debug!(ChildTable, K);
+
+/// Writes the two getters of a child, and names it after its field or variant.
+///
+/// | | makes |
+/// |---|---|
+/// | `child!(form, Event::Form)` | a [`Child`] for the field `form` |
+/// | `child!(dialog: Some, Event::Dialog)` | an [`OptionalChild`] for an `Option` field |
+/// | `child!(page: Page::Home, Event::Home)` | an [`OptionalChild`] for a variant of an enum field |
+/// | `child!(rows[..], Event::Row)` | a [`ChildTable`] for a [`Table`] field |
+#[macro_export]
+macro_rules! child {
+    ($field:ident, $event:expr $(,)?) => {
+        $crate::Child::new(stringify!($field), |db| &db.$field, |db| &mut db.$field, $event)
+    };
+    ($field:ident[..], $event:expr $(,)?) => {
+        $crate::ChildTable::new(stringify!($field), |db| &db.$field, |db| &mut db.$field, $event)
+    };
+    ($field:ident: $variant:path, $event:expr $(,)?) => {
+        $crate::OptionalChild::new(
+            concat!(stringify!($field), ".", stringify!($variant)),
+            |db| if let $variant(child) = &db.$field { Some(child) } else { None },
+            |db| if let $variant(child) = &mut db.$field { Some(child) } else { None },
+            $event,
+        )
+    };
+}

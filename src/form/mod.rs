@@ -24,7 +24,7 @@
 //!     placed: Option<Order>,
 //! }
 //!
-//! const FORM: Child<Db, Form<Order>> = Child::new("form", |db| &db.form, |db| &mut db.form, |event| event);
+//! const FORM: Child<Db, Form<Order>> = child!(form, |event| event);
 //!
 //! impl App for Db {
 //!     type Event = FormEvent;

@@ -34,6 +34,27 @@ impl Scope {
         entry
     }
 
+    /// Whichever subscription `choose` makes of the present value of `argument`.
+    pub(crate) fn follow<
+        A,
+        Form,
+        T: 'static,
+        S: Subscription<A, Form>,
+        F: Fn(&T) -> S + 'static,
+    >(
+        &self,
+        argument: &Reader<T>,
+        choose: F,
+    ) -> Reader<S::Output> {
+        let scope = self.clone();
+        Reader::new(argument.hold.0.anonymous::<F>(move |run| {
+            let value = run.read(&run.with_parent(&choose).source(&scope).0);
+            value
+                .and_then(|value| value.downcast::<S::Output>().ok())
+                .is_some_and(|value| run.offer_shared(&value))
+        }))
+    }
+
     /// A part of the db that keeps its last value when it is gone. It must be there now.
     pub(crate) fn part<A: 'static, T: Value + Clone>(
         &self,

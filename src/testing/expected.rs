@@ -10,7 +10,7 @@ use super::test_store::World;
 use crate::{
     Fx, Reply,
     event::ReplySink,
-    http::{Http, Response},
+    http::{HttpError, Response},
 };
 
 /// An effect that a test has [expected](super::TestStore::expect). It dereferences to the effect.
@@ -75,7 +75,7 @@ impl<F: Fx> Expected<F> {
     }
 }
 
-impl Expected<Http> {
+impl<F: Fx<Output = Result<Response, HttpError>>> Expected<F> {
     /// Answers as a server would. The app's own decoding runs on the body.
     pub fn respond(self, status: u16, body: impl Into<Vec<u8>>) {
         self.answer(Response::new(status, body).into_result());

@@ -22,7 +22,7 @@ const MOST_EVENTS: usize = 1_000_000;
 
 /// A real store with the outside world taken away, from [`Builder::test`].
 ///
-/// - Events are handled at once, with all that they dispatch.
+/// - Events are handled at once, with all that they dispatch or delay by zero.
 /// - Timers run on a virtual clock, which starts at 2025-01-01 00:00 UTC and moves only by
 ///   [`advance`](Self::advance).
 /// - Nothing happens to the page but what is sent with [`page`](Self::page).
@@ -65,6 +65,7 @@ impl World {
     pub(super) fn settle(&self) {
         self.events_in_a_row.set(0);
         self.host.run_until_idle();
+        self.clock.advance(Duration::ZERO, || self.host.run_until_idle());
     }
 
     pub(super) fn spawn(&self, future: impl Future<Output = ()> + 'static) {
@@ -231,6 +232,19 @@ impl<A: App> TestStore<A> {
         let Started { fx, sink } = started.remove(index);
         let fx = (fx as Box<dyn Any>).downcast().expect("it was found by its type");
         Expected::new(*fx, sink, self.world.clone())
+    }
+
+    /// All effects of type `F` that have started and have not been expected yet, oldest first.
+    pub fn expect_all<F: Fx>(&mut self) -> Vec<Expected<F>> {
+        self.world.settle();
+        let count = self
+            .world
+            .unexpected
+            .borrow()
+            .iter()
+            .filter(|it| (&*it.fx as &dyn Any).is::<F>())
+            .count();
+        (0..count).map(|_| self.expect()).collect()
     }
 
     /// Asserts that the test could end here: nothing unexpected, no running timer, no error.

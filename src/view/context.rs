@@ -17,6 +17,8 @@ impl<A: App> Store<A> {
         let handle = move || {
             let handle = StoreHandle::root(self.clone());
             provide_context(handle.reporter());
+            // The hooks may look the store up too.
+            provide_context(handle);
             self.extensions::<OnProvide<A>>().for_each(|hook| (hook.0)(handle));
             handle
         };

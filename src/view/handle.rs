@@ -76,6 +76,17 @@ impl<A: App> StoreHandle<A> {
         Sub::new(self.link().scope.subscribe(subscription))
     }
 
+    /// A subscription whose argument changes: `store.follow(selected, |id| details.with(*id))`.
+    /// `argument` may be of a parent or a child, but not of another store.
+    #[track_caller]
+    pub fn follow<T: Value, Form, S: Subscription<A, Form>>(
+        self,
+        argument: Sub<T>,
+        choose: impl Fn(&T) -> S + 'static,
+    ) -> Sub<S::Output> {
+        Sub::new(self.link().scope.follow(&argument.reader(), choose))
+    }
+
     /// A closure of the db as a signal. It may capture, is not shared, and reruns after every
     /// event, so for the rows of a long list use [`entry`](Self::entry).
     #[track_caller]

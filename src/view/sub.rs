@@ -12,6 +12,7 @@ use leptos::{
     },
     reactive::{
         owner::{ArenaItem, LocalStorage},
+        signal::guards::ReadGuard,
         wrappers::read::MaybeProp,
     },
     tachys::reactive_graph::{ReactiveFunction, SharedReactiveFunction},
@@ -95,10 +96,10 @@ impl<T: Value> Track for Sub<T> {
 }
 
 impl<T: Value> ReadUntracked for Sub<T> {
-    type Value = Arc<T>;
+    type Value = ReadGuard<T, Arc<T>>;
 
-    fn try_read_untracked(&self) -> Option<Arc<T>> {
-        Some(self.try_reader()?.get())
+    fn try_read_untracked(&self) -> Option<Self::Value> {
+        Some(ReadGuard::new(self.try_reader()?.get()))
     }
 }
 

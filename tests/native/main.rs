@@ -1,6 +1,7 @@
 //! Everything that needs no browser. One binary, so that it links once.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod cache;
 mod coeffects;
 mod compose;
 mod effects;

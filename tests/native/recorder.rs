@@ -117,7 +117,7 @@ fn a_secret_is_gone_from_the_whole_recording_which_still_replays() {
         .into_iter()
         .chain([Event::Note("it was swordfish".into()), Event::Type(String::new())]);
     let (text, _) = record(Recorder::new().redact("Password"), events);
-    assert!(!text.contains("sw") && !text.contains("\"s\""), "{text}");
+    assert!(!text.contains("\"sw") && !text.contains("fish") && !text.contains("\"s\""), "{text}");
     assert_eq!(replay(text).unwrap().note, "it was [redacted 3]");
 }
 

@@ -24,8 +24,7 @@ enum Event {
     Redo,
 }
 
-const COUNTERS: ChildTable<Db, u32, Counter> =
-    ChildTable::new("counter", |db| &db.counters, |db| &mut db.counters, Event::Counter);
+const COUNTERS: ChildTable<Db, u32, Counter> = child!(counters[..], Event::Counter);
 
 impl App for Db {
     type Event = Event;

@@ -26,10 +26,8 @@ pub enum Event {
     Note(NotificationEvent<String>),
 }
 
-pub const FORM: Child<Db, Form<Account>> =
-    Child::new("form", |db| &db.form, |db| &mut db.form, Event::Form);
-pub const NOTES: Child<Db, Notifications<String>> =
-    Child::new("notes", |db| &db.notes, |db| &mut db.notes, Event::Note);
+pub const FORM: Child<Db, Form<Account>> = child!(form, Event::Form);
+pub const NOTES: Child<Db, Notifications<String>> = child!(notes, Event::Note);
 
 impl App for Db {
     type Event = Event;

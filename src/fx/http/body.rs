@@ -3,8 +3,10 @@ use std::{
     sync::Arc,
 };
 
+use serde::{Deserialize, Serialize};
+
 /// The body of a request. Each kind has its `Content-Type`, unless the request sets another.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Body {
     /// No body.
@@ -35,7 +37,7 @@ impl Debug for Body {
 }
 
 /// The parts of a `multipart/form-data` body.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[must_use]
 pub struct Multipart(Vec<Part>);
 
@@ -71,7 +73,7 @@ impl Multipart {
 }
 
 /// One part of a [`Multipart`] body.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Part {
     /// A text field.

@@ -3,7 +3,7 @@ use std::{
     time::Duration,
 };
 
-use serde::{Serialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{Body, HttpError, Multipart, Response, Retry, fetch, response::header_in, retry};
 use crate::{Effects, Fx, Reply};
@@ -16,7 +16,7 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 /// [`then`](Fx::then) for the whole [`Response`] with its status and headers.
 ///
 /// Any 2xx status is a success. Cancelling the effect aborts the request.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[must_use = "this only describes a request: end it with `.json(Event::…)` and return it"]
 pub struct Http {
     pub(super) method: String,
@@ -30,7 +30,7 @@ pub struct Http {
 }
 
 /// When the browser sends cookies with a request.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Credentials {
     /// Never.
     Omit,

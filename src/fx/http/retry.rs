@@ -1,5 +1,7 @@
 use std::time::{Duration, SystemTime};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Http, HttpError, Response, fetch::Outcome};
 use crate::{
     Now, Random, Reply, Timestamp,
@@ -11,7 +13,7 @@ use crate::{
 /// It is repeated after a network failure, a time-out, or status 408, 429, 500, 502, 503 or 504.
 /// The pause doubles each time, and is cut by up to half at random so that clients spread out.
 /// `Retry-After` is waited out; if it asks for more than the longest pause, the request fails.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[must_use]
 pub struct Retry {
     times: u32,

@@ -1,0 +1,186 @@
+//! What handlers ask of the cache.
+
+use std::{fmt::Debug, time::Duration};
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde_json::Value;
+
+use crate::{
+    Effects, Fx, Reply,
+    http::{Body, Http, HttpError, Response},
+};
+
+const NO_CACHE: &str = "there is no cache: mount a `Cache` as a `Child`, and add that to the builder with `.with(CACHE)`";
+
+/// The effect that keeps a query loaded and fresh for as long as it runs: until its key is
+/// cancelled, or the feature that returned it is removed.
+///
+/// Identical requests are one query. What is cached is shown at once, and fetched again if it is
+/// stale: now, when the tab is shown, and when the network is back.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[must_use = "this only describes a query: return it from the handler, with `.into()`"]
+pub struct Watch {
+    pub(super) request: Http,
+    pub(super) tags: Vec<String>,
+    pub(super) series: Option<String>,
+    pub(super) fresh_for: Duration,
+    pub(super) keep_for: Duration,
+    pub(super) poll: Option<Duration>,
+}
+
+impl Watch {
+    /// A query whose reply is JSON. It is stale at once, and kept for five minutes after its last use.
+    pub fn new(request: Http) -> Self {
+        let keep_for = Duration::from_secs(300);
+        Self {
+            request,
+            tags: Vec::new(),
+            series: None,
+            fresh_for: Duration::ZERO,
+            keep_for,
+            poll: None,
+        }
+    }
+
+    /// Adds a tag by which mutations invalidate it.
+    pub fn tag(mut self, tag: impl Into<String>) -> Self {
+        self.tags.push(tag.into());
+        self
+    }
+
+    /// Makes it one page of a series: until it has data, the page that was watched last is shown.
+    pub fn page_of(self, series: impl Into<String>) -> Self {
+        Self { series: Some(series.into()), ..self }
+    }
+
+    /// Sets for how long a reply needs no refreshing.
+    pub fn fresh_for(self, fresh_for: Duration) -> Self {
+        Self { fresh_for, ..self }
+    }
+
+    /// Sets for how long it is kept when nothing watches it.
+    pub fn keep_for(self, keep_for: Duration) -> Self {
+        Self { keep_for, ..self }
+    }
+
+    /// Fetches it once in each `period` while it is watched.
+    pub fn poll(self, period: Duration) -> Self {
+        Self { poll: Some(period), ..self }
+    }
+
+    /// The request.
+    pub fn request(&self) -> &Http {
+        &self.request
+    }
+
+    pub(super) fn key(&self) -> String {
+        let http = &self.request;
+        match (http.method(), http.headers(), http.body()) {
+            ("GET", [], Ok(Body::Empty)) => http.url().to_owned(),
+            _ => serde_json::to_string(http).unwrap_or_default(),
+        }
+    }
+}
+
+/// The effect that changes something on the server. It is carried through even if the feature that
+/// returned it is removed; only its event is then dropped.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[must_use = "this only describes a change: return it from the handler, with `.into()` or `.json(…)`"]
+pub struct Mutation {
+    pub(super) request: Http,
+    pub(super) tags: Vec<String>,
+    pub(super) patch: Option<Patch>,
+}
+
+impl Mutation {
+    /// A mutation that invalidates nothing yet.
+    pub fn new(request: Http) -> Self {
+        Self { request, tags: Vec::new(), patch: None }
+    }
+
+    /// Fetches the queries with this tag again when the request has ended, well or not: one that
+    /// timed out may still have been carried out.
+    pub fn invalidates(mut self, tag: impl Into<String>) -> Self {
+        self.tags.push(tag.into());
+        self
+    }
+
+    /// Shows the change at once: the queries that it invalidates get `patch` in
+    /// [`Cached::patch`](super::Cached::patch), until the request fails or their refetch is there.
+    pub fn optimistic(self, patch: &impl Serialize) -> Self {
+        Self { patch: serde_json::to_value(patch).ok().map(Patch), ..self }
+    }
+
+    /// The request.
+    pub fn request(&self) -> &Http {
+        &self.request
+    }
+
+    /// Dispatches an event with the reply decoded from JSON.
+    pub fn json<T: DeserializeOwned, E: Debug + 'static>(
+        self,
+        mut event: impl FnMut(Result<T, HttpError>) -> E + 'static,
+    ) -> Effects<E> {
+        self.then(move |result| event(result.and_then(|response| response.json())))
+    }
+
+    /// Dispatches an event that says only whether the request succeeded.
+    pub fn empty<E: Debug + 'static>(
+        self,
+        mut event: impl FnMut(Result<(), HttpError>) -> E + 'static,
+    ) -> Effects<E> {
+        self.then(move |result| event(result.map(drop)))
+    }
+}
+
+/// What a mutation is [expected to change](Mutation::optimistic).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Patch(Value);
+
+impl Patch {
+    /// The patch, if it is a `T`.
+    pub fn get<T: DeserializeOwned>(&self) -> Option<T> {
+        T::deserialize(&self.0).ok()
+    }
+}
+
+/// The effect that makes the queries with a tag stale, and fetches those that are watched.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use = "this only describes it: return it from the handler, with `.into()`"]
+pub struct Invalidate(pub String);
+
+/// The effect that forgets all data, as on signing in or out. What is watched is fetched anew, and
+/// no reply to an earlier request is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use = "this only describes it: return it from the handler, with `.into()`"]
+pub struct ClearCache;
+
+macro_rules! needs_the_plugin {
+    ($($fx:ty),*) => {$(
+        impl Fx for $fx {
+            type Output = ();
+
+            async fn run(self, reply: Reply<()>) {
+                reply.fail(NO_CACHE);
+            }
+        }
+    )*};
+}
+
+needs_the_plugin!(Watch, Invalidate, ClearCache);
+
+impl Fx for Mutation {
+    type Output = Result<Response, HttpError>;
+
+    async fn run(self, reply: Reply<Self::Output>) {
+        reply.fail(NO_CACHE);
+    }
+
+    fn interrupted(&self) -> Option<Self::Output> {
+        Some(Err(HttpError::Network("the page was reloaded".to_owned())))
+    }
+
+    fn failure(output: &Self::Output) -> Option<String> {
+        Http::failure(output)
+    }
+}

@@ -1,0 +1,77 @@
+//! Typed values out of the cache.
+
+use std::hash::Hash;
+
+use serde::de::DeserializeOwned;
+
+use super::{
+    Cache, Patch, Watch,
+    state::{Entry, Write},
+};
+use crate::{
+    Eval, Query, Sub, Subscription, SubscriptionWith, Table, Value,
+    http::{HttpError, Remote},
+    json, use_store,
+};
+
+/// A typed query. Its value is its key: `Article { slug }`.
+pub trait Cached: Value + Clone + Eq + Hash {
+    /// The reply's JSON.
+    type Data: Value + Clone + DeserializeOwned;
+
+    /// The request, with its tags and times. Return it from a handler to load the query.
+    fn watch(&self) -> Watch;
+
+    /// Makes `data` look as it will after an [optimistic](super::Mutation::optimistic) mutation.
+    ///
+    /// The data may or may not include that change already. So set values rather than add to them,
+    /// or look first: count a like only if the data does not say "liked" yet.
+    fn patch(&self, data: &mut Self::Data, patch: &Patch) {
+        let _ = (data, patch);
+    }
+}
+
+/// The state of a query, in a view. It loads nothing: a handler does that, with [`Watch`].
+#[track_caller]
+pub fn use_cached<Q: Cached>(query: Sub<Q>) -> Sub<Remote<Q::Data>> {
+    use_store::<Cache>().follow(query, |query| state::<Q>.with(query.clone()))
+}
+
+impl Cache {
+    /// The state of a query, in a handler or a test.
+    pub fn get<Q: Cached>(&self, query: &Q) -> Remote<Q::Data> {
+        self.eval(state::<Q>.with(query.clone()))
+    }
+}
+
+fn entries(cache: &Cache) -> &Table<String, Entry> {
+    &cache.entries
+}
+
+fn writes(cache: &Cache) -> &[Write] {
+    &cache.writes
+}
+
+fn state<Q: Cached>(q: &Query<Cache>, query: Q) -> Remote<Q::Data> {
+    let Some(entry) = q.get(entries.at(query.watch().key())) else { return Remote::Idle };
+    let stand_in = || q.get(entries.at(entry.stand_in.clone()?)).as_ref();
+    let source = if entry.body.is_some() { Some(entry) } else { stand_in() };
+    let data = source.and_then(|source| {
+        Some(json::decode(source.body.as_ref()?.as_bytes()).map(|mut data| {
+            let patches = q
+                .get(writes)
+                .iter()
+                .filter(|write| write.lies_on(source))
+                .flat_map(|write| &write.patch);
+            patches.for_each(|patch| query.patch(&mut data, patch));
+            data
+        }))
+    });
+    match (entry.fetching, &entry.error, data) {
+        (Some(_), _, data) => Remote::Loading(data.and_then(Result::ok)),
+        (None, Some(error), data) => Remote::Failed(error.clone(), data.and_then(Result::ok)),
+        (None, None, Some(Ok(data))) => Remote::Ready(data),
+        (None, None, Some(Err(error))) => Remote::Failed(HttpError::Decode(error), None),
+        (None, None, None) => Remote::Idle,
+    }
+}
