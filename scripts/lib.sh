@@ -175,3 +175,9 @@ run_trunk() {
   mkdir -p "$dist"
   exec trunk "$command" "$page" --dist "$dist" ${flags[@]+"${flags[@]}"}
 }
+
+# Builds NAME-server, and prints the path of its program.
+build_server() {
+  cargo build --locked -p "$1-server" --message-format json-render-diagnostics |
+    sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' | tail -n 1
+}
