@@ -24,3 +24,18 @@ pub fn message_of(error: &wasm_bindgen::JsValue) -> String {
     let message = js_sys::Reflect::get(error, &"message".into()).ok();
     message.as_ref().unwrap_or(error).as_string().unwrap_or_else(|| "unknown error".to_owned())
 }
+
+/// Runs `body`, and `repair` if that panics. A server outlives a panic, while a page does not, so
+/// this costs a page nothing.
+pub(crate) fn or_repair<T>(body: impl FnOnce() -> T, repair: impl Fn()) -> T {
+    struct Guard<F: Fn()>(F);
+    impl<F: Fn()> Drop for Guard<F> {
+        fn drop(&mut self) {
+            self.0();
+        }
+    }
+    let guard = Guard(&repair);
+    let value = body();
+    std::mem::forget(guard);
+    value
+}

@@ -22,6 +22,7 @@ use crate::{
         interceptor::{self, Interceptor, Turn},
         step::Tag,
     },
+    platform,
     subscription::{Graph, Inputs, Node, Scope},
 };
 
@@ -232,7 +233,11 @@ impl<A: App> Engine<A> {
         let depth = lineage.depth.saturating_add(1);
         self.lineage.set(Lineage { depth, ..lineage });
 
-        let (effects, name) = self.intercept(&mut self.state.db.borrow_mut(), event, cause, false);
+        // A handler that panics may have changed the db first.
+        let (effects, name) = platform::or_repair(
+            || self.intercept(&mut self.state.db.borrow_mut(), event, cause, false),
+            || self.scope.root.touch(),
+        );
         self.commit(effects, name.as_str());
 
         self.cancel_orphans();

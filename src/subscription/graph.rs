@@ -14,7 +14,7 @@ use std::{
 use hashbrown::HashTable;
 
 use super::Node;
-use crate::event::Key;
+use crate::{event::Key, platform};
 
 /// What a graph reads from its store.
 pub(crate) trait Inputs {
@@ -94,7 +94,14 @@ impl Graph {
         let next = || self.work.borrow_mut().pop_front();
         while let Some(node) = next() {
             let Some(node) = node.upgrade() else { continue };
-            Self::refresh_if_needed(&node, db);
+            platform::or_repair(
+                || Self::refresh_if_needed(&node, db),
+                || {
+                    // Its other readers still need it. A new epoch lets the search start over.
+                    self.epoch.update(|epoch| epoch + 1);
+                    self.work.borrow_mut().push_front(Rc::downgrade(&node));
+                },
+            );
             node.queued.set(false);
             if node.unannounced.take() {
                 node.dependents.for_each(|dependent| {

@@ -214,6 +214,23 @@ impl Node {
         let epoch = self.graph.epoch.get();
         self.refreshing.set(true);
         self.graph.path.borrow_mut().push(self.label());
+        let leave = || {
+            self.graph.path.borrow_mut().pop();
+            self.refreshing.set(false);
+        };
+        platform::or_repair(
+            || self.rerun_if_stale(db),
+            || {
+                // Its links may be half replaced.
+                self.must_run.set(true);
+                leave();
+            },
+        );
+        leave();
+        self.verified.set(epoch);
+    }
+
+    fn rerun_if_stale(self: &Rc<Self>, db: &dyn Any) {
         // A source may set `must_run` while it refreshes, so it is read last.
         if self.a_source_changed(db) || self.must_run.get() {
             let is_first = self.value.borrow().is_none();
@@ -230,9 +247,6 @@ impl Node {
                 self.mark_changed();
             }
         }
-        self.graph.path.borrow_mut().pop();
-        self.refreshing.set(false);
-        self.verified.set(epoch);
     }
 
     fn a_source_changed(&self, db: &dyn Any) -> bool {
