@@ -42,6 +42,8 @@ pub mod persist;
 mod platform;
 #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
 pub mod recorder;
+#[cfg(feature = "remote")]
+pub mod remote;
 #[cfg(feature = "router")]
 pub mod router;
 mod store;

@@ -13,6 +13,7 @@ mod keys;
 mod persist;
 mod queue;
 mod recorder;
+mod remote;
 mod route;
 mod router;
 mod script;

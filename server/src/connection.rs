@@ -1,0 +1,161 @@
+//! One socket, on the application's runtime. It enforces the limits that need no db.
+
+use std::{sync::Arc, time::Instant};
+
+use axum::extract::ws::{CloseFrame, Message, WebSocket, close_code};
+use leptos_domino::{
+    json,
+    remote::{
+        PeerId, Protocol,
+        wire::{self, ToClient, ToServer},
+    },
+};
+use tokio::{
+    sync::mpsc::Sender,
+    time::{interval_at, timeout},
+};
+
+use crate::{
+    Limits,
+    hub::Command,
+    outbox::{Next, Outbox},
+};
+
+pub(crate) struct Connection<C> {
+    pub(crate) id: PeerId,
+    pub(crate) socket: WebSocket,
+    pub(crate) hub: Sender<Command<C>>,
+    pub(crate) limits: Arc<Limits>,
+}
+
+/// A token bucket.
+struct Allowance {
+    messages: f64,
+    at: Instant,
+}
+
+impl Allowance {
+    fn take(&mut self, limits: &Limits) -> bool {
+        let now = Instant::now();
+        let earned = (now - std::mem::replace(&mut self.at, now)).as_secs_f64()
+            * f64::from(limits.messages_per_second);
+        self.messages = (self.messages + earned).min(f64::from(limits.burst));
+        let is_allowed = self.messages >= 1.0;
+        self.messages -= f64::from(u8::from(is_allowed));
+        is_allowed
+    }
+}
+
+/// The refusal that reaches whatever waits for `message`.
+pub(crate) fn refusal(message: &ToServer, why: String) -> ToClient {
+    match message {
+        ToServer::Call(id, ..) => ToClient::Reply(*id, Err(why)),
+        ToServer::Subscribe(topic) => ToClient::Ended(topic.clone(), why),
+        _ => ToClient::Error(why),
+    }
+}
+
+impl<C> Connection<C> {
+    pub(crate) async fn serve<P: Protocol>(mut self, context: C) {
+        let (limits, outbox) = (self.limits.clone(), Outbox::new(self.limits.backlog_bytes));
+        let Ok(Some(Ok(first))) = timeout(limits.patience, self.socket.recv()).await else {
+            return;
+        };
+        if let Err(why) = check_hello::<P>(first.to_text().unwrap_or_default()) {
+            outbox.send(&ToClient::Refused(why));
+            outbox.close();
+            self.flush(&outbox).await;
+            return;
+        }
+        outbox.send(&ToClient::Welcome(limits.message_bytes));
+        if self.hub.send(Command::Arrive(self.id, context, outbox.clone())).await.is_ok() {
+            self.exchange(&outbox, &limits).await;
+            let _ = self.hub.send(Command::Leave(self.id)).await;
+        }
+    }
+
+    /// Returns when the connection is over.
+    async fn exchange(&mut self, outbox: &Outbox, limits: &Limits) -> Option<()> {
+        let mut allowance = Allowance { messages: f64::from(limits.burst), at: Instant::now() };
+        let period = (limits.patience / 2).max(std::time::Duration::from_millis(1));
+        let (mut ticks, mut silent_ticks) =
+            (interval_at(tokio::time::Instant::now() + period, period), 0);
+        ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        loop {
+            self.flush(outbox).await?;
+            tokio::select! {
+                () = outbox.changed.notified() => {}
+                _ = ticks.tick() => {
+                    silent_ticks += 1;
+                    (silent_ticks <= 2).then_some(())?;
+                    self.write(Message::Ping(Default::default())).await?;
+                }
+                frame = self.socket.recv() => {
+                    silent_ticks = 0;
+                    match frame? {
+                        Ok(Message::Text(text)) => self.receive(&text, allowance.take(limits), outbox).await?,
+                        Ok(Message::Binary(_)) => outbox.send(&ToClient::Error("a message must be a text frame".to_owned())),
+                        Ok(Message::Close(_)) => return None,
+                        Ok(Message::Ping(_) | Message::Pong(_)) => {}
+                        Err(error) => {
+                            outbox.send(&ToClient::Error(format!("a message cannot be read: {error}")));
+                            outbox.close();
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    async fn receive(&mut self, text: &str, is_allowed: bool, outbox: &Outbox) -> Option<()> {
+        match json::decode(text.as_bytes()) {
+            Err(error) => outbox.send(&ToClient::Error(format!("a message is malformed: {error}"))),
+            Ok(ToServer::Ping) => outbox.send(&ToClient::Pong),
+            // Letting go is always allowed, or a refusal would leave a subscription behind.
+            Ok(message) if is_allowed || matches!(message, ToServer::Unsubscribe(_)) => {
+                self.hub.send(Command::Receive(self.id, message)).await.ok()?;
+            }
+            Ok(message) => {
+                let why = format!(
+                    "too many messages: the limit is {} a second",
+                    self.limits.messages_per_second
+                );
+                outbox.send(&refusal(&message, why));
+            }
+        }
+        Some(())
+    }
+
+    async fn flush(&mut self, outbox: &Outbox) -> Option<()> {
+        loop {
+            match outbox.next() {
+                Next::Frame(frame) => self.write(Message::Text(frame)).await?,
+                Next::Nothing => return Some(()),
+                Next::Close => {
+                    self.write(Message::Close(Some(CloseFrame {
+                        code: close_code::POLICY,
+                        reason: "".into(),
+                    })))
+                    .await;
+                    return None;
+                }
+            }
+        }
+    }
+
+    async fn write(&mut self, message: Message) -> Option<()> {
+        timeout(self.limits.patience, self.socket.send(message)).await.ok()?.ok()
+    }
+}
+
+fn check_hello<P: Protocol>(text: &str) -> Result<(), String> {
+    let own = (wire::VERSION, P::NAME, P::VERSION);
+    match json::decode(text.as_bytes()) {
+        Ok(ToServer::Hello(format, name, version)) if (format, &*name, version) == own => Ok(()),
+        Ok(ToServer::Hello(format, name, version)) => Err(format!(
+            "the server speaks {} version {} in format {}, not {name} version {version} in format {format}",
+            own.1, own.2, own.0
+        )),
+        _ => Err("the first message must be a hello".to_owned()),
+    }
+}

@@ -1,0 +1,67 @@
+//! The server half of Domino's [`remote`](leptos_domino::remote) link.
+//!
+//! A server is an ordinary Domino app: a db, a pure handler and plain subscriptions, in a
+//! [`Store`](leptos_domino::Store) on a thread of its own. One process holds the state.
+//!
+//! ```
+//! use leptos_domino::prelude::*;
+//! use leptos_domino_server::{Incoming, Respond, Served, Server, Service};
+//! use serde::{Deserialize, Serialize};
+//!
+//! #[derive(Debug, Serialize, Deserialize)]
+//! pub struct Add(u32);
+//!
+//! #[derive(Debug, Serialize, Deserialize)]
+//! pub struct Total;
+//!
+//! leptos_domino::protocol! {
+//!     pub struct Tally, version 1;
+//!     events ();
+//!     pushes ();
+//!     calls TallyCall { Add -> () }
+//!     topics TallyTopic { Total -> u32 }
+//! }
+//!
+//! struct Db(u32);
+//!
+//! impl App for Db {
+//!     type Event = Incoming<Tally>;
+//!
+//!     fn handle(&mut self, event: Self::Event, _: &Coeffects) -> Effects<Self::Event> {
+//!         let Incoming::Call(_, TallyCall::Add(Add(amount), responder)) = event else { return Effects::none() };
+//!         self.0 = self.0.saturating_add(amount);
+//!         Respond::to(responder, Ok(())).into()
+//!     }
+//! }
+//!
+//! impl Service for Db {
+//!     type Protocol = Tally;
+//!     type Context = ();
+//!
+//!     fn topic(TallyTopic::Total(Total, feed): TallyTopic) -> Served<Self> {
+//!         Served::by(feed, |db: &Db| db.0)
+//!     }
+//! }
+//!
+//! let live = Server::new(|| Store::builder(Db(0))).start().unwrap();
+//! let app: axum::Router = axum::Router::new().route("/live", live);
+//! ```
+
+#![warn(missing_docs)]
+
+mod connection;
+mod effects;
+mod host;
+mod hub;
+mod limits;
+mod outbox;
+mod peer;
+mod server;
+mod service;
+mod topics;
+
+pub use effects::{ChangePeer, Push, Recipients, Respond};
+pub use limits::Limits;
+pub use peer::{Context, Peer, Peers};
+pub use server::Server;
+pub use service::{Access, Incoming, Served, Service};

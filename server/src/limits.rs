@@ -1,0 +1,37 @@
+use std::time::Duration;
+
+/// What one peer may do to the server. Change the fields of `Limits::default()`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The largest message that a peer may send: 64 KiB. A larger one ends its connection.
+    pub message_bytes: usize,
+    /// How many messages it may send in a second, over time: 50. Further ones are refused.
+    pub messages_per_second: u32,
+    /// How many it may send at once, as after a reconnect: 200.
+    pub burst: u32,
+    /// How many subscriptions it may have: 64.
+    pub subscriptions: usize,
+    /// How many bytes of replies and pushes may wait for it before it is dropped: 1 MiB. Values of
+    /// topics do not count, since only the latest of each waits.
+    pub backlog_bytes: usize,
+    /// How long it may be silent, take over its handshake, or leave a write blocked: 30 seconds.
+    /// The server pings it in between, which a browser answers even in a background tab.
+    pub patience: Duration,
+    /// How many peers there may be: 10,000. Further ones get status 503.
+    pub peers: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            message_bytes: 64 << 10,
+            messages_per_second: 50,
+            burst: 200,
+            subscriptions: 64,
+            backlog_bytes: 1 << 20,
+            patience: Duration::from_secs(30),
+            peers: 10_000,
+        }
+    }
+}

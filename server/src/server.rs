@@ -1,0 +1,179 @@
+use std::{
+    fmt::{self, Debug},
+    io,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use axum::{
+    extract::WebSocketUpgrade,
+    http::{HeaderMap, StatusCode, header, request::Parts},
+    response::{IntoResponse, Response},
+    routing::{MethodRouter, get},
+};
+use leptos_domino::{Builder, remote::PeerId};
+use tokio::{
+    sync::{Semaphore, mpsc},
+    task::LocalSet,
+};
+
+use crate::{
+    Access, Limits, Peer, Service,
+    connection::Connection,
+    hub::{Command, Guard, Hub},
+};
+
+/// Past this many messages that wait for the store, connections stop reading.
+const INBOX: usize = 1024;
+
+type NewContext<C> = Box<dyn Fn(&Parts) -> Result<C, StatusCode> + Send + Sync>;
+
+/// A [`Service`] on its way to being a route of an axum router.
+#[must_use = "a server does nothing until `.start()` has made it a route"]
+pub struct Server<A: Service> {
+    store: Box<dyn FnOnce() -> Builder<A> + Send>,
+    guards: Vec<Guard<A>>,
+    context: NewContext<A::Context>,
+    origins: Vec<String>,
+    limits: Limits,
+}
+
+impl<A: Service> Server<A> {
+    /// `store` is called on the store's own thread, so nothing in the app needs to be `Send`.
+    pub fn new(store: impl FnOnce() -> Builder<A> + Send + 'static) -> Self {
+        let context = Box::new(|_: &Parts| Ok(A::Context::default()));
+        Self {
+            store: Box::new(store),
+            guards: Vec::new(),
+            context,
+            origins: Vec::new(),
+            limits: Limits::default(),
+        }
+    }
+
+    /// Makes a new peer's context from its HTTP request, or turns it away with a status.
+    pub fn context(
+        self,
+        context: impl Fn(&Parts) -> Result<A::Context, StatusCode> + Send + Sync + 'static,
+    ) -> Self {
+        Self { context: Box::new(context), ..self }
+    }
+
+    /// Adds an interceptor that every event, call and subscription must pass. The peer gets its
+    /// error as the reason. Subscriptions are checked again whenever their peer is
+    /// [changed](crate::ChangePeer), and ended if they no longer pass.
+    pub fn authorize(
+        mut self,
+        guard: impl Fn(&Peer<A::Context>, &Access<'_, A::Protocol>) -> Result<(), String>
+        + Send
+        + 'static,
+    ) -> Self {
+        self.guards.push(Box::new(guard));
+        self
+    }
+
+    /// Lets pages of another origin connect, such as `https://app.example`. By default only pages
+    /// of the server's own host may, and clients that are no browser and send no `Origin`.
+    pub fn allow_origin(mut self, origin: impl Into<String>) -> Self {
+        self.origins.push(origin.into());
+        self
+    }
+
+    /// Sets the limits.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Starts the store's thread, and returns the route. The thread ends when the route and all its
+    /// connections are gone.
+    pub fn start<S: Clone + Send + Sync + 'static>(self) -> io::Result<MethodRouter<S>> {
+        let Self { store, guards, context, origins, limits } = self;
+        let (limits, (hub, commands)) = (Arc::new(limits), mpsc::channel(INBOX));
+        let (runtime, own_limits) =
+            (tokio::runtime::Builder::new_current_thread().enable_all().build()?, limits.clone());
+        std::thread::Builder::new().name("domino".to_owned()).spawn(move || {
+            LocalSet::new().block_on(&runtime, Hub::run(store(), guards, own_limits, commands));
+        })?;
+
+        let seats = Arc::new(Semaphore::new(limits.peers.min(Semaphore::MAX_PERMITS)));
+        let door = Arc::new(Door::<A> {
+            context,
+            origins,
+            limits,
+            seats,
+            hub,
+            last_id: AtomicU64::new(0),
+        });
+        Ok(get(move |upgrade: WebSocketUpgrade, request: Parts| {
+            std::future::ready(
+                door.admit(upgrade, &request).unwrap_or_else(IntoResponse::into_response),
+            )
+        }))
+    }
+}
+
+struct Door<A: Service> {
+    context: NewContext<A::Context>,
+    origins: Vec<String>,
+    limits: Arc<Limits>,
+    seats: Arc<Semaphore>,
+    hub: mpsc::Sender<Command<A::Context>>,
+    last_id: AtomicU64,
+}
+
+impl<A: Service> Door<A> {
+    fn admit(
+        &self,
+        upgrade: WebSocketUpgrade,
+        request: &Parts,
+    ) -> Result<Response, (StatusCode, &'static str)> {
+        if !self.accepts_origin(&request.headers) {
+            return Err((
+                StatusCode::FORBIDDEN,
+                "this origin is not allowed: see `Server::allow_origin`",
+            ));
+        }
+        let seat = self
+            .seats
+            .clone()
+            .try_acquire_owned()
+            .map_err(|_| (StatusCode::SERVICE_UNAVAILABLE, "the server is full"))?;
+        let context = (self.context)(request).map_err(|status| (status, "not admitted"))?;
+        let (id, hub, limits) = (
+            PeerId(self.last_id.fetch_add(1, Ordering::Relaxed) + 1),
+            self.hub.clone(),
+            self.limits.clone(),
+        );
+        // The default buffers are 128 KiB each, for every peer.
+        let upgrade = upgrade.read_buffer_size(1024).write_buffer_size(0);
+        Ok(upgrade
+            .max_message_size(limits.message_bytes)
+            .max_frame_size(limits.message_bytes)
+            .on_upgrade(async move |socket| {
+                Connection { id, socket, hub, limits }.serve::<A::Protocol>(context).await;
+                drop(seat);
+            }))
+    }
+
+    /// A browser sends cookies with a WebSocket from any site, and no page can set these headers.
+    fn accepts_origin(&self, headers: &HeaderMap) -> bool {
+        let Some(origin) = headers.get(header::ORIGIN) else { return true };
+        let origin = origin.to_str().unwrap_or_default();
+        let is_own = |name| {
+            let (own, theirs) =
+                (headers.get(name).and_then(|host| host.to_str().ok()), origin.split_once("://"));
+            own.zip(theirs).is_some_and(|(own, (_, theirs))| own.eq_ignore_ascii_case(theirs))
+        };
+        is_own("host")
+            || is_own("x-forwarded-host")
+            || self.origins.iter().any(|allowed| allowed.eq_ignore_ascii_case(origin))
+    }
+}
+
+impl<A: Service> Debug for Server<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Server").field("limits", &self.limits).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,101 @@
+//! The running subscriptions. Each is computed and serialised once, for all its peers.
+
+use std::{
+    cell::RefCell,
+    collections::HashMap,
+    rc::{Rc, Weak},
+    sync::Arc,
+};
+
+use axum::extract::ws::Utf8Bytes;
+use leptos_domino::{
+    App, Store,
+    remote::{
+        PeerId,
+        wire::{self, ToClient},
+    },
+};
+
+use crate::{Served, host::survives, outbox::Outbox, service::Live};
+
+pub(crate) const FAILED: &str = "the server failed";
+
+#[derive(Default)]
+pub(crate) struct Topics(RefCell<HashMap<Arc<str>, Running>>);
+
+struct Running {
+    live: Live,
+    /// The frame with the latest value.
+    frame: Utf8Bytes,
+    peers: HashMap<PeerId, Arc<Outbox>>,
+}
+
+fn frame(topic: &str, live: &Live) -> Result<Utf8Bytes, String> {
+    let value = survives(|| (live.read)()).ok_or(FAILED)??;
+    Ok(wire::frame(&ToClient::Value(topic.to_owned(), value)).into())
+}
+
+impl Topics {
+    pub(crate) fn join<A: App>(
+        self: &Rc<Self>,
+        topic: &str,
+        (peer, outbox): (PeerId, Arc<Outbox>),
+        store: &Store<A>,
+        serve: impl FnOnce() -> Served<A>,
+    ) -> Result<(), String> {
+        let topic = Arc::<str>::from(topic);
+        if !self.0.borrow().contains_key(&topic) {
+            let (topics, changed): (Weak<Self>, _) = (Rc::downgrade(self), topic.clone());
+            let on_change =
+                move || drop(topics.upgrade().inspect(|topics| topics.refresh(&changed)));
+            let live = survives(|| (serve().0)(store, Box::new(on_change))).ok_or(FAILED)?;
+            let running = Running { frame: frame(&topic, &live)?, live, peers: HashMap::new() };
+            self.0.borrow_mut().insert(topic.clone(), running);
+        }
+        if let Some(running) = self.0.borrow_mut().get_mut(&topic) {
+            outbox.send_value(&topic, running.frame.clone());
+            running.peers.insert(peer, outbox);
+        }
+        Ok(())
+    }
+
+    /// With a reason, the peer is told.
+    pub(crate) fn leave(&self, topic: &str, peer: PeerId, why: Option<&str>) {
+        let mut all = self.0.borrow_mut();
+        let Some(running) = all.get_mut(topic) else { return };
+        if let Some(outbox) = running.peers.remove(&peer) {
+            outbox.withdraw_value(topic);
+            why.inspect(|why| outbox.send(&ToClient::Ended(topic.to_owned(), (*why).to_owned())));
+        }
+        if running.peers.is_empty() {
+            all.remove(topic);
+        }
+    }
+
+    pub(crate) fn has(&self, topic: &str, peer: PeerId) -> bool {
+        self.0.borrow().get(topic).is_some_and(|running| running.peers.contains_key(&peer))
+    }
+
+    /// After a panic: ends the subscriptions that were at fault.
+    pub(crate) fn refresh_all(&self) {
+        let all: Vec<Arc<str>> = self.0.borrow().keys().cloned().collect();
+        all.iter().for_each(|topic| self.refresh(topic));
+    }
+
+    fn refresh(&self, topic: &Arc<str>) {
+        let mut all = self.0.borrow_mut();
+        let Some(running) = all.get_mut(topic) else { return };
+        match frame(topic, &running.live) {
+            Ok(frame) if frame == running.frame => {}
+            Ok(frame) => {
+                running.peers.values().for_each(|outbox| outbox.send_value(topic, frame.clone()));
+                running.frame = frame;
+            }
+            Err(why) => {
+                let peers: Vec<PeerId> = running.peers.keys().copied().collect();
+                drop(all);
+                peers.into_iter().for_each(|peer| self.leave(topic, peer, Some(&why)));
+            }
+        }
+    }
+}

@@ -1,0 +1,401 @@
+//! The server over real sockets on loopback, spoken to in the wire format.
+
+use std::{net::SocketAddr, time::Duration};
+
+use futures::{SinkExt, StreamExt};
+use leptos_domino::{App, Coeffects, Effects, Store, SubscriptionWith, remote::PeerId};
+use leptos_domino_server::*;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use tokio::net::{TcpListener, TcpStream};
+use tokio_tungstenite::{
+    WebSocketStream, client_async,
+    tungstenite::{Error, Message, client::IntoClientRequest},
+};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Order {
+    Set(Vec<u32>),
+    SetLater(Vec<u32>),
+    Pad(usize),
+    Tag(String, bool),
+    Tell(Option<String>, String),
+    Merge(Value),
+    SignOut,
+    Kick,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Divide(u32, u32);
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Census;
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Item(usize);
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Secret;
+
+leptos_domino::protocol! {
+    pub struct Test, version 3;
+    events Order;
+    pushes String;
+    calls TestCall { Divide -> u32, Census -> (usize, u32) }
+    topics TestTopic { Item -> (u32, String), Secret -> usize }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct Rights {
+    is_admin: bool,
+    is_muted: bool,
+}
+
+#[derive(Default)]
+struct Db {
+    items: Vec<u32>,
+    padding: String,
+    departures: u32,
+}
+
+type Event = Incoming<Test, Rights>;
+
+impl App for Db {
+    type Event = Event;
+
+    fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
+        let change = |change: ChangePeer<Rights>| change.into();
+        match event {
+            Incoming::Arrived(_) => {}
+            Incoming::Left(_) => self.departures += 1,
+            Incoming::Call(_, TestCall::Divide(Divide(a, b), responder)) => {
+                return Respond::to(responder, Ok(a / b)).into();
+            }
+            Incoming::Call(_, TestCall::Census(_, responder)) => {
+                return Respond::to(
+                    responder,
+                    Ok((cx.get(Peers::<Rights>::all()).len(), self.departures)),
+                )
+                .into();
+            }
+            Incoming::Event(peer, order) => match order {
+                Order::Set(items) => self.items = items,
+                Order::SetLater(items) => {
+                    return Effects::dispatch(Incoming::Event(peer, Order::Set(items)))
+                        .delay(Duration::from_millis(5));
+                }
+                Order::Pad(bytes) => self.padding = "x".repeat(bytes),
+                Order::Tag(tag, true) => return change(ChangePeer::AddTag(peer.id, tag)),
+                Order::Tag(tag, false) => return change(ChangePeer::RemoveTag(peer.id, tag)),
+                Order::Tell(tag, text) => {
+                    return Push(
+                        Test,
+                        tag.map_or(Recipients::All, Recipients::Tag),
+                        text + &self.padding,
+                    )
+                    .into();
+                }
+                Order::Merge(fields) => return change(ChangePeer::MergeContext(peer.id, fields)),
+                Order::SignOut => {
+                    self.items.push(0);
+                    return change(ChangePeer::SetContext(peer.id, Rights::default()));
+                }
+                Order::Kick => {
+                    let goodbye =
+                        Effects::from(Push(Test, Recipients::Peer(peer.id), "bye".to_owned()));
+                    return goodbye
+                        .and(change(ChangePeer::Disconnect(peer.id)))
+                        .and(change(ChangePeer::Disconnect(PeerId(999))));
+                }
+            },
+        }
+        Effects::none()
+    }
+}
+
+fn item(db: &Db, index: usize) -> (u32, String) {
+    (db.items[index], db.padding.clone())
+}
+
+impl Service for Db {
+    type Protocol = Test;
+    type Context = Rights;
+
+    fn topic(topic: TestTopic) -> Served<Self> {
+        match topic {
+            TestTopic::Item(Item(index), feed) => Served::by(feed, item.with(index)),
+            TestTopic::Secret(Secret, feed) => Served::by(feed, |db: &Db| db.items.len()),
+        }
+    }
+}
+
+async fn start(change: impl FnOnce(&mut Limits)) -> SocketAddr {
+    let mut limits = Limits::default();
+    change(&mut limits);
+    let live = Server::new(|| Store::builder(Db { items: vec![10, 20], ..Db::default() }))
+        .limits(limits)
+        .allow_origin("https://friend.example")
+        .authorize(|peer, access| match access {
+            Access::Topic(TestTopic::Secret(..)) if !peer.context.is_admin => {
+                Err("for admins".into())
+            }
+            Access::Event(_) | Access::Call(_) if peer.context.is_muted => Err("muted".into()),
+            _ => Ok(()),
+        });
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let address = listener.local_addr().unwrap();
+    tokio::spawn(
+        axum::serve(listener, axum::Router::new().route("/live", live.start().unwrap()))
+            .into_future(),
+    );
+    address
+}
+
+struct Client(WebSocketStream<TcpStream>);
+
+impl Client {
+    async fn open(address: SocketAddr, origin: Option<&str>) -> Result<Self, u16> {
+        let mut request = format!("ws://{address}/live").into_client_request().unwrap();
+        request.headers_mut().extend(origin.map(|origin| {
+            ("origin".parse::<axum::http::HeaderName>().unwrap(), origin.parse().unwrap())
+        }));
+        match client_async(request, TcpStream::connect(address).await.unwrap()).await {
+            Err(Error::Http(response)) => Err(response.status().as_u16()),
+            other => Ok(Self(other.unwrap().0)),
+        }
+    }
+
+    async fn join(address: SocketAddr) -> Self {
+        let mut client = Self::open(address, None).await.unwrap();
+        assert!(client.ask(json!({ "hello": [1, "Test", 3] })).await["welcome"].is_u64());
+        client
+    }
+
+    async fn send(&mut self, message: Value) {
+        self.0.send(Message::text(message.to_string())).await.unwrap();
+    }
+
+    /// `null` once the connection has ended.
+    async fn next(&mut self) -> Value {
+        loop {
+            match tokio::time::timeout(Duration::from_secs(20), self.0.next())
+                .await
+                .expect("nothing came")
+            {
+                Some(Ok(Message::Text(text))) => return text.parse().unwrap(),
+                Some(Ok(Message::Ping(_))) => {}
+                _ => return Value::Null,
+            }
+        }
+    }
+
+    async fn ask(&mut self, message: Value) -> Value {
+        self.send(message).await;
+        self.next().await
+    }
+
+    /// Also shows that nothing else was on its way.
+    async fn census(&mut self) -> Value {
+        self.ask(json!({ "call": [0, "Census", null] })).await["reply"][1]["Ok"].take()
+    }
+
+    async fn order(&mut self, order: Order) {
+        self.send(json!({ "event": order })).await;
+    }
+
+    async fn until_one_has_left(&mut self) {
+        for _ in 0..2000 {
+            if self.census().await == json!([1, 1]) {
+                return;
+            }
+            tokio::time::sleep(Duration::from_millis(25)).await;
+        }
+        panic!("the other peer was never dropped");
+    }
+}
+
+fn value(index: usize, number: u32) -> Value {
+    json!({ "value": [format!("Item {index}"), [number, ""]] })
+}
+
+#[tokio::test]
+async fn a_value_is_sent_at_first_and_only_when_it_changes() {
+    let address = start(|_| {}).await;
+    let (mut a, mut b) = (Client::join(address).await, Client::join(address).await);
+    assert_eq!(a.ask(json!({ "subscribe": "Item 0" })).await, value(0, 10));
+    b.order(Order::Set(vec![10, 21])).await;
+    b.order(Order::SetLater(vec![11])).await;
+    assert_eq!(a.next().await, value(0, 11));
+    a.send(json!({ "unsubscribe": "Item 0" })).await;
+    a.order(Order::Set(vec![12])).await;
+    assert_eq!(a.census().await, json!([2, 0]));
+    drop(b);
+    a.until_one_has_left().await;
+}
+
+#[tokio::test]
+async fn pushes_go_to_a_tag_to_all_or_to_one_and_a_peer_can_be_disconnected() {
+    let address = start(|_| {}).await;
+    let (mut a, mut b) = (Client::join(address).await, Client::join(address).await);
+    let tell = |tag: Option<&str>, text: &str| Order::Tell(tag.map(String::from), text.into());
+    for order in [
+        Order::Tag("t".into(), true),
+        tell(Some("t"), "tagged"),
+        Order::Tag("t".into(), false),
+        tell(Some("t"), "nobody"),
+        tell(None, "all"),
+        Order::Kick,
+    ] {
+        a.order(order).await;
+    }
+    for expected in [
+        json!({ "push": "tagged" }),
+        json!({ "push": "all" }),
+        json!({ "push": "bye" }),
+        Value::Null,
+    ] {
+        assert_eq!(a.next().await, expected);
+    }
+    assert_eq!(b.next().await, json!({ "push": "all" }));
+}
+
+#[tokio::test]
+async fn rights_come_from_the_context_and_losing_one_ends_its_subscription() {
+    let mut client = Client::join(start(|_| {}).await).await;
+    let (subscribe, ended) =
+        (json!({ "subscribe": "Secret null" }), json!({ "ended": ["Secret null", "for admins"] }));
+    assert_eq!(client.ask(subscribe.clone()).await, ended);
+    client.order(Order::Merge(json!({ "is_admin": true }))).await;
+    assert_eq!(client.ask(subscribe).await, json!({ "value": ["Secret null", 2] }));
+    // The same event changes the value, which must not get out.
+    assert_eq!(client.ask(json!({ "event": Order::SignOut })).await, ended);
+    client.order(Order::Merge(json!({ "is_muted": true }))).await;
+    assert_eq!(client.ask(json!({ "event": Order::Kick })).await, json!({ "error": "muted" }));
+    assert_eq!(
+        client.ask(json!({ "call": [4, "Divide", [1, 1]] })).await,
+        json!({ "reply": [4, { "Err": "muted" }] })
+    );
+}
+
+#[tokio::test]
+async fn the_origin_the_number_of_peers_and_the_version_are_checked() {
+    let address = start(|limits| limits.peers = 2).await;
+    for origin in [
+        "https://evil.example",
+        "null",
+        "https://friend.example.evil.example",
+        "http://127.0.0.1:1",
+    ] {
+        assert_eq!(Client::open(address, Some(origin)).await.err(), Some(403), "{origin}");
+    }
+    let mut own = Client::open(address, Some(&format!("http://{address}"))).await.unwrap();
+    let mut friend = Client::open(address, Some("https://friend.example")).await.unwrap();
+    assert_eq!(Client::open(address, None).await.err(), Some(503));
+    assert!(
+        own.ask(json!({ "hello": [1, "Test", 2] })).await["refused"]
+            .as_str()
+            .unwrap()
+            .contains("Test version 3")
+    );
+    assert_eq!(friend.ask(json!("ping")).await["refused"], "the first message must be a hello");
+    assert_eq!([own.next().await, friend.next().await], [Value::Null, Value::Null]);
+}
+
+#[tokio::test]
+async fn a_malformed_or_oversized_message_gets_a_refusal_and_harms_nobody_else() {
+    let address = start(|limits| limits.message_bytes = 1000).await;
+    let (mut bad, mut good) = (Client::join(address).await, Client::join(address).await);
+    for (frame, cause) in [
+        (Message::text("{oops"), "malformed"),
+        (Message::text("[".repeat(900)), "malformed"),
+        (Message::binary(vec![1]), "text frame"),
+        (Message::text(r#"{"event":"Nope"}"#), "unknown variant `Nope`"),
+        (Message::text(r#"{"call":[1,"Secret",null]}"#), "no such call"),
+        (Message::text(r#"{"call":[1,"Divide",[1,"x"]]}"#), "at [1]: invalid type"),
+        (Message::text(r#"{"subscribe":"Db"}"#), "no such topic"),
+        (Message::text("x".repeat(1001)), "1001 > 1000"),
+    ] {
+        bad.0.send(frame).await.unwrap();
+        let answer = bad.next().await.to_string();
+        assert!(answer.contains(cause), "{answer}");
+    }
+    assert_eq!(bad.next().await, Value::Null);
+    good.until_one_has_left().await;
+}
+
+#[tokio::test]
+async fn rate_and_subscriptions_are_limited() {
+    let address = start(|limits| {
+        (limits.burst, limits.messages_per_second, limits.subscriptions) = (3, 0, 1)
+    })
+    .await;
+    let mut client = Client::join(address).await;
+    assert_eq!(client.ask(json!({ "subscribe": "Item 0" })).await, value(0, 10));
+    assert_eq!(
+        client.ask(json!({ "subscribe": "Item 1" })).await["ended"][1],
+        "too many subscriptions: the limit is 1"
+    );
+    assert_eq!(
+        client.ask(json!({ "call": [1, "Divide", [6, 3]] })).await,
+        json!({ "reply": [1, { "Ok": 2 }] })
+    );
+    assert!(
+        client.ask(json!({ "call": [2, "Divide", [6, 3]] })).await["reply"][1]["Err"]
+            .as_str()
+            .unwrap()
+            .starts_with("too many messages")
+    );
+    assert_eq!(client.ask(json!("ping")).await, "pong");
+}
+
+#[tokio::test]
+async fn a_panic_in_a_handler_or_a_subscription_takes_down_nothing_else() {
+    let address = start(|_| {}).await;
+    let (mut a, mut b) = (Client::join(address).await, Client::join(address).await);
+    assert_eq!(b.ask(json!({ "subscribe": "Item 0" })).await, value(0, 10));
+    assert_eq!(
+        a.ask(json!({ "call": [1, "Divide", [1, 0]] })).await,
+        json!({ "reply": [1, { "Err": "the server failed" }] })
+    );
+    assert_eq!(
+        a.ask(json!({ "subscribe": "Item 7" })).await,
+        json!({ "ended": ["Item 7", "the server failed"] })
+    );
+    assert_eq!(a.ask(json!({ "subscribe": "Item 1" })).await, value(1, 20));
+    assert_eq!(
+        a.ask(json!({ "event": Order::SetLater(vec![11]) })).await,
+        json!({ "ended": ["Item 1", "the server failed"] })
+    );
+    assert_eq!(b.next().await, value(0, 11));
+    a.order(Order::Set(vec![12])).await;
+    assert_eq!(b.next().await, value(0, 12));
+}
+
+#[tokio::test]
+async fn a_slow_reader_skips_to_the_latest_value() {
+    let address = start(|_| {}).await;
+    let (mut slow, mut writer) = (Client::join(address).await, Client::join(address).await);
+    slow.ask(json!({ "subscribe": "Item 0" })).await;
+    writer.order(Order::Pad(500_000)).await;
+    for number in 100..200 {
+        writer.order(Order::Set(vec![number])).await;
+    }
+    writer.census().await;
+    let mut received = 1;
+    while slow.next().await["value"][1][0] != 199 {
+        received += 1;
+    }
+    assert!(received < 60, "{received} of 100 values waited");
+}
+
+#[tokio::test]
+async fn a_peer_that_does_not_read_or_goes_silent_is_dropped() {
+    for floods in [true, false] {
+        let address = start(|limits| limits.patience = Duration::from_secs(2)).await;
+        let (mut deaf, mut writer) = (Client::join(address).await, Client::join(address).await);
+        deaf.order(Order::Tag("deaf".into(), true)).await;
+        deaf.census().await;
+        writer.order(Order::Pad(500_000)).await;
+        for _ in (0..40).filter(|_| floods) {
+            writer.order(Order::Tell(Some("deaf".into()), String::new())).await;
+        }
+        writer.until_one_has_left().await;
+    }
+}

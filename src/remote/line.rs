@@ -1,0 +1,174 @@
+//! What is under way on a link, whether or not it is up.
+
+use std::{
+    cell::{Cell, RefCell},
+    collections::{BTreeMap, VecDeque},
+};
+
+use serde_json::value::RawValue;
+
+use super::{
+    RemoteError, SocketSender,
+    effects::{Answer, Kind},
+    wire::{self, Json, ToServer},
+};
+use crate::Reply;
+
+#[derive(Default)]
+pub(super) struct Line {
+    buffer_limit: usize,
+    /// Whether anything is trying to connect. If not, nothing may wait.
+    pub(super) is_wanted: Cell<bool>,
+    /// The socket once the handshake is done, and the largest message that the server takes.
+    up: RefCell<Option<(SocketSender, usize)>>,
+    last_id: Cell<u64>,
+    buffer: RefCell<VecDeque<Outgoing>>,
+    /// Calls that have been sent.
+    calls: RefCell<BTreeMap<u64, Reply<Answer>>>,
+    topics: RefCell<BTreeMap<String, Shared>>,
+}
+
+struct Outgoing {
+    id: u64,
+    frame: String,
+    is_call: bool,
+    reply: Reply<Answer>,
+}
+
+#[derive(Default)]
+struct Shared {
+    users: Vec<(u64, Reply<Answer>)>,
+    value: Option<Json>,
+}
+
+/// Withdraws a request when its effect ends.
+pub(super) struct Claim<'a> {
+    line: &'a Line,
+    id: u64,
+    topic: Option<String>,
+}
+
+impl Drop for Claim<'_> {
+    fn drop(&mut self) {
+        let Self { line, id, topic } = self;
+        line.buffer.borrow_mut().retain(|outgoing| outgoing.id != *id);
+        line.calls.borrow_mut().remove(id);
+        let mut topics = line.topics.borrow_mut();
+        if let Some(topic) = topic.take()
+            && let Some(shared) = topics.get_mut(&topic)
+        {
+            shared.users.retain(|(user, _)| user != id);
+            if shared.users.is_empty() {
+                topics.remove(&topic);
+                line.send(&ToServer::Unsubscribe(topic));
+            }
+        }
+    }
+}
+
+impl Line {
+    pub(super) fn new(buffer_limit: usize) -> Self {
+        Self { buffer_limit, ..Self::default() }
+    }
+
+    pub(super) fn request(&self, kind: Kind, reply: Reply<Answer>) -> Claim<'_> {
+        self.last_id.update(|id| id + 1);
+        let id = self.last_id.get();
+        let (message, is_call) = match kind {
+            Kind::Event(json) => (ToServer::Event(json), false),
+            Kind::Call(name, json) => (ToServer::Call(id, name.to_owned(), json), true),
+            Kind::Topic(topic) => {
+                self.subscribe(id, &topic, reply);
+                return Claim { line: self, id, topic: Some(topic) };
+            }
+        };
+        self.post(Outgoing { id, frame: wire::frame(&message), is_call, reply });
+        Claim { line: self, id, topic: None }
+    }
+
+    pub(super) fn came_up(&self, sender: SocketSender, largest: usize) {
+        self.up.replace(Some((sender, largest)));
+        let topics: Vec<String> = self.topics.borrow().keys().cloned().collect();
+        topics.iter().for_each(|topic| self.ask_for(topic));
+        self.buffer.take().into_iter().for_each(|outgoing| self.post(outgoing));
+    }
+
+    pub(super) fn went_down(&self) {
+        self.up.take();
+        self.calls.take().into_values().for_each(|call| call.send(Err(RemoteError::Interrupted)));
+        if !self.is_wanted.get() {
+            self.buffer
+                .take()
+                .into_iter()
+                .for_each(|outgoing| outgoing.reply.send(Err(RemoteError::Offline)));
+        }
+    }
+
+    pub(super) fn answer(&self, id: u64, result: Result<Json, String>) {
+        let call = self.calls.borrow_mut().remove(&id);
+        call.inspect(|call| call.send(result.map_err(RemoteError::Refused)));
+    }
+
+    /// After a reconnect the same value comes again, which is no news.
+    pub(super) fn update(&self, topic: &str, value: Json) {
+        let users = self.topics.borrow_mut().get_mut(topic).and_then(|shared| {
+            let old = shared.value.replace(value.clone());
+            old.is_none_or(|old| old.get() != value.get()).then(|| shared.users.clone())
+        });
+        users.iter().flatten().for_each(|(_, user)| user.send(Ok(value.clone())));
+    }
+
+    pub(super) fn end(&self, topic: &str, error: &RemoteError) {
+        let shared = self.topics.borrow_mut().remove(topic).unwrap_or_default();
+        shared.users.iter().for_each(|(_, user)| user.send(Err(error.clone())));
+    }
+
+    pub(super) fn send(&self, message: &ToServer) {
+        self.up.borrow().as_ref().map(|(sender, _)| sender.send(&wire::frame(message)));
+    }
+
+    fn subscribe(&self, id: u64, topic: &str, reply: Reply<Answer>) {
+        let mut topics = self.topics.borrow_mut();
+        let shared = topics.entry(topic.to_owned()).or_default();
+        shared.users.push((id, reply.clone()));
+        let (is_first, value) = (shared.users.len() == 1, shared.value.clone());
+        drop(topics);
+        if is_first {
+            self.ask_for(topic);
+        }
+        value.into_iter().for_each(|value| reply.send(Ok(value)));
+    }
+
+    fn ask_for(&self, topic: &str) {
+        let message = ToServer::Subscribe(topic.to_owned());
+        match self.check_size(&wire::frame(&message)) {
+            Ok(()) => self.send(&message),
+            Err(error) => self.end(topic, &error),
+        }
+    }
+
+    fn check_size(&self, frame: &str) -> Result<(), RemoteError> {
+        match self.up.borrow().as_ref().filter(|(_, largest)| frame.len() > *largest) {
+            Some((_, largest)) => Err(RemoteError::Invalid(format!(
+                "it is {} bytes, and the server takes {largest}",
+                frame.len()
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn post(&self, outgoing: Outgoing) {
+        if let Err(error) = self.check_size(&outgoing.frame) {
+            return outgoing.reply.send(Err(error));
+        }
+        let is_sent =
+            self.up.borrow().as_ref().is_some_and(|(sender, _)| sender.send(&outgoing.frame));
+        let may_wait = self.is_wanted.get() && self.buffer.borrow().len() < self.buffer_limit;
+        match (is_sent, outgoing.is_call) {
+            (true, true) => drop(self.calls.borrow_mut().insert(outgoing.id, outgoing.reply)),
+            (true, false) => outgoing.reply.send(Ok(RawValue::NULL.to_owned())),
+            (false, _) if may_wait => self.buffer.borrow_mut().push_back(outgoing),
+            (false, _) => outgoing.reply.send(Err(RemoteError::Offline)),
+        }
+    }
+}
