@@ -161,7 +161,7 @@ impl Side {
         let (arrived, arrivals) = mpsc::unbounded_channel();
         for _ in 0..PEERS {
             let (mut socket, arrived) = (
-                connect(&address, &[HELLO, r#"{"subscribe":"Number null"}"#]).await?,
+                connect(&address, &[HELLO, r#"{"subscribe":[1,"Number null"]}"#]).await?,
                 arrived.clone(),
             );
             tokio::spawn(async move {

@@ -6,7 +6,7 @@ use axum::extract::ws::{CloseFrame, Message, WebSocket, close_code};
 use leptos_domino::{
     json,
     remote::{
-        PeerId, Protocol,
+        PeerId, Protocol, Refusal,
         wire::{self, ToClient, ToServer},
     },
 };
@@ -47,26 +47,30 @@ impl Allowance {
 }
 
 /// The refusal that reaches whatever waits for `message`.
-pub(crate) fn refusal(message: &ToServer, why: String) -> ToClient {
+pub(crate) fn refusal(message: &ToServer, why: Refusal) -> ToClient {
     match message {
         ToServer::Call(id, ..) => ToClient::Reply(*id, Err(why)),
-        ToServer::Subscribe(topic) => ToClient::Ended(topic.clone(), why),
+        ToServer::Subscribe(id, _) => ToClient::Ended(*id, why),
         _ => ToClient::Error(why),
     }
 }
 
+fn unreadable(why: String) -> ToClient {
+    ToClient::Error(Refusal::Incompatible(why))
+}
+
 impl<C> Connection<C> {
-    pub(crate) async fn serve<P: Protocol>(mut self, context: C) {
+    pub(crate) async fn serve<P: Protocol>(mut self, context: Result<C, String>) {
         let (limits, outbox) = (self.limits.clone(), Outbox::new(self.limits.backlog_bytes));
         let Ok(Some(Ok(first))) = timeout(limits.patience, self.socket.recv()).await else {
             return;
         };
-        if let Err(why) = check_hello::<P>(first.to_text().unwrap_or_default()) {
-            outbox.send(&ToClient::Refused(why));
-            outbox.close();
-            self.flush(&outbox).await;
-            return;
-        }
+        let hello =
+            check_hello::<P>(first.to_text().unwrap_or_default()).map_err(Refusal::Incompatible);
+        let context = match hello.and(context.map_err(Refusal::Denied)) {
+            Ok(context) => context,
+            Err(why) => return self.end_with(&ToClient::Refused(why), &outbox).await.unwrap_or(()),
+        };
         outbox.send(&ToClient::Welcome(limits.message_bytes));
         if self.hub.send(Command::Arrive(self.id, context, outbox.clone())).await.is_ok() {
             self.exchange(&outbox, &limits).await;
@@ -82,9 +86,9 @@ impl<C> Connection<C> {
             (interval_at(tokio::time::Instant::now() + period, period), 0);
         ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         loop {
-            self.flush(outbox).await?;
             tokio::select! {
-                () = outbox.changed.notified() => {}
+                // One frame at a time, so that a peer which is behind is still heard.
+                () = outbox.changed.notified() => self.write_next(outbox).await?,
                 _ = ticks.tick() => {
                     silent_ticks += 1;
                     (silent_ticks <= 2).then_some(())?;
@@ -93,13 +97,12 @@ impl<C> Connection<C> {
                 frame = self.socket.recv() => {
                     silent_ticks = 0;
                     match frame? {
-                        Ok(Message::Text(text)) => self.receive(&text, allowance.take(limits), outbox).await?,
-                        Ok(Message::Binary(_)) => outbox.send(&ToClient::Error("a message must be a text frame".to_owned())),
+                        Ok(Message::Text(text)) => self.receive(&text, &mut allowance, outbox).await?,
+                        Ok(Message::Binary(_)) => outbox.send(&unreadable("a message must be a text frame".to_owned())),
                         Ok(Message::Close(_)) => return None,
                         Ok(Message::Ping(_) | Message::Pong(_)) => {}
                         Err(error) => {
-                            outbox.send(&ToClient::Error(format!("a message cannot be read: {error}")));
-                            outbox.close();
+                            return self.end_with(&unreadable(format!("a message cannot be read: {error}")), outbox).await;
                         }
                     }
                 }
@@ -107,12 +110,19 @@ impl<C> Connection<C> {
         }
     }
 
-    async fn receive(&mut self, text: &str, is_allowed: bool, outbox: &Outbox) -> Option<()> {
+    async fn receive(
+        &mut self,
+        text: &str,
+        allowance: &mut Allowance,
+        outbox: &Outbox,
+    ) -> Option<()> {
         match json::decode(text.as_bytes()) {
-            Err(error) => outbox.send(&ToClient::Error(format!("a message is malformed: {error}"))),
+            Err(error) => outbox.send(&unreadable(format!("a message is malformed: {error}"))),
             Ok(ToServer::Ping) => outbox.send(&ToClient::Pong),
             // Letting go is always allowed, or a refusal would leave a subscription behind.
-            Ok(message) if is_allowed || matches!(message, ToServer::Unsubscribe(_)) => {
+            Ok(message)
+                if matches!(message, ToServer::Unsubscribe(_)) || allowance.take(&self.limits) =>
+            {
                 self.hub.send(Command::Receive(self.id, message)).await.ok()?;
             }
             Ok(message) => {
@@ -120,25 +130,28 @@ impl<C> Connection<C> {
                     "too many messages: the limit is {} a second",
                     self.limits.messages_per_second
                 );
-                outbox.send(&refusal(&message, why));
+                outbox.send(&refusal(&message, Refusal::Limited(why)));
             }
         }
         Some(())
     }
 
-    async fn flush(&mut self, outbox: &Outbox) -> Option<()> {
+    async fn end_with(&mut self, last: &ToClient, outbox: &Outbox) -> Option<()> {
+        outbox.send(last);
+        outbox.close();
         loop {
-            match outbox.next() {
-                Next::Frame(frame) => self.write(Message::Text(frame)).await?,
-                Next::Nothing => return Some(()),
-                Next::Close => {
-                    self.write(Message::Close(Some(CloseFrame {
-                        code: close_code::POLICY,
-                        reason: "".into(),
-                    })))
-                    .await;
-                    return None;
-                }
+            self.write_next(outbox).await?;
+        }
+    }
+
+    async fn write_next(&mut self, outbox: &Outbox) -> Option<()> {
+        match outbox.next() {
+            Next::Frame(frame) => self.write(Message::Text(frame)).await,
+            Next::Nothing => Some(()),
+            Next::Close => {
+                let close = CloseFrame { code: close_code::POLICY, reason: "".into() };
+                self.write(Message::Close(Some(close))).await;
+                None
             }
         }
     }

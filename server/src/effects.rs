@@ -2,7 +2,7 @@
 
 use leptos_domino::{
     Fx, Reply,
-    remote::{Call, PeerId, Protocol, Responder, wire},
+    remote::{Call, PeerId, Protocol, Refusal, Responder, wire},
 };
 
 use crate::Context;
@@ -15,23 +15,27 @@ const NO_SERVER: &str = "this effect needs a `Server` with the same protocol and
 pub struct Respond {
     pub(crate) peer: PeerId,
     pub(crate) id: u64,
-    pub(crate) result: Result<String, String>,
+    pub(crate) result: Result<String, Refusal>,
 }
 
 impl Respond {
-    /// With the reply, or with an error that the client gets as a refusal.
+    /// With the reply, or with an error that the client gets as [`Refusal::Rejected`].
     pub fn to<C: Call>(responder: Responder<C>, result: Result<C::Reply, String>) -> Self {
         let (peer, id) = responder.address();
         Self {
             peer,
             id,
-            result: result.and_then(|reply| wire::json(&reply)).map(|json| json.to_string()),
+            result: result
+                .map_err(Refusal::Rejected)
+                .and_then(|reply| wire::json(&reply).map_err(Refusal::Failed))
+                .map(|json| json.to_string()),
         }
     }
 }
 
 /// Who gets a [`Push`].
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Recipients {
     /// One peer.
     Peer(PeerId),
@@ -46,23 +50,27 @@ pub enum Recipients {
 #[must_use = "this only describes sending: return it from the handler, with `.into()`"]
 pub struct Push<P: Protocol>(pub P, pub Recipients, pub P::Push);
 
-/// The effect that changes a peer whose context is a `C`. Its subscriptions are then authorised
-/// again, before they send anything more.
+/// The effect that changes a peer. Its subscriptions are then authorised again, before they send
+/// anything more.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use = "this only describes a change: return it from the handler, with `.into()`"]
 #[non_exhaustive]
-pub enum ChangePeer<C = ()> {
+pub enum ChangePeer {
     /// Gives it a tag.
     AddTag(PeerId, String),
     /// Takes a tag away.
     RemoveTag(PeerId, String),
-    /// Replaces its context.
-    SetContext(PeerId, C),
+
     /// Replaces those fields of its context that the JSON object has.
     MergeContext(PeerId, serde_json::Value),
     /// Closes its connection, after what has been sent to it. Its client will connect again.
     Disconnect(PeerId),
 }
+
+/// The effect that replaces a peer's context. Its subscriptions are then authorised again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use = "this only describes a change: return it from the handler, with `.into()`"]
+pub struct SetContext<C>(pub PeerId, pub C);
 
 impl Fx for Respond {
     type Output = ();
@@ -80,7 +88,15 @@ impl<P: Protocol> Fx for Push<P> {
     }
 }
 
-impl<C: Context> Fx for ChangePeer<C> {
+impl Fx for ChangePeer {
+    type Output = ();
+
+    async fn run(self, reply: Reply<()>) {
+        reply.fail(NO_SERVER);
+    }
+}
+
+impl<C: Context> Fx for SetContext<C> {
     type Output = ();
 
     async fn run(self, reply: Reply<()>) {

@@ -13,7 +13,7 @@ use axum::extract::ws::Utf8Bytes;
 use leptos_domino::{
     Builder, Store, json,
     remote::{
-        PeerId, Protocol,
+        PeerId, Protocol, Refusal,
         wire::{self, Json, ToClient, ToServer},
     },
 };
@@ -22,10 +22,11 @@ use tokio::sync::mpsc::Receiver;
 
 use crate::{
     Access, ChangePeer, Incoming, Limits, Peer, Peers, Push, Recipients, Respond, Service,
+    SetContext,
     connection::refusal,
     host::{on_tokio, survives},
     outbox::Outbox,
-    topics::{FAILED, Topics},
+    topics::{Topics, failed},
 };
 
 pub(crate) enum Command<C> {
@@ -74,7 +75,8 @@ impl<A: Service> Hub<A> {
             peers: RefCell::default(),
             topics: Rc::default(),
         });
-        let [recovering, listing, responding, pushing, changing] = [(); 5].map(|()| hub.clone());
+        let [recovering, listing, responding, pushing, changing, setting] =
+            [(); 6].map(|()| hub.clone());
         let store = on_tokio(builder, move || drop(recovering.settle_after_panic()))
             .reg_cofx(move |_: &Peers<A::Context>| {
                 listing.peers.borrow().values().map(|it| it.peer.clone()).collect()
@@ -83,8 +85,11 @@ impl<A: Service> Hub<A> {
             .reg_fx(async move |push: Push<A::Protocol>, reply| {
                 pushing.push(&push).unwrap_or_else(|why| reply.fail(why))
             })
-            .reg_fx(async move |change: ChangePeer<A::Context>, reply| {
+            .reg_fx(async move |change: ChangePeer, reply| {
                 changing.change(change).unwrap_or_else(|why| reply.fail(why))
+            })
+            .reg_fx(async move |SetContext(id, context): SetContext<A::Context>, _| {
+                setting.edit(id, |connected| connected.peer.context = context);
             })
             .start();
         let store = hub.store.get_or_init(|| store);
@@ -107,7 +112,10 @@ impl<A: Service> Hub<A> {
                         is_banished: false,
                     },
                 );
-                let _ = self.handle(Incoming::Arrived(peer), store);
+                // The handler that failed may have been about to restrict the peer.
+                if self.handle(Incoming::Arrived(peer), store).is_err() {
+                    let _ = self.change(ChangePeer::Disconnect(id));
+                }
             }
             Command::Leave(id) => {
                 let Some(left) = self.peers.borrow_mut().remove(&id) else { return };
@@ -136,21 +144,22 @@ impl<A: Service> Hub<A> {
         outbox: &Arc<Outbox>,
         message: &ToServer,
         store: &Store<A>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Refusal> {
         match message {
             ToServer::Event(event) => {
-                let event = json::decode(event.get().as_bytes())
-                    .map_err(|error| format!("an event is malformed: {error}"))?;
+                let event = json::decode(event.get().as_bytes()).map_err(|error| {
+                    Refusal::Incompatible(format!("an event is malformed: {error}"))
+                })?;
                 self.authorize(&peer, &Access::Event(&event))?;
                 self.handle(Incoming::Event(peer, event), store)
             }
             ToServer::Call(id, name, arguments) => {
                 let call = A::Protocol::call(name, arguments.get(), peer.id, *id)
-                    .map_err(|error| error.to_string())?;
+                    .map_err(|error| Refusal::Incompatible(error.to_string()))?;
                 self.authorize(&peer, &Access::Call(&call))?;
                 self.handle(Incoming::Call(peer, call), store)
             }
-            ToServer::Subscribe(topic) => self.subscribe(&peer, outbox, topic, store),
+            ToServer::Subscribe(id, topic) => self.subscribe(&peer, outbox, (*id, topic), store),
             ToServer::Unsubscribe(topic) => {
                 self.peers
                     .borrow_mut()
@@ -159,7 +168,7 @@ impl<A: Service> Hub<A> {
                 self.topics.leave(topic, peer.id, None);
                 Ok(())
             }
-            _ => Err("that message does not belong here".to_owned()),
+            _ => Err(Refusal::Incompatible("that message does not belong here".to_owned())),
         }
     }
 
@@ -167,26 +176,27 @@ impl<A: Service> Hub<A> {
         &self,
         peer: &Peer<A::Context>,
         outbox: &Arc<Outbox>,
-        topic: &str,
+        (id, topic): (u64, &str),
         store: &Store<A>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Refusal> {
         let allowed = self.allowed_topic(peer, topic)?;
         if let Some(Connected { topics, .. }) = self.peers.borrow_mut().get_mut(&peer.id) {
             topics.retain(|own| own != topic && self.topics.has(own, peer.id));
             if topics.len() >= self.limits.subscriptions {
-                return Err(format!(
+                return Err(Refusal::Limited(format!(
                     "too many subscriptions: the limit is {}",
                     self.limits.subscriptions
-                ));
+                )));
             }
             topics.insert(topic.to_owned());
         }
-        self.topics.join(topic, (peer.id, outbox.clone()), store, || A::topic(allowed))
+        self.topics.join(topic, (peer.id, id, outbox.clone()), store, || A::topic(allowed))
     }
 
-    fn allowed_topic(&self, peer: &Peer<A::Context>, topic: &str) -> Result<TopicOf<A>, String> {
+    fn allowed_topic(&self, peer: &Peer<A::Context>, topic: &str) -> Result<TopicOf<A>, Refusal> {
         let (name, arguments) = topic.split_once(' ').unwrap_or((topic, "null"));
-        let topic = A::Protocol::topic(name, arguments).map_err(|error| error.to_string())?;
+        let topic = A::Protocol::topic(name, arguments)
+            .map_err(|error| Refusal::Incompatible(error.to_string()))?;
         self.authorize(peer, &Access::Topic(&topic)).map(|()| topic)
     }
 
@@ -194,15 +204,17 @@ impl<A: Service> Hub<A> {
         &self,
         peer: &Peer<A::Context>,
         access: &Access<'_, A::Protocol>,
-    ) -> Result<(), String> {
-        survives(|| self.guards.iter().try_for_each(|guard| guard(peer, access))).ok_or(FAILED)?
+    ) -> Result<(), Refusal> {
+        survives(|| self.guards.iter().try_for_each(|guard| guard(peer, access)))
+            .ok_or_else(failed)?
+            .map_err(Refusal::Denied)
     }
 
     fn handle(
         &self,
         incoming: Incoming<A::Protocol, A::Context>,
         store: &Store<A>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Refusal> {
         let handled = survives(|| {
             store.dispatch(incoming.into());
             store.drain();
@@ -211,7 +223,7 @@ impl<A: Service> Hub<A> {
     }
 
     /// The event that panicked is used up, and a subscription that did is ended, so this ends.
-    fn settle_after_panic(&self) -> String {
+    fn settle_after_panic(&self) -> Refusal {
         const MOST_PANICS: usize = 100;
         for _ in 0..MOST_PANICS {
             self.topics.refresh_all();
@@ -219,13 +231,12 @@ impl<A: Service> Hub<A> {
                 break;
             }
         }
-        FAILED.to_owned()
+        failed()
     }
 
     fn respond(&self, Respond { peer, id, result }: Respond) {
-        let result = result.and_then(|json| {
-            serde_json::from_str::<Json>(&json).map_err(|error| error.to_string())
-        });
+        let result =
+            result.and_then(|json| serde_json::from_str::<Json>(&json).map_err(|_| failed()));
         self.peers
             .borrow()
             .get(&peer)
@@ -246,33 +257,35 @@ impl<A: Service> Hub<A> {
         Ok(())
     }
 
-    fn change(&self, change: ChangePeer<A::Context>) -> Result<(), String> {
-        use ChangePeer::{AddTag, Disconnect, MergeContext, RemoveTag, SetContext};
-        let (AddTag(id, _)
-        | RemoveTag(id, _)
-        | SetContext(id, _)
-        | MergeContext(id, _)
-        | Disconnect(id)) = change;
-        let mut peers = self.peers.borrow_mut();
-        let Some(Connected { peer, outbox, topics, is_banished }) = peers.get_mut(&id) else {
-            return Ok(());
-        };
-        match change {
-            AddTag(_, tag) => drop(peer.tags.insert(tag)),
-            RemoveTag(_, tag) => drop(peer.tags.remove(&tag)),
-            SetContext(_, context) => peer.context = context,
-            MergeContext(_, fields) => peer.context = merged(&peer.context, fields)?,
-            Disconnect(_) => {
-                *is_banished = true;
-                outbox.close();
+    fn change(&self, change: ChangePeer) -> Result<(), String> {
+        use ChangePeer::{AddTag, Disconnect, MergeContext, RemoveTag};
+        let (AddTag(id, _) | RemoveTag(id, _) | MergeContext(id, _) | Disconnect(id)) = change;
+        let result = self.edit(id, |Connected { peer, outbox, is_banished, .. }| {
+            match change {
+                AddTag(_, tag) => drop(peer.tags.insert(tag)),
+                RemoveTag(_, tag) => drop(peer.tags.remove(&tag)),
+                MergeContext(_, fields) => peer.context = merged(&peer.context, fields)?,
+                Disconnect(_) => {
+                    *is_banished = true;
+                    outbox.close();
+                }
             }
-        }
-        for topic in topics.iter() {
-            if let Err(why) = self.allowed_topic(peer, topic) {
+            Ok(())
+        });
+        result.unwrap_or(Ok(()))
+    }
+
+    /// Changes a peer if it is still there, and ends the subscriptions that it has lost the right to.
+    fn edit<R>(&self, id: PeerId, edit: impl FnOnce(&mut Connected<A::Context>) -> R) -> Option<R> {
+        let mut peers = self.peers.borrow_mut();
+        let connected = peers.get_mut(&id)?;
+        let result = edit(connected);
+        for topic in &connected.topics {
+            if let Err(why) = self.allowed_topic(&connected.peer, topic) {
                 self.topics.leave(topic, id, Some(&why));
             }
         }
-        Ok(())
+        Some(result)
     }
 }
 

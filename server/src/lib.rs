@@ -60,7 +60,7 @@ mod server;
 mod service;
 mod topics;
 
-pub use effects::{ChangePeer, Push, Recipients, Respond};
+pub use effects::{ChangePeer, Push, Recipients, Respond, SetContext};
 pub use limits::Limits;
 pub use peer::{Context, Peer, Peers};
 pub use server::Server;

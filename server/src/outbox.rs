@@ -70,11 +70,15 @@ impl Outbox {
         self.change(|waiting| waiting.is_closed = true);
     }
 
+    /// If more is waiting, `changed` says so again.
     pub(crate) fn next(&self) -> Next {
         let mut waiting = self.lock();
         match waiting.frames.pop_front() {
             Some((topic, frame)) => {
                 waiting.backlog -= if topic.is_none() { frame.len() } else { 0 };
+                if !waiting.frames.is_empty() || waiting.is_closed {
+                    self.changed.notify_one();
+                }
                 Next::Frame(frame)
             }
             None if waiting.is_closed => Next::Close,

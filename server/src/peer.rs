@@ -6,6 +6,8 @@ use leptos_domino::{
 };
 use serde::{Deserialize, Serialize};
 
+use crate::Service;
+
 /// What a server knows of a peer, such as who has signed in. Every such type has this trait.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a peer's context",
@@ -34,13 +36,13 @@ impl<C> Peer<C> {
     }
 }
 
-/// The coeffect for all peers, in the order in which they came: `cx.get(Peers::all())`.
+/// The coeffect for all peers, in the order in which they came: `cx.get(Peers::of(self))`.
 #[derive(Debug)]
 pub struct Peers<C>(PhantomData<C>);
 
 impl<C> Peers<C> {
-    /// All of them.
-    pub fn all() -> Self {
+    /// Those of the server whose db this is.
+    pub fn of(_db: &impl Service<Context = C>) -> Self {
         Self(PhantomData)
     }
 }

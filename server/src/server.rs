@@ -28,7 +28,7 @@ use crate::{
 /// Past this many messages that wait for the store, connections stop reading.
 const INBOX: usize = 1024;
 
-type NewContext<C> = Box<dyn Fn(&Parts) -> Result<C, StatusCode> + Send + Sync>;
+type NewContext<C> = Box<dyn Fn(&Parts) -> Result<C, String> + Send + Sync>;
 
 /// A [`Service`] on its way to being a route of an axum router.
 #[must_use = "a server does nothing until `.start()` has made it a route"]
@@ -53,10 +53,11 @@ impl<A: Service> Server<A> {
         }
     }
 
-    /// Makes a new peer's context from its HTTP request, or turns it away with a status.
+    /// Makes a new peer's context from its HTTP request, or turns it away with a reason, which
+    /// the client gets as its link's state.
     pub fn context(
         self,
-        context: impl Fn(&Parts) -> Result<A::Context, StatusCode> + Send + Sync + 'static,
+        context: impl Fn(&Parts) -> Result<A::Context, String> + Send + Sync + 'static,
     ) -> Self {
         Self { context: Box::new(context), ..self }
     }
@@ -140,7 +141,8 @@ impl<A: Service> Door<A> {
             .clone()
             .try_acquire_owned()
             .map_err(|_| (StatusCode::SERVICE_UNAVAILABLE, "the server is full"))?;
-        let context = (self.context)(request).map_err(|status| (status, "not admitted"))?;
+        // A browser hides the status of a failed upgrade, so the handshake gives this refusal.
+        let context = (self.context)(request);
         let (id, hub, limits) = (
             PeerId(self.last_id.fetch_add(1, Ordering::Relaxed) + 1),
             self.hub.clone(),

@@ -11,14 +11,17 @@ use axum::extract::ws::Utf8Bytes;
 use leptos_domino::{
     App, Store,
     remote::{
-        PeerId,
+        PeerId, Refusal,
         wire::{self, ToClient},
     },
 };
 
 use crate::{Served, host::survives, outbox::Outbox, service::Live};
 
-pub(crate) const FAILED: &str = "the server failed";
+/// A panic's message is not for a peer to see.
+pub(crate) fn failed() -> Refusal {
+    Refusal::Failed("the server failed".to_owned())
+}
 
 #[derive(Default)]
 pub(crate) struct Topics(RefCell<HashMap<Arc<str>, Running>>);
@@ -27,11 +30,12 @@ struct Running {
     live: Live,
     /// The frame with the latest value.
     frame: Utf8Bytes,
-    peers: HashMap<PeerId, Arc<Outbox>>,
+    /// With each peer's number for its subscription.
+    peers: HashMap<PeerId, (u64, Arc<Outbox>)>,
 }
 
-fn frame(topic: &str, live: &Live) -> Result<Utf8Bytes, String> {
-    let value = survives(|| (live.read)()).ok_or(FAILED)??;
+fn frame(topic: &str, live: &Live) -> Result<Utf8Bytes, Refusal> {
+    let value = survives(|| (live.read)()).ok_or_else(failed)?.map_err(Refusal::Failed)?;
     Ok(wire::frame(&ToClient::Value(topic.to_owned(), value)).into())
 }
 
@@ -39,33 +43,33 @@ impl Topics {
     pub(crate) fn join<A: App>(
         self: &Rc<Self>,
         topic: &str,
-        (peer, outbox): (PeerId, Arc<Outbox>),
+        (peer, id, outbox): (PeerId, u64, Arc<Outbox>),
         store: &Store<A>,
         serve: impl FnOnce() -> Served<A>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Refusal> {
         let topic = Arc::<str>::from(topic);
         if !self.0.borrow().contains_key(&topic) {
             let (topics, changed): (Weak<Self>, _) = (Rc::downgrade(self), topic.clone());
             let on_change =
                 move || drop(topics.upgrade().inspect(|topics| topics.refresh(&changed)));
-            let live = survives(|| (serve().0)(store, Box::new(on_change))).ok_or(FAILED)?;
+            let live = survives(|| (serve().0)(store, Box::new(on_change))).ok_or_else(failed)?;
             let running = Running { frame: frame(&topic, &live)?, live, peers: HashMap::new() };
             self.0.borrow_mut().insert(topic.clone(), running);
         }
         if let Some(running) = self.0.borrow_mut().get_mut(&topic) {
             outbox.send_value(&topic, running.frame.clone());
-            running.peers.insert(peer, outbox);
+            running.peers.insert(peer, (id, outbox));
         }
         Ok(())
     }
 
     /// With a reason, the peer is told.
-    pub(crate) fn leave(&self, topic: &str, peer: PeerId, why: Option<&str>) {
+    pub(crate) fn leave(&self, topic: &str, peer: PeerId, why: Option<&Refusal>) {
         let mut all = self.0.borrow_mut();
         let Some(running) = all.get_mut(topic) else { return };
-        if let Some(outbox) = running.peers.remove(&peer) {
+        if let Some((id, outbox)) = running.peers.remove(&peer) {
             outbox.withdraw_value(topic);
-            why.inspect(|why| outbox.send(&ToClient::Ended(topic.to_owned(), (*why).to_owned())));
+            why.inspect(|why| outbox.send(&ToClient::Ended(id, (*why).clone())));
         }
         if running.peers.is_empty() {
             all.remove(topic);
@@ -88,7 +92,10 @@ impl Topics {
         match frame(topic, &running.live) {
             Ok(frame) if frame == running.frame => {}
             Ok(frame) => {
-                running.peers.values().for_each(|outbox| outbox.send_value(topic, frame.clone()));
+                running
+                    .peers
+                    .values()
+                    .for_each(|(_, outbox)| outbox.send_value(topic, frame.clone()));
                 running.frame = frame;
             }
             Err(why) => {

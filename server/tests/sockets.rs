@@ -61,9 +61,9 @@ impl App for Db {
     type Event = Event;
 
     fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
-        let change = |change: ChangePeer<Rights>| change.into();
+        let change = |change: ChangePeer| change.into();
         match event {
-            Incoming::Arrived(_) => {}
+            Incoming::Arrived(peer) => assert!(!peer.context.is_muted),
             Incoming::Left(_) => self.departures += 1,
             Incoming::Call(_, TestCall::Divide(Divide(a, b), responder)) => {
                 return Respond::to(responder, Ok(a / b)).into();
@@ -71,7 +71,7 @@ impl App for Db {
             Incoming::Call(_, TestCall::Census(_, responder)) => {
                 return Respond::to(
                     responder,
-                    Ok((cx.get(Peers::<Rights>::all()).len(), self.departures)),
+                    Ok((cx.get(Peers::of(self)).len(), self.departures)),
                 )
                 .into();
             }
@@ -95,7 +95,7 @@ impl App for Db {
                 Order::Merge(fields) => return change(ChangePeer::MergeContext(peer.id, fields)),
                 Order::SignOut => {
                     self.items.push(0);
-                    return change(ChangePeer::SetContext(peer.id, Rights::default()));
+                    return SetContext(peer.id, Rights::default()).into();
                 }
                 Order::Kick => {
                     let goodbye =
@@ -132,6 +132,10 @@ async fn start(change: impl FnOnce(&mut Limits)) -> SocketAddr {
     let live = Server::new(|| Store::builder(Db { items: vec![10, 20], ..Db::default() }))
         .limits(limits)
         .allow_origin("https://friend.example")
+        .context(|request| match request.uri.query() {
+            Some("expired") => Err("sign in again".into()),
+            query => Ok(Rights { is_admin: false, is_muted: query == Some("muted") }),
+        })
         .authorize(|peer, access| match access {
             Access::Topic(TestTopic::Secret(..)) if !peer.context.is_admin => {
                 Err("for admins".into())
@@ -152,7 +156,11 @@ struct Client(WebSocketStream<TcpStream>);
 
 impl Client {
     async fn open(address: SocketAddr, origin: Option<&str>) -> Result<Self, u16> {
-        let mut request = format!("ws://{address}/live").into_client_request().unwrap();
+        Self::open_path(address, "/live", origin).await
+    }
+
+    async fn open_path(address: SocketAddr, path: &str, origin: Option<&str>) -> Result<Self, u16> {
+        let mut request = format!("ws://{address}{path}").into_client_request().unwrap();
         request.headers_mut().extend(origin.map(|origin| {
             ("origin".parse::<axum::http::HeaderName>().unwrap(), origin.parse().unwrap())
         }));
@@ -219,7 +227,7 @@ fn value(index: usize, number: u32) -> Value {
 async fn a_value_is_sent_at_first_and_only_when_it_changes() {
     let address = start(|_| {}).await;
     let (mut a, mut b) = (Client::join(address).await, Client::join(address).await);
-    assert_eq!(a.ask(json!({ "subscribe": "Item 0" })).await, value(0, 10));
+    assert_eq!(a.ask(json!({ "subscribe": [0, "Item 0"] })).await, value(0, 10));
     b.order(Order::Set(vec![10, 21])).await;
     b.order(Order::SetLater(vec![11])).await;
     assert_eq!(a.next().await, value(0, 11));
@@ -259,18 +267,23 @@ async fn pushes_go_to_a_tag_to_all_or_to_one_and_a_peer_can_be_disconnected() {
 #[tokio::test]
 async fn rights_come_from_the_context_and_losing_one_ends_its_subscription() {
     let mut client = Client::join(start(|_| {}).await).await;
-    let (subscribe, ended) =
-        (json!({ "subscribe": "Secret null" }), json!({ "ended": ["Secret null", "for admins"] }));
+    let (subscribe, ended) = (
+        json!({ "subscribe": [5, "Secret null"] }),
+        json!({ "ended": [5, { "denied": "for admins" }] }),
+    );
     assert_eq!(client.ask(subscribe.clone()).await, ended);
     client.order(Order::Merge(json!({ "is_admin": true }))).await;
     assert_eq!(client.ask(subscribe).await, json!({ "value": ["Secret null", 2] }));
     // The same event changes the value, which must not get out.
     assert_eq!(client.ask(json!({ "event": Order::SignOut })).await, ended);
     client.order(Order::Merge(json!({ "is_muted": true }))).await;
-    assert_eq!(client.ask(json!({ "event": Order::Kick })).await, json!({ "error": "muted" }));
+    assert_eq!(
+        client.ask(json!({ "event": Order::Kick })).await,
+        json!({ "error": { "denied": "muted" } })
+    );
     assert_eq!(
         client.ask(json!({ "call": [4, "Divide", [1, 1]] })).await,
-        json!({ "reply": [4, { "Err": "muted" }] })
+        json!({ "reply": [4, { "Err": { "denied": "muted" } }] })
     );
 }
 
@@ -289,12 +302,15 @@ async fn the_origin_the_number_of_peers_and_the_version_are_checked() {
     let mut friend = Client::open(address, Some("https://friend.example")).await.unwrap();
     assert_eq!(Client::open(address, None).await.err(), Some(503));
     assert!(
-        own.ask(json!({ "hello": [1, "Test", 2] })).await["refused"]
+        own.ask(json!({ "hello": [1, "Test", 2] })).await["refused"]["incompatible"]
             .as_str()
             .unwrap()
             .contains("Test version 3")
     );
-    assert_eq!(friend.ask(json!("ping")).await["refused"], "the first message must be a hello");
+    assert_eq!(
+        friend.ask(json!("ping")).await["refused"]["incompatible"],
+        "the first message must be a hello"
+    );
     assert_eq!([own.next().await, friend.next().await], [Value::Null, Value::Null]);
 }
 
@@ -309,7 +325,7 @@ async fn a_malformed_or_oversized_message_gets_a_refusal_and_harms_nobody_else()
         (Message::text(r#"{"event":"Nope"}"#), "unknown variant `Nope`"),
         (Message::text(r#"{"call":[1,"Secret",null]}"#), "no such call"),
         (Message::text(r#"{"call":[1,"Divide",[1,"x"]]}"#), "at [1]: invalid type"),
-        (Message::text(r#"{"subscribe":"Db"}"#), "no such topic"),
+        (Message::text(r#"{"subscribe":[1,"Db"]}"#), "no such topic"),
         (Message::text("x".repeat(1001)), "1001 > 1000"),
     ] {
         bad.0.send(frame).await.unwrap();
@@ -327,9 +343,9 @@ async fn rate_and_subscriptions_are_limited() {
     })
     .await;
     let mut client = Client::join(address).await;
-    assert_eq!(client.ask(json!({ "subscribe": "Item 0" })).await, value(0, 10));
+    assert_eq!(client.ask(json!({ "subscribe": [0, "Item 0"] })).await, value(0, 10));
     assert_eq!(
-        client.ask(json!({ "subscribe": "Item 1" })).await["ended"][1],
+        client.ask(json!({ "subscribe": [1, "Item 1"] })).await["ended"][1]["limited"],
         "too many subscriptions: the limit is 1"
     );
     assert_eq!(
@@ -337,7 +353,7 @@ async fn rate_and_subscriptions_are_limited() {
         json!({ "reply": [1, { "Ok": 2 }] })
     );
     assert!(
-        client.ask(json!({ "call": [2, "Divide", [6, 3]] })).await["reply"][1]["Err"]
+        client.ask(json!({ "call": [2, "Divide", [6, 3]] })).await["reply"][1]["Err"]["limited"]
             .as_str()
             .unwrap()
             .starts_with("too many messages")
@@ -349,19 +365,19 @@ async fn rate_and_subscriptions_are_limited() {
 async fn a_panic_in_a_handler_or_a_subscription_takes_down_nothing_else() {
     let address = start(|_| {}).await;
     let (mut a, mut b) = (Client::join(address).await, Client::join(address).await);
-    assert_eq!(b.ask(json!({ "subscribe": "Item 0" })).await, value(0, 10));
+    assert_eq!(b.ask(json!({ "subscribe": [0, "Item 0"] })).await, value(0, 10));
     assert_eq!(
         a.ask(json!({ "call": [1, "Divide", [1, 0]] })).await,
-        json!({ "reply": [1, { "Err": "the server failed" }] })
+        json!({ "reply": [1, { "Err": { "failed": "the server failed" } }] })
     );
     assert_eq!(
-        a.ask(json!({ "subscribe": "Item 7" })).await,
-        json!({ "ended": ["Item 7", "the server failed"] })
+        a.ask(json!({ "subscribe": [7, "Item 7"] })).await,
+        json!({ "ended": [7, { "failed": "the server failed" }] })
     );
-    assert_eq!(a.ask(json!({ "subscribe": "Item 1" })).await, value(1, 20));
+    assert_eq!(a.ask(json!({ "subscribe": [1, "Item 1"] })).await, value(1, 20));
     assert_eq!(
         a.ask(json!({ "event": Order::SetLater(vec![11]) })).await,
-        json!({ "ended": ["Item 1", "the server failed"] })
+        json!({ "ended": [1, { "failed": "the server failed" }] })
     );
     assert_eq!(b.next().await, value(0, 11));
     a.order(Order::Set(vec![12])).await;
@@ -372,7 +388,7 @@ async fn a_panic_in_a_handler_or_a_subscription_takes_down_nothing_else() {
 async fn a_slow_reader_skips_to_the_latest_value() {
     let address = start(|_| {}).await;
     let (mut slow, mut writer) = (Client::join(address).await, Client::join(address).await);
-    slow.ask(json!({ "subscribe": "Item 0" })).await;
+    slow.ask(json!({ "subscribe": [0, "Item 0"] })).await;
     writer.order(Order::Pad(500_000)).await;
     for number in 100..200 {
         writer.order(Order::Set(vec![number])).await;
@@ -398,4 +414,39 @@ async fn a_peer_that_does_not_read_or_goes_silent_is_dropped() {
         }
         writer.until_one_has_left().await;
     }
+}
+
+#[tokio::test]
+async fn a_peer_that_is_not_admitted_is_told_why_and_one_whose_arrival_panics_is_dropped() {
+    let (address, hello) = (start(|_| {}).await, json!({ "hello": [1, "Test", 3] }));
+    let mut expired = Client::open_path(address, "/live?expired", None).await.unwrap();
+    assert_eq!(
+        expired.ask(hello.clone()).await,
+        json!({ "refused": { "denied": "sign in again" } })
+    );
+    let mut muted = Client::open_path(address, "/live?muted", None).await.unwrap();
+    muted.ask(hello).await;
+    assert_eq!([expired.next().await, muted.next().await], [Value::Null, Value::Null]);
+}
+
+#[tokio::test]
+async fn a_peer_that_never_catches_up_is_still_heard() {
+    let address = start(|_| {}).await;
+    let (mut slow, mut writer) = (Client::join(address).await, Client::join(address).await);
+    writer.order(Order::Pad(2_000_000)).await;
+    for index in 0..2 {
+        slow.send(json!({ "subscribe": [index, format!("Item {index}")] })).await;
+    }
+    // Each round makes two values, and only one is read.
+    for round in 0..60 {
+        writer.order(Order::Set(vec![round; 2])).await;
+        writer.census().await;
+        if round == 10 {
+            slow.send(json!("ping")).await;
+        }
+        if slow.next().await == "pong" {
+            return;
+        }
+    }
+    panic!("the ping was never answered");
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures::future::{Either, select};
 
 use super::{
-    Heartbeat, LinkState, RemoteError, Socket, SocketEvent,
+    Heartbeat, LinkState, Refusal, RemoteError, Socket, SocketEvent,
     line::Line,
     wire::{self, Json, ToClient, ToServer},
 };
@@ -34,7 +34,7 @@ pub(super) struct Driver<'a> {
 
 impl Driver<'_> {
     /// Returns only when the server has refused the handshake, with its reason.
-    pub(super) async fn run(&self, url: &str) -> String {
+    pub(super) async fn run(&self, url: &str) -> Refusal {
         (self.tell)(News::State(LinkState::Connecting));
         let mut failures = 0_u32;
         loop {
@@ -50,7 +50,7 @@ impl Driver<'_> {
     }
 
     /// One socket, from its opening to its end.
-    async fn session(&self, url: &str, failures: &mut u32) -> Option<String> {
+    async fn session(&self, url: &str, failures: &mut u32) -> Option<Refusal> {
         let socket = self.reply.perform(Socket(url.to_owned()));
         let mut timer = self.reply.perform(Delay(HANDSHAKE_TIMEOUT));
         // How many pings have gone out since anything was heard; `None` during the handshake.
@@ -72,6 +72,7 @@ impl Driver<'_> {
                         unanswered.filter(|pings| *pings < self.heartbeat.failures.max(1))? + 1,
                     );
                     self.line.send(&ToServer::Ping);
+                    self.line.ask_for_all();
                     timer = self.reply.perform(Delay(self.heartbeat.timeout));
                     continue;
                 }
@@ -81,15 +82,16 @@ impl Driver<'_> {
             match json::decode(text.as_bytes()) {
                 Ok(ToClient::Welcome(largest)) => {
                     (unanswered, was_waiting) = (Some(0), true);
-                    (self.tell)(News::State(LinkState::Connected));
                     self.line.came_up(sender.take()?, largest);
+                    (self.tell)(News::State(LinkState::Connected));
+                    // What the app sends on hearing that goes first: it may be signing in.
+                    self.reply.perform(Delay(Duration::ZERO)).next().await;
+                    self.line.catch_up();
                 }
                 Ok(ToClient::Refused(why)) => return Some(why),
                 Ok(ToClient::Reply(id, result)) => self.line.answer(id, result),
                 Ok(ToClient::Value(topic, value)) => self.line.update(&topic, value),
-                Ok(ToClient::Ended(topic, why)) => {
-                    self.line.end(&topic, &RemoteError::Refused(why))
-                }
+                Ok(ToClient::Ended(id, why)) => self.line.refuse(id, why),
                 Ok(ToClient::Push(push)) => (self.tell)(News::Push(push)),
                 Ok(ToClient::Error(why)) => {
                     (self.tell)(News::Error(RemoteError::Refused(why).to_string()))

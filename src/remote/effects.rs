@@ -10,7 +10,7 @@ use futures::future::{Either, select};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Call, Message, Protocol, Topic,
+    Call, Message, Protocol, Refusal, Topic,
     wire::{self, Json},
 };
 use crate::{
@@ -35,8 +35,9 @@ pub enum LinkState {
     Connected,
     /// The link is down, and this many attempts in a row have failed. It goes on trying.
     Reconnecting(u32),
-    /// The server speaks another protocol or version. It does not try again: reload the page.
-    Refused(String),
+    /// The server does not admit this client, or speaks another protocol or version. The link does
+    /// not try again before the next [`Connect`].
+    Refused(Refusal),
 }
 
 impl LinkState {
@@ -58,8 +59,8 @@ pub enum RemoteError {
     Interrupted,
     /// No reply came in time. The call may have been carried out, and will not be sent from now on.
     Timeout,
-    /// The server refused it, or its handler returned this error.
-    Refused(String),
+    /// The server refused it, or its handler returned an error.
+    Refused(Refusal),
     /// The server's answer is not of the type in the protocol.
     Decode(DecodeError),
 }
@@ -129,7 +130,8 @@ impl<C: Call> Invoke<C> {
 
 /// The effect that replies with a value on the server, now and after each change, until it is
 /// cancelled. It survives reconnecting, and identical ones share one subscription. A
-/// [refusal](RemoteError::Refused) ends it.
+/// [refusal](RemoteError::Refused) ends it,
+/// but for one that is only [a limit](Refusal::Limited): then it asks again with each heartbeat.
 #[derive(Debug, PartialEq, Eq)]
 #[must_use = "this only describes a subscription: return it from the handler, with `.then(…)`"]
 pub struct Subscribe<T>(pub T);
@@ -243,7 +245,7 @@ impl<T: Topic> Fx for Subscribe<T> {
             Err(error) => return reply.send(Err(error)),
         };
         while let Some(answer) = answers.next().await {
-            let is_last = answer.is_err();
+            let is_last = !matches!(answer, Ok(_) | Err(RemoteError::Refused(Refusal::Limited(_))));
             reply.send(decode(answer));
             if is_last {
                 return;

@@ -8,7 +8,7 @@ use std::{
 use serde_json::value::RawValue;
 
 use super::{
-    RemoteError, SocketSender,
+    Refusal, RemoteError, SocketSender,
     effects::{Answer, Kind},
     wire::{self, Json, ToServer},
 };
@@ -39,6 +39,9 @@ struct Outgoing {
 struct Shared {
     users: Vec<(u64, Reply<Answer>)>,
     value: Option<Json>,
+    /// The number under which the server has been asked for it on this connection. A refusal with
+    /// another number is of an earlier subscription.
+    asked: Option<u64>,
 }
 
 /// Withdraws a request when its effect ends.
@@ -72,8 +75,7 @@ impl Line {
     }
 
     pub(super) fn request(&self, kind: Kind, reply: Reply<Answer>) -> Claim<'_> {
-        self.last_id.update(|id| id + 1);
-        let id = self.last_id.get();
+        let id = self.next_id();
         let (message, is_call) = match kind {
             Kind::Event(json) => (ToServer::Event(json), false),
             Kind::Call(name, json) => (ToServer::Call(id, name.to_owned(), json), true),
@@ -88,13 +90,22 @@ impl Line {
 
     pub(super) fn came_up(&self, sender: SocketSender, largest: usize) {
         self.up.replace(Some((sender, largest)));
+    }
+
+    /// Sends what has waited for the link.
+    pub(super) fn catch_up(&self) {
+        self.ask_for_all();
+        self.buffer.take().into_iter().for_each(|outgoing| self.post(outgoing));
+    }
+
+    pub(super) fn ask_for_all(&self) {
         let topics: Vec<String> = self.topics.borrow().keys().cloned().collect();
         topics.iter().for_each(|topic| self.ask_for(topic));
-        self.buffer.take().into_iter().for_each(|outgoing| self.post(outgoing));
     }
 
     pub(super) fn went_down(&self) {
         self.up.take();
+        self.topics.borrow_mut().values_mut().for_each(|shared| shared.asked = None);
         self.calls.take().into_values().for_each(|call| call.send(Err(RemoteError::Interrupted)));
         if !self.is_wanted.get() {
             self.buffer
@@ -104,7 +115,7 @@ impl Line {
         }
     }
 
-    pub(super) fn answer(&self, id: u64, result: Result<Json, String>) {
+    pub(super) fn answer(&self, id: u64, result: Result<Json, Refusal>) {
         let call = self.calls.borrow_mut().remove(&id);
         call.inspect(|call| call.send(result.map_err(RemoteError::Refused)));
     }
@@ -118,7 +129,26 @@ impl Line {
         users.iter().flatten().for_each(|(_, user)| user.send(Ok(value.clone())));
     }
 
-    pub(super) fn end(&self, topic: &str, error: &RemoteError) {
+    pub(super) fn refuse(&self, id: u64, why: Refusal) {
+        let mut topics = self.topics.borrow_mut();
+        let Some((topic, shared)) = topics.iter_mut().find(|(_, it)| it.asked == Some(id)) else {
+            return;
+        };
+        (shared.asked, shared.value) = (None, None);
+        let (topic, users) = (topic.clone(), shared.users.clone());
+        if !matches!(why, Refusal::Limited(_)) {
+            topics.remove(&topic);
+        }
+        drop(topics);
+        users.iter().for_each(|(_, user)| user.send(Err(RemoteError::Refused(why.clone()))));
+    }
+
+    fn next_id(&self) -> u64 {
+        self.last_id.update(|id| id + 1);
+        self.last_id.get()
+    }
+
+    fn end(&self, topic: &str, error: &RemoteError) {
         let shared = self.topics.borrow_mut().remove(topic).unwrap_or_default();
         shared.users.iter().for_each(|(_, user)| user.send(Err(error.clone())));
     }
@@ -131,16 +161,19 @@ impl Line {
         let mut topics = self.topics.borrow_mut();
         let shared = topics.entry(topic.to_owned()).or_default();
         shared.users.push((id, reply.clone()));
-        let (is_first, value) = (shared.users.len() == 1, shared.value.clone());
+        let value = shared.value.clone();
         drop(topics);
-        if is_first {
-            self.ask_for(topic);
-        }
+        self.ask_for(topic);
         value.into_iter().for_each(|value| reply.send(Ok(value)));
     }
 
+    /// Unless that has been done, or the link is down.
     fn ask_for(&self, topic: &str) {
-        let message = ToServer::Subscribe(topic.to_owned());
+        let mut topics = self.topics.borrow_mut();
+        let is_due = |shared: &&mut Shared| shared.asked.is_none() && self.up.borrow().is_some();
+        let Some(shared) = topics.get_mut(topic).filter(is_due) else { return };
+        let message = ToServer::Subscribe(*shared.asked.insert(self.next_id()), topic.to_owned());
+        drop(topics);
         match self.check_size(&wire::frame(&message)) {
             Ok(()) => self.send(&message),
             Err(error) => self.end(topic, &error),

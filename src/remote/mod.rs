@@ -62,6 +62,7 @@ mod fake;
 mod line;
 mod link;
 mod protocol;
+mod refusal;
 mod socket;
 pub mod wire;
 
@@ -69,4 +70,5 @@ pub use effects::{Connect, Disconnect, Dispatch, Invoke, LinkState, RemoteError,
 pub use fake::FakeServer;
 pub use link::{Heartbeat, Link};
 pub use protocol::{Call, Feed, Message, PeerId, Protocol, Responder, Topic};
+pub use refusal::Refusal;
 pub use socket::{Socket, SocketEvent, SocketSender};

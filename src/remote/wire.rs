@@ -4,6 +4,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::Refusal;
+
 /// The version of this format.
 pub const VERSION: u32 = 1;
 
@@ -21,9 +23,10 @@ pub enum ToServer {
     Event(Json),
     /// The client's number for a call, its name, and its arguments.
     Call(u64, String, Json),
-    /// A topic: its name, a space, and its arguments as JSON.
-    Subscribe(String),
-    /// The same text ends the subscription.
+    /// The client's number for a subscription, and its topic: a name, a space, and the arguments
+    /// as JSON.
+    Subscribe(u64, String),
+    /// The same topic ends the subscription.
     Unsubscribe(String),
     /// A heartbeat.
     Ping,
@@ -37,17 +40,17 @@ pub enum ToClient {
     /// The handshake is accepted. It gives the size of the largest message that the server takes.
     Welcome(usize),
     /// The handshake is refused, and trying again will not help.
-    Refused(String),
+    Refused(Refusal),
     /// The answer to the call with this number.
-    Reply(u64, Result<Json, String>),
+    Reply(u64, Result<Json, Refusal>),
     /// A topic's value, at first and after a change.
     Value(String, Json),
-    /// A subscription is refused or ended, and why.
-    Ended(String, String),
+    /// The subscription with this number is refused or ended.
+    Ended(u64, Refusal),
     /// Something sent unasked.
     Push(Json),
     /// A message that has no other answer was refused, and why.
-    Error(String),
+    Error(Refusal),
     /// The answer to a heartbeat.
     Pong,
 }

@@ -63,7 +63,7 @@ fn a_call_ends_in_a_reply_a_refusal_a_wrong_type_or_a_time_out() {
     test.run((1..=4).map(call).collect());
     assert_eq!(test.received()[0], r#"{"call":[1,"Double",1]}"#);
     for frame in [
-        r#"{"reply":[2,{"Err":"no"}]}"#,
+        r#"{"reply":[2,{"Err":{"rejected":"no"}}]}"#,
         r#"{"reply":[1,{"Ok":2}]}"#,
         r#"{"reply":[1,{"Ok":2}]}"#,
         r#"{"reply":[3,{"Ok":"x"}]}"#,
@@ -74,7 +74,7 @@ fn a_call_ends_in_a_reply_a_refusal_a_wrong_type_or_a_time_out() {
     let heard = test.heard();
     assert_eq!(
         [&heard[0], &heard[1], &heard[3]],
-        [r#"Err(Refused("no"))"#, "Ok(2)", "Err(Timeout)"]
+        [r#"Err(Refused(Rejected("no")))"#, "Ok(2)", "Err(Timeout)"]
     );
     assert!(heard[2].starts_with("Err(Decode") && heard.len() == 4);
 }
@@ -111,22 +111,20 @@ fn while_offline_a_bounded_number_wait_and_are_sent_in_order_unless_they_were_gi
 #[test]
 fn identical_subscriptions_are_shared_renewed_and_ended_with_their_last_user() {
     let mut test = Test::connected();
-    let (subscribe, value) = (r#"{"subscribe":"Score 1"}"#, r#"{"value":["Score 1",5]}"#);
+    let (subscribe, value) =
+        (|id| format!(r#"{{"subscribe":[{id},"Score 1"]}}"#), r#"{"value":["Score 1",5]}"#);
     test.run(Subscribe(Score(1)).then(note).keyed("a"));
     test.1.send(value);
     test.0.store();
     test.run(Subscribe(Score(1)).then(note).keyed("b"));
-    assert_eq!(
-        (test.received(), test.heard()),
-        (vec![subscribe.to_owned()], vec!["Ok(5)".to_owned(); 2])
-    );
+    assert_eq!((test.received(), test.heard()), (vec![subscribe(2)], vec!["Ok(5)".to_owned(); 2]));
 
     test.1.set_down(true);
     test.1.set_down(false);
     test.0.advance(ms(250));
     test.1.send(value);
     test.run(Effects::cancel("a"));
-    assert_eq!((test.received(), test.heard().len()), (vec![subscribe.to_owned()], 2));
+    assert_eq!((test.received(), test.heard().len()), (vec![subscribe(4)], 2));
     test.run(Effects::cancel("b"));
     assert_eq!(test.received(), [r#"{"unsubscribe":"Score 1"}"#]);
 }
@@ -135,10 +133,10 @@ fn identical_subscriptions_are_shared_renewed_and_ended_with_their_last_user() {
 fn a_subscription_that_the_server_ends_is_over() {
     let mut test = Test::connected();
     test.run(Subscribe(Score(1)).then(note).keyed("score"));
-    test.1.send(r#"{"ended":["Score 1","not yours"]}"#);
+    test.1.send(r#"{"ended":[2,{"denied":"not yours"}]}"#);
     assert_eq!(
         (test.heard(), test.0.get(is_pending("score"))),
-        (vec![r#"Err(Refused("not yours"))"#.to_owned()], false)
+        (vec![r#"Err(Refused(Denied("not yours")))"#.to_owned()], false)
     );
 }
 
@@ -175,7 +173,10 @@ fn disconnecting_cancelling_and_a_refusal_each_stop_the_link_for_good() {
     let endings: [(End, &str); 3] = [
         (|test| test.run(Disconnect(Game).into()), "Disconnected"),
         (|test| test.run(Effects::cancel("link")), "Disconnected"),
-        (|test| test.1.send(r#"{"refused":"too old"}"#), r#"Refused("too old")"#),
+        (
+            |test| test.1.send(r#"{"refused":{"incompatible":"too old"}}"#),
+            r#"Refused(Incompatible("too old"))"#,
+        ),
     ];
     for (end, state) in endings {
         let mut test = Test::connected();
@@ -192,8 +193,65 @@ fn disconnecting_cancelling_and_a_refusal_each_stop_the_link_for_good() {
 #[test]
 fn pushes_are_events_and_what_cannot_be_read_is_reported() {
     let mut test = Test::connected();
-    for frame in ["{oops", r#"{"push":7}"#, r#"{"error":"slow down"}"#, r#"{"push":"hi"}"#] {
+    for frame in
+        ["{oops", r#"{"push":7}"#, r#"{"error":{"limited":"slow down"}}"#, r#"{"push":"hi"}"#]
+    {
         test.1.send(frame);
     }
     assert_eq!((test.heard(), test.0.take_errors().len()), (vec![r#""hi""#.to_owned()], 3));
+}
+
+#[test]
+fn the_late_refusal_of_an_earlier_subscription_leaves_the_next_alone() {
+    let mut test = Test::connected();
+    test.run(Subscribe(Score(1)).then(note).latest("score"));
+    test.run(Subscribe(Score(1)).then(note).latest("score"));
+    test.1.send(r#"{"ended":[2,{"denied":"not yet"}]}"#);
+    test.1.send(r#"{"value":["Score 1",5]}"#);
+    assert_eq!(test.heard(), ["Ok(5)"]);
+}
+
+#[test]
+fn a_subscription_that_met_a_limit_says_so_and_asks_again() {
+    let mut test = Test::connected();
+    test.run(Subscribe(Score(1)).then(note));
+    test.1.send(r#"{"ended":[2,{"limited":"slow down"}]}"#);
+    test.0.advance(ms(5000));
+    test.1.send(r#"{"value":["Score 1",5]}"#);
+    assert_eq!(
+        test.received(),
+        [r#"{"subscribe":[2,"Score 1"]}"#, r#"{"subscribe":[3,"Score 1"]}"#]
+    );
+    assert_eq!(test.heard(), [r#"Err(Refused(Limited("slow down")))"#, "Ok(5)"]);
+}
+
+#[test]
+fn what_the_app_sends_on_connecting_goes_before_what_has_waited() {
+    struct SignsIn;
+
+    impl App for SignsIn {
+        type Event = LinkState;
+
+        fn start(&mut self, _: &Coeffects) -> Effects<LinkState> {
+            Effects::from(Connect::<Game>::to("/")).and(Subscribe(Score(1))).and(Dispatch(Game, 2))
+        }
+
+        fn handle(&mut self, state: LinkState, _: &Coeffects) -> Effects<LinkState> {
+            state.is_connected().then_some(Dispatch(Game, 1)).into()
+        }
+    }
+
+    let server = FakeServer::new();
+    server.set_down(true);
+    let builder =
+        Store::builder(SignsIn).with(Link::<Game, _>::new(|state| state)).with(server.clone());
+    let mut test =
+        builder.run_in_tests::<Subscribe<Score>>().run_in_tests::<Dispatch<Game>>().test();
+    test.waive_all();
+    server.set_down(false);
+    test.advance(ms(250));
+    assert_eq!(
+        server.take_received(),
+        [r#"{"event":1}"#, r#"{"subscribe":[4,"Score 1"]}"#, r#"{"event":2}"#]
+    );
 }

@@ -4,7 +4,7 @@ mod rooms;
 
 use std::{error::Error, net::Ipv4Addr, path::PathBuf, process::ExitCode};
 
-use axum::{Router, extract::Query, http::StatusCode, serve::ListenerExt};
+use axum::{Router, extract::Query, serve::ListenerExt};
 use clap::Parser;
 use leptos_domino::Store;
 use leptos_domino_server::Server;
@@ -29,7 +29,9 @@ async fn serve(Options { port, site }: Options) -> Result<(), Box<dyn Error>> {
             let guest = Query::<Guest>::try_from_uri(&request.uri)
                 .ok()
                 .filter(|guest| rooms::is_name(&guest.name));
-            guest.map(|Query(guest)| guest).ok_or(StatusCode::BAD_REQUEST)
+            guest
+                .map(|Query(guest)| guest)
+                .ok_or_else(|| "a name has 1 to 40 characters".to_owned())
         })
         .authorize(rooms::authorize);
     let app = Router::new().route("/live", live.start()?).fallback_service(ServeDir::new(site));

@@ -7,7 +7,7 @@ fn status(db: &Db) -> &str {
         LinkState::Connected => "Connected",
         LinkState::Connecting => "Connecting…",
         LinkState::Reconnecting(_) => "Offline, trying again…",
-        LinkState::Refused(_) => "This page is out of date: reload it",
+        LinkState::Refused(_) => "The server has refused this page: reload it",
         _ => "Offline",
     }
 }
