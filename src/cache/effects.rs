@@ -16,7 +16,8 @@ const NO_CACHE: &str = "there is no cache: mount a `Cache` as a `Child`, and add
 /// cancelled, or the feature that returned it is removed.
 ///
 /// Identical requests are one query. What is cached is shown at once, and fetched again if it is
-/// stale: now, when the tab is shown, and when the network is back.
+/// stale: now, when the tab is shown, and when the network is back. Watchers that overlap add up
+/// their tags and take the most eager of their times, until the last of them has ended.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[must_use = "this only describes a query: return it from the handler, with `.into()`"]
 pub struct Watch {
@@ -71,6 +72,19 @@ impl Watch {
     /// The request.
     pub fn request(&self) -> &Http {
         &self.request
+    }
+
+    /// What serves both this watcher and `other` of the same request.
+    pub(super) fn joined(mut self, other: &Self) -> Self {
+        self.tags.retain(|tag| !other.tags.contains(tag));
+        self.tags.extend_from_slice(&other.tags);
+        Self {
+            series: self.series.or_else(|| other.series.clone()),
+            fresh_for: self.fresh_for.min(other.fresh_for),
+            keep_for: self.keep_for.max(other.keep_for),
+            poll: self.poll.into_iter().chain(other.poll).min(),
+            ..self
+        }
     }
 
     pub(super) fn key(&self) -> String {
@@ -138,7 +152,8 @@ impl Mutation {
 pub struct Patch(Value);
 
 impl Patch {
-    /// The patch, if it is a `T`.
+    /// The patch, if its JSON fits a `T`. Make an app's patches one enum, so that none is taken for
+    /// another of the same shape.
     pub fn get<T: DeserializeOwned>(&self) -> Option<T> {
         T::deserialize(&self.0).ok()
     }

@@ -16,6 +16,8 @@ use crate::{
 };
 
 /// The cached replies and the writes under way: see the [module](super).
+///
+/// It says which requests are running, so it is not a thing to persist.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cache {
     pub(super) entries: Table<String, Entry>,
@@ -112,15 +114,13 @@ impl App for Cache {
                     .then(|| self.entries.remove(&key).map(|_| Effects::cancel(("fetch", key))))
                     .into()
             }
-            Event::Poll(key) => {
-                self.fetch_where(|own, entry| *own == key && entry.fetching.is_none())
-            }
+            Event::Poll(key) => self.fetch_where(|own, _| *own == key),
             Event::Fetched(key, sent, result) => self.fetched(&key, sent, result, cx.now()),
             Event::Invalidate(tags) => self.invalidate(&tags),
             Event::FetchInvalid => self.fetch_where(|_, entry| entry.is_invalid),
             Event::FetchStale => {
                 let now = cx.now();
-                self.fetch_where(|_, entry| entry.fetching.is_none() && entry.is_stale(now))
+                self.fetch_where(|_, entry| entry.is_stale(now))
             }
             Event::Write(id, Mutation { request, tags, patch }) => {
                 self.writes.push(Write { id, tags, patch, succeeded: None });
@@ -146,7 +146,9 @@ impl Cache {
         let stand_in =
             pages.max_by_key(|(_, entry)| entry.last_watched).map(|(key, _)| key.clone());
         let old = self.entries.get(&key).cloned().unwrap_or_else(|| self.blank(query.clone()));
-        let is_due = old.is_invalid || old.fetching.is_none() && old.is_stale(now);
+        let query = if old.is_watched { query.joined(&old.query) } else { query };
+        let is_due =
+            old.fetching.is_none() && Entry { query: query.clone(), ..old.clone() }.is_stale(now);
         let poll = query
             .poll
             .filter(|period| !old.is_watched || old.query.poll != Some(*period))
@@ -198,9 +200,12 @@ impl Cache {
             .latest(("fetch", key))
     }
 
+    /// A request under way is left to end: aborted by each invalidation, it might never.
     fn fetch_where(&mut self, chosen: impl Fn(&String, &Entry) -> bool) -> Effects<Event> {
         let entries = self.entries.clone();
-        let due = entries.iter().filter(|(key, entry)| entry.is_watched && chosen(key, entry));
+        let due = entries.iter().filter(|(key, entry)| {
+            entry.is_watched && entry.fetching.is_none() && chosen(key, entry)
+        });
         due.map(|(key, _)| self.fetch(key.clone())).collect()
     }
 
@@ -220,6 +225,9 @@ impl Cache {
                         (Some(body.into()), None, sent, now)
                 }
                 Err(error) => entry.error = Some(error),
+            }
+            if entry.is_invalid && entry.is_watched {
+                return self.fetch(key.to_owned());
             }
         }
         Effects::none()

@@ -167,10 +167,22 @@ fn invalidating_during_the_first_fetch_causes_one_more() {
     let mut test = Test::new();
     test.watch("page", 0);
     test.run(invalidate());
-    let (first, second) = (test.request(), test.request());
-    second.respond_json(&2);
-    first.respond_json(&1);
+    test.run(invalidate());
+    test.request().respond_json(&1);
+    assert_eq!(test.state(0), Remote::Loading(Some(1)));
+    test.request().respond_json(&2);
     assert_eq!(test.state(0), Remote::Ready(2));
+}
+
+#[test]
+fn a_second_watcher_of_a_request_leaves_the_first_its_tags() {
+    let mut test = Test::loaded(2, 1);
+    test.run(Watch::new(Http::get("/n/2")).tag("other").fresh_for(ms(5000)));
+    for tag in ["all", "other"] {
+        test.run(Invalidate(tag.into()));
+        test.request().respond_json(&2);
+    }
+    assert_eq!(test.state(2), Remote::Ready(2));
 }
 
 #[test]
