@@ -57,7 +57,7 @@ use crate::{
 /// A struct whose fields can be set by events. Derived on `Db`, it makes
 ///
 /// - an enum `DbChange`, with a variant for each field;
-/// - a [`Field`] constant for each field: `Db::FIRST_NAME`.
+/// - a [`FieldLens`] constant for each field: `Db::FIRST_NAME`.
 ///
 /// `#[fields(nested)]` on a field that is `Fields` too reaches into it, `#[fields(skip)]` leaves a
 /// field out, and `#[fields(derive(Clone, Serialize))]` on the struct is passed on to the enum.
@@ -116,20 +116,20 @@ impl<A: App, L: Lens<Whole = A, Part: Value + Clone>> Subscription<A, Nested<L, 
 }
 
 /// One field of the struct `W`, as the derive describes it.
-pub struct Field<W: Fields, P, Input = P> {
+pub struct FieldLens<W: Fields, P, Input = P> {
     name: &'static str,
     of: fn(&W) -> &P,
     set: fn(Input) -> W::Change,
 }
 
-impl<W: Fields, P, Input> Field<W, P, Input> {
+impl<W: Fields, P, Input> FieldLens<W, P, Input> {
     #[doc(hidden)]
     pub const fn new(name: &'static str, of: fn(&W) -> &P, set: fn(Input) -> W::Change) -> Self {
         Self { name, of, set }
     }
 }
 
-impl<W: Fields, P: 'static, Input: 'static> Lens for Field<W, P, Input> {
+impl<W: Fields, P: 'static, Input: 'static> Lens for FieldLens<W, P, Input> {
     type Whole = W;
     type Part = P;
     type Input = Input;
@@ -165,29 +165,29 @@ where
     }
 }
 
-impl<W: Fields, P, Input> Clone for Field<W, P, Input> {
+impl<W: Fields, P, Input> Clone for FieldLens<W, P, Input> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<W: Fields, P, Input> Copy for Field<W, P, Input> {}
+impl<W: Fields, P, Input> Copy for FieldLens<W, P, Input> {}
 
-impl<W: Fields, P, Input> PartialEq for Field<W, P, Input> {
+impl<W: Fields, P, Input> PartialEq for FieldLens<W, P, Input> {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name
     }
 }
 
-impl<W: Fields, P, Input> Eq for Field<W, P, Input> {}
+impl<W: Fields, P, Input> Eq for FieldLens<W, P, Input> {}
 
-impl<W: Fields, P, Input> Hash for Field<W, P, Input> {
+impl<W: Fields, P, Input> Hash for FieldLens<W, P, Input> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.name.hash(state);
     }
 }
 
-impl<W: Fields, P, Input> Debug for Field<W, P, Input> {
+impl<W: Fields, P, Input> Debug for FieldLens<W, P, Input> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name)
     }

@@ -55,6 +55,7 @@ pub mod url;
 mod view;
 
 #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+#[doc(hidden)]
 pub use self::event::Tape;
 pub use leptos;
 pub use uuid::Uuid;
@@ -96,6 +97,7 @@ pub mod prelude {
         Query, Reply, Store, StoreHandle, Sub, Subscription, SubscriptionWith, Table, Timestamp,
         Uuid, child, focus,
         http::{Http, HttpError},
+        interceptor::Interceptor,
         is_pending,
         storage::Stored,
         use_store,

@@ -13,6 +13,7 @@ pub fn encode(text: &str) -> impl Display {
 }
 
 /// Whether [`encode`] leaves this character as it is.
+#[doc(hidden)]
 pub fn is_unreserved(c: char) -> bool {
     c.is_ascii_alphanumeric() || matches!(c, '-' | '.' | '_' | '~')
 }

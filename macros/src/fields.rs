@@ -45,8 +45,8 @@ pub(crate) fn derive(input: &DeriveInput) -> Result<TokenStream> {
         arms.push(quote!(#change::#variant(value) => #apply));
         constants.push(quote! {
             #[doc = #constant_doc]
-            #field_vis const #constant: #module::Field<Self, #ty, #payload> =
-                #module::Field::new(#name, |whole| &whole.#ident, #change::#variant);
+            #field_vis const #constant: #module::FieldLens<Self, #ty, #payload> =
+                #module::FieldLens::new(#name, |whole| &whole.#ident, #change::#variant);
         });
     }
 

@@ -46,7 +46,7 @@ impl<T: Debug + 'static, Error: Debug + 'static> Effects<Result<T, Error>> {
 /// Runs the parts side by side, and yields all their values in order. The first failure cancels
 /// the rest, and is yielded instead. The parts are a tuple of two to four, or a `Vec`.
 pub fn all<Parts: AllOf>(parts: Parts) -> Effects<Parts::Result> {
-    parts.all()
+    parts.all(Sealed)
 }
 
 /// Runs the parts side by side, yields the first success, and cancels the rest. If all fail, it
@@ -62,19 +62,26 @@ fn swap<T, U>(result: Result<T, U>) -> Result<U, T> {
     result.map_or_else(Ok, Err)
 }
 
+use sealed::Sealed;
+
+mod sealed {
+    /// What no other crate can name, and so cannot implement a method with.
+    pub struct Sealed;
+}
+
 /// What [`all`] can wait for.
 pub trait AllOf {
     /// All the values, or the first error.
     type Result;
 
     #[doc(hidden)]
-    fn all(self) -> Effects<Self::Result>;
+    fn all(self, _: Sealed) -> Effects<Self::Result>;
 }
 
 impl<T: Debug + 'static, Error: Debug + 'static> AllOf for Vec<Effects<Result<T, Error>>> {
     type Result = Result<Vec<T>, Error>;
 
-    fn all(self) -> Effects<Self::Result> {
+    fn all(self, _: Sealed) -> Effects<Self::Result> {
         if self.is_empty() {
             return Effects::dispatch(Ok(Vec::new()));
         }
@@ -115,10 +122,10 @@ impl<A: Debug + 'static, B: Debug + 'static, Error: Debug + 'static> AllOf
 {
     type Result = Result<(A, B), Error>;
 
-    fn all(self) -> Effects<Self::Result> {
+    fn all(self, _: Sealed) -> Effects<Self::Result> {
         let halves =
             vec![self.0.map(|it| it.map(Half::First)), self.1.map(|it| it.map(Half::Second))];
-        halves.all().map(|halves| match <[_; 2]>::try_from(halves?) {
+        all(halves).map(|halves| match <[_; 2]>::try_from(halves?) {
             Ok([Half::First(a), Half::Second(b)]) => Ok((a, b)),
             _ => unreachable!("`all` keeps the order of its parts"),
         })
@@ -134,7 +141,7 @@ where
 {
     type Result = Result<(A, B, C), Error>;
 
-    fn all(self) -> Effects<Self::Result> {
+    fn all(self, _: Sealed) -> Effects<Self::Result> {
         all((all((self.0, self.1)), self.2)).map(|it| it.map(|((a, b), c)| (a, b, c)))
     }
 }
@@ -149,7 +156,7 @@ where
 {
     type Result = Result<(A, B, C, D), Error>;
 
-    fn all(self) -> Effects<Self::Result> {
+    fn all(self, _: Sealed) -> Effects<Self::Result> {
         all((all((self.0, self.1, self.2)), self.3)).map(|it| it.map(|((a, b, c), d)| (a, b, c, d)))
     }
 }

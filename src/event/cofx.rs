@@ -17,18 +17,18 @@ use crate::platform;
 /// use leptos_domino::prelude::*;
 ///
 /// #[derive(Debug)]
-/// struct Language;
+/// struct Width;
 ///
-/// impl Cofx for Language {
-///     type Value = Option<String>;
+/// impl Cofx for Width {
+///     type Value = Option<f64>;
 ///
-///     fn read(&self) -> Option<String> {
-///         window().navigator().language()
+///     fn read(&self) -> Option<f64> {
+///         window().inner_width().ok()?.as_f64()
 ///     }
 /// }
 ///
-/// let cx = Coeffects::new().with(|_: &Language| Some("sv".into()));
-/// assert_eq!(cx.get(Language).as_deref(), Some("sv"));
+/// let cx = Coeffects::new().with(|_: &Width| Some(360.0));
+/// assert_eq!(cx.get(Width), Some(360.0));
 /// ```
 pub trait Cofx: Debug + 'static {
     /// What the handler gets. It is plain data, so that a run can be recorded and replayed.

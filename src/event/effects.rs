@@ -126,6 +126,7 @@ impl<E> Effects<E> {
 
     /// Replaces each effect, with whatever waits for it, by what `change` makes of it. Their keys
     /// stay around them.
+    #[doc(hidden)]
     pub fn map_each(mut self, mut change: impl FnMut(Self) -> Self) -> Self {
         step::map_leaves(&mut self.steps, &mut |leaf| change(Self::of(leaf)).steps);
         self
@@ -134,6 +135,7 @@ impl<E> Effects<E> {
     /// These effects as they should go on after a hot reload: each that is
     /// [interrupted](Fx::interrupted) gives that output instead of running. A release build has
     /// no hot reload, and returns them unchanged.
+    #[doc(hidden)]
     pub fn resumed(self) -> Self {
         #[cfg(debug_assertions)]
         return Self::from_steps(step::resumed(self.steps));

@@ -55,6 +55,7 @@ pub struct Turn<'a, A: App> {
 
 /// Whether an event goes on towards its handler.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Flow {
     /// On to the next interceptor, and at last to the handler.
     Continue,

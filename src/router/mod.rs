@@ -64,5 +64,7 @@ pub use leptos_domino_macros::Route;
 pub use navigate::{Navigate, Navigation};
 pub use plugin::Router;
 pub use route::Route;
+#[doc(hidden)]
 pub use url_reader::UrlReader;
+#[doc(hidden)]
 pub use url_writer::UrlWriter;

@@ -57,10 +57,10 @@ use crate::Value;
     note = "add `#[derive(Clone, Debug, PartialEq, Route)]` to the enum, and `#[route(\"/path\")]` to each variant"
 )]
 pub trait Route: Value + Clone + Debug {
-    /// Reads the route from what is left of a URL.
+    #[doc(hidden)]
     fn read(url: UrlReader<'_>) -> Option<Self>;
 
-    /// Adds the route to a URL.
+    #[doc(hidden)]
     fn write(&self, url: &mut UrlWriter);
 
     /// The route of a path with its query. It is `None` only without a not-found variant.

@@ -4,8 +4,7 @@ use percent_encoding::percent_decode_str;
 
 use super::{Route, url_writer::MARK};
 
-/// What is left of a URL while a [`Route`] is read from it. Only a `Route` that is not derived
-/// needs this.
+/// What is left of a URL while a [`Route`] is read from it. The derive calls it.
 #[derive(Clone, Copy, Debug)]
 pub struct UrlReader<'a> {
     path: &'a str,

@@ -7,7 +7,7 @@ use crate::url::{encode, is_unreserved};
 /// written after this mark. Text that really starts with it is percent-encoded.
 pub(super) const MARK: char = '!';
 
-/// A URL while a [`Route`] is written to it. Only a `Route` that is not derived needs this.
+/// A URL while a [`Route`] is written to it. The derive calls it.
 #[derive(Debug)]
 pub struct UrlWriter {
     path: String,

@@ -27,6 +27,7 @@ type NewWatch<E> = Box<dyn FnOnce(&Scope) -> Watch<E>>;
 
 /// What changed a subscription, as [`Builder::on_change`] is told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Change {
     /// The app's own doing.
     Event,
@@ -37,6 +38,11 @@ pub enum Change {
 /// A bundle of interceptors, interpreters, coeffects and hooks, added with [`Builder::with`].
 ///
 /// A function from builder to builder is a plugin too.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a plugin for the db `{A}`",
+    note = "`Devtools` and `Recorder` need `#[derive(Clone, Serialize, Deserialize)]` on the db, and `#[derive(Serialize, Deserialize)]` on its events",
+    note = "any other plugin must be made for this db and its events; an interceptor goes into `.intercept(…)`"
+)]
 pub trait Plugin<A: App> {
     /// Registers the plugin's parts.
     fn install(self, builder: Builder<A>) -> Builder<A>;
@@ -264,6 +270,7 @@ impl<A: App> Builder<A> {
 
     /// Lets `tape` see and supply the values of all coeffects.
     #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+    #[doc(hidden)]
     pub fn tape_cofx(mut self, tape: Rc<dyn crate::Tape>) -> Self {
         self.cx.tapes.push(tape);
         self

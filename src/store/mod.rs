@@ -117,6 +117,7 @@ impl<A: App> Store<A> {
 
     /// Tells `trace` the name of each subscription that runs, and how many milliseconds it took.
     /// Only a debug build does.
+    #[doc(hidden)]
     pub fn trace_subscriptions(&self, trace: impl Fn(&'static str, f64) + 'static) {
         self.0.graph.trace.replace(Some(Box::new(trace)));
     }

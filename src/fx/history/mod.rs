@@ -68,6 +68,7 @@ impl UrlChange {
 
 /// What changed the address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Cause {
     /// The page was loaded.
     Load,
