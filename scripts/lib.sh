@@ -6,7 +6,9 @@ WASM_PACK_VERSION=0.15.1
 BINARYEN_VERSION=132
 WASM=wasm32-unknown-unknown
 
+unset CDPATH
 caller_dir=$PWD
+caller_path=$PATH
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/domino
 cargo_bin=${CARGO_HOME:-$HOME/.cargo}/bin
@@ -136,6 +138,8 @@ need_browser() {
 
 need_node_modules() {
   has npm || system_packages "Node.js" "a minute" "on macOS, run \`brew install node\`" nodejs npm
+  [ "$(node -p 'parseInt(process.versions.node)')" -ge 20 ] ||
+    die "Playwright needs Node.js 20 or later, and this is $(node -v): see https://nodejs.org"
   [ node_modules/.package-lock.json -nt package-lock.json ] && return
   say "Installing Playwright and the other test packages with npm (under a minute)"
   npm ci --silent --ignore-scripts >&2

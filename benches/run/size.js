@@ -12,9 +12,9 @@ function kilobytes(name) {
 }
 
 export async function size() {
-  const [rows, leptos, todomvc] = ["rows", "rows-leptos", "todomvc"].map(kilobytes);
+  const [rows, leptos, todomvc, conduit] = ["rows", "rows-leptos", "todomvc", "conduit"].map(kilobytes);
   print(
     ["bundle", "Brotli, kB"],
-    [["rows", rows], ["rows-leptos", leptos], ["the difference", rows - leptos], ["todomvc", todomvc]],
+    [["rows", rows], ["rows-leptos", leptos], ["the difference", rows - leptos], ["todomvc", todomvc], ["conduit", conduit]],
   );
 }

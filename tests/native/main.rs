@@ -10,6 +10,7 @@ mod graph_property;
 mod http;
 mod interceptors;
 mod keys;
+mod mistakes;
 mod persist;
 mod queue;
 mod recorder;
