@@ -6,6 +6,8 @@ use web_sys::{MessageChannel, MessagePort};
 
 use super::Host;
 
+type Job = Rc<dyn Fn()>;
+
 #[wasm_bindgen]
 extern "C" {
     #[wasm_bindgen(js_name = queueMicrotask)]
@@ -22,7 +24,7 @@ pub(super) struct BrowserHost {
 
 /// One JavaScript function that runs the next job, so that scheduling allocates nothing.
 struct Jobs {
-    queue: Rc<RefCell<VecDeque<Rc<dyn Fn()>>>>,
+    queue: Rc<RefCell<VecDeque<Job>>>,
     run_next: Function,
 }
 
