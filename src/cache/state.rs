@@ -147,8 +147,6 @@ impl Cache {
             pages.max_by_key(|(_, entry)| entry.last_watched).map(|(key, _)| key.clone());
         let old = self.entries.get(&key).cloned().unwrap_or_else(|| self.blank(query.clone()));
         let query = if old.is_watched { query.joined(&old.query) } else { query };
-        let is_due =
-            old.fetching.is_none() && Entry { query: query.clone(), ..old.clone() }.is_stale(now);
         let poll = query
             .poll
             .filter(|period| !old.is_watched || old.query.poll != Some(*period))
@@ -156,10 +154,9 @@ impl Cache {
                 let polled = key.clone();
                 Effects::every(period, move || Event::Poll(polled.clone())).latest(("poll", &key))
             });
-        self.entries.push(
-            key.clone(),
-            Entry { query, stand_in, last_watched: self.clock, is_watched: true, ..old },
-        );
+        let entry = Entry { query, stand_in, last_watched: self.clock, is_watched: true, ..old };
+        let is_due = entry.fetching.is_none() && entry.is_stale(now);
+        self.entries.push(key.clone(), entry);
         Effects::cancel(("collect", &key)).and(poll).and(is_due.then(|| self.fetch(key)))
     }
 
