@@ -130,6 +130,23 @@ where
         let [starting, checking, stopping] = [(); 3].map(|()| running.clone());
         let (first, loaded_part) = (part.clone(), part.clone());
         let key = format!("domino.persist.{}", target.key());
+        #[cfg(feature = "simulator")]
+        let builder = {
+            let (mut builder, running, part) = (builder, running.clone(), part.clone());
+            let shared = crate::testing::simulator::SharedPart::<A> {
+                name: target.key().to_owned(),
+                is_in_step: Box::new(move || {
+                    running.get().is_some_and(|it| it.trouble.borrow().is_none())
+                }),
+                difference: Box::new(move |a, b| {
+                    let parts = [a.eval(part.clone()), b.eval(part.clone())];
+                    let json = |part: T| serde_json::to_string(&part).unwrap_or_default();
+                    (parts[0] != parts[1]).then(|| parts.map(json))
+                }),
+            };
+            builder.extensions.extend(target.is_shared().then(|| Box::new(shared) as _));
+            builder
+        };
         builder
             .run_in_tests::<Save<T>>()
             .on_start(move |db, cx| {

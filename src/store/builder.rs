@@ -68,6 +68,8 @@ pub struct Builder<A: App> {
     pub(super) on_started: Vec<StartedHook<A>>,
     pub(super) on_stop: Vec<StopHook<A>>,
     pub(super) on_error: ErrorSink<A::Event>,
+    #[cfg(feature = "simulator")]
+    has_own_sink: bool,
     /// What the layers above keep with the store.
     pub(crate) extensions: Vec<Box<dyn Any>>,
 }
@@ -86,6 +88,8 @@ impl<A: App> Builder<A> {
             on_started: Vec::new(),
             on_stop: Vec::new(),
             extensions: Vec::new(),
+            #[cfg(feature = "simulator")]
+            has_own_sink: false,
             on_error: Box::new(|error| {
                 error.log();
                 Effects::none()
@@ -225,6 +229,10 @@ impl<A: App> Builder<A> {
         sink: impl Fn(&StoreError) -> R + 'static,
     ) -> Self {
         self.on_error = Box::new(move |error| sink(error).into());
+        #[cfg(feature = "simulator")]
+        {
+            self.has_own_sink = true;
+        }
         self
     }
 
@@ -256,6 +264,12 @@ impl<A: App> Builder<A> {
         self.cx = self.cx.or(cx);
         self.interpreters.fallback = Some(Box::new(fallback));
         self
+    }
+
+    /// Silences the default sink.
+    #[cfg(feature = "simulator")]
+    pub(crate) fn without_console(self) -> Self {
+        if self.has_own_sink { self } else { self.on_error(|_| ()) }
     }
 
     /// Shows each error to `observe` as well as to the sink.

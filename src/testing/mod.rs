@@ -43,6 +43,9 @@ mod clock;
 mod expected;
 mod fake_storage;
 mod mounted;
+mod random;
+#[cfg(feature = "simulator")]
+pub mod simulator;
 mod test_store;
 
 pub use expected::Expected;

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use super::{Expected, clock::Clock};
+use super::{Expected, clock::Clock, random::SplitMix};
 use crate::{
     App, Builder, Coeffects, Fx, Host, ManualHost, NewUuid, Now, Random, Store, StoreError,
     Subscription, Timestamp, Uuid,
@@ -73,16 +73,10 @@ impl World {
     }
 
     fn coeffects(self: &Rc<Self>) -> Coeffects {
-        let (world, seed, ids) = (self.clone(), Cell::new(0_u64), Cell::new(0));
+        let (world, random, ids) = (self.clone(), SplitMix::new(0), Cell::new(0));
         Coeffects::new()
             .with(move |_: &Now| world.clock.now())
-            .with(move |_: &Random| {
-                // SplitMix64
-                seed.update(|seed| seed.wrapping_add(0x9e37_79b9_7f4a_7c15));
-                let bits = (seed.get() ^ (seed.get() >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-                let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-                bits ^ (bits >> 31)
-            })
+            .with(move |_: &Random| random.next())
             .with(move |_: &NewUuid| {
                 ids.update(|id| id + 1);
                 Uuid::from_u128(ids.get())
@@ -111,7 +105,7 @@ impl World {
 }
 
 /// Its clock stands still, so that how the queue is sliced never depends on the machine.
-struct TestHost(ManualHost);
+pub(super) struct TestHost(pub(super) ManualHost);
 
 impl Host for TestHost {
     fn soon(&self, job: Rc<dyn Fn()>) {

@@ -76,6 +76,15 @@ impl MemoryHistory {
         listeners.iter().for_each(|listener| listener.send(self.change(cause)));
     }
 
+    #[cfg(feature = "simulator")]
+    pub(crate) fn can_go(&self, delta: i32) -> bool {
+        let session = self.0.borrow();
+        session
+            .index
+            .checked_add_signed(delta as isize)
+            .is_some_and(|it| it < session.entries.len())
+    }
+
     fn change(&self, cause: Cause) -> UrlChange {
         UrlChange::new(self.url(), cause, self.0.borrow().index as i32)
     }

@@ -243,6 +243,11 @@ impl Http {
         self.body.as_ref().map_err(|why| HttpError::Invalid(why.clone()))
     }
 
+    #[cfg(feature = "simulator")]
+    pub(crate) fn has_retry(&self) -> bool {
+        self.retry.is_some()
+    }
+
     /// How long each attempt may take.
     pub fn time_limit(&self) -> Duration {
         self.timeout.unwrap_or(DEFAULT_TIMEOUT)

@@ -1,0 +1,122 @@
+//! All that is outside the stores, and the interpreters through which a page reaches it.
+
+use std::{
+    any::Any,
+    cell::{Cell, RefCell},
+    rc::Rc,
+};
+
+use super::{network::Request, storage::Storage};
+use crate::{
+    Coeffects, ManualHost, NewUuid, Now, Random, StoreError,
+    event::{AnyFx, LocalFuture, ReplySink},
+    history::MemoryHistory,
+    http::{Http, Response},
+    page::{ConfirmUnload, PageEvent, PageEvents},
+    storage::{StorageChanges, StorageWrite, Stored},
+    testing::{clock::Clock, random::SplitMix},
+};
+
+/// More events than this, with nothing from outside in between, do not end.
+const MOST_EVENTS: usize = 20_000;
+
+#[derive(Default)]
+pub(super) struct Outside {
+    pub(super) clock: Clock,
+    pub(super) storage: RefCell<Storage>,
+    pub(super) requests: RefCell<Vec<Request>>,
+    #[cfg(feature = "remote")]
+    pub(super) connections: RefCell<Vec<super::sockets::Connection>>,
+    /// The tab whose code ran last, which is the one to blame for a panic.
+    pub(super) active_tab: Cell<usize>,
+    pub(super) events_in_a_row: Cell<usize>,
+    pub(super) errors: RefCell<Vec<(usize, StoreError)>>,
+}
+
+/// One load of the app in a tab.
+pub(super) struct Page {
+    pub(super) tab: usize,
+    pub(super) host: ManualHost,
+    pub(super) history: MemoryHistory,
+    pub(super) outside: Rc<Outside>,
+    random: SplitMix,
+    listeners: RefCell<Vec<Rc<dyn ReplySink>>>,
+    /// A page that is unloaded runs no `on_stop` hook, while a store that is dropped does.
+    pub(super) is_unloaded: Cell<bool>,
+}
+
+impl Page {
+    pub(super) fn new(tab: usize, history: MemoryHistory, outside: Rc<Outside>, seed: u64) -> Self {
+        let (host, listeners, is_unloaded) = Default::default();
+        Self { tab, host, history, outside, random: SplitMix::new(seed), listeners, is_unloaded }
+    }
+
+    pub(super) fn tell(&self, event: PageEvent) {
+        let listeners = self.listeners.borrow().clone();
+        listeners.iter().for_each(|listener| listener.send(Box::new(event)));
+    }
+
+    pub(super) fn count_event(&self, event: &dyn std::fmt::Debug) {
+        self.outside.active_tab.set(self.tab);
+        self.outside.events_in_a_row.update(|count| count + 1);
+        let count = self.outside.events_in_a_row.get();
+        assert!(count < MOST_EVENTS, "the events do not end; the last was {event:?}");
+    }
+
+    pub(super) fn coeffects(self: &Rc<Self>) -> Coeffects {
+        let (clock, random, ids, storage) =
+            (self.clone(), self.clone(), self.clone(), self.clone());
+        Coeffects::new()
+            .with(move |_: &Now| clock.outside.clock.now())
+            .with(move |_: &Random| random.random.next())
+            .with(move |_: &NewUuid| {
+                let bits = u128::from(ids.random.next()) << 64 | u128::from(ids.random.next());
+                uuid::Builder::from_random_bytes(bits.to_le_bytes()).into_uuid()
+            })
+            .with(move |target: &Stored| storage.outside.storage.borrow().read(storage.tab, target))
+    }
+
+    /// An effect that the world does not know runs its own interpreter.
+    pub(super) fn perform(&self, fx: Box<dyn AnyFx>, sink: Rc<dyn ReplySink>) -> LocalFuture {
+        if (&*fx as &dyn Any).is::<ConfirmUnload>() {
+            return Box::pin(std::future::pending());
+        }
+        let unknown = (!self.is_unloaded.get() && !self.take(&*fx, &sink)).then_some(fx);
+        match unknown.and_then(|fx| self.outside.clock.take(fx, &sink)) {
+            Some(fx) => fx.start(sink),
+            None => Box::pin(async {}),
+        }
+    }
+
+    fn take(&self, fx: &dyn Any, sink: &Rc<dyn ReplySink>) -> bool {
+        let Self { tab, outside, .. } = self;
+        #[cfg(feature = "remote")]
+        if let Some(crate::remote::Socket(url)) = fx.downcast_ref() {
+            let id = self.random.next() >> 11;
+            let opened = super::sockets::Connection::open(*tab, id, url.clone(), sink.clone());
+            outside.connections.borrow_mut().push(opened);
+            return true;
+        }
+        // A request with retries performs each attempt as a request of its own.
+        if let Some(http) = fx.downcast_ref::<Http>().filter(|http| !http.has_retry()) {
+            match http.body() {
+                Ok(_) => outside.requests.borrow_mut().push(Request::new(
+                    *tab,
+                    http.clone(),
+                    sink.clone(),
+                )),
+                Err(error) => sink.send(Box::new(Err::<Response, _>(error))),
+            }
+        } else if let Some(write) = fx.downcast_ref::<StorageWrite>() {
+            let result = outside.storage.borrow_mut().write(*tab, write);
+            sink.send(Box::new(result));
+        } else if let Some(changes) = fx.downcast_ref::<StorageChanges>() {
+            outside.storage.borrow_mut().listen(*tab, changes.target().clone(), sink.clone());
+        } else if fx.is::<PageEvents>() {
+            self.listeners.borrow_mut().push(sink.clone());
+        } else {
+            return false;
+        }
+        true
+    }
+}

@@ -1,0 +1,112 @@
+//! One release of an app, and its store in a page, with the app's types erased.
+
+use std::{any::Any, rc::Rc};
+
+use serde::Serialize;
+
+use super::{Dice, claims, outside::Page};
+use crate::{
+    App, Builder, Store,
+    interceptor::{Flow, Interceptor, Turn},
+    testing::test_store::TestHost,
+};
+
+pub(super) type Actions<A> = Box<dyn Fn(&A, &mut Dice) -> Vec<<A as App>::Event>>;
+/// It sees the db and the server's state.
+pub(super) type Rule<A> = (&'static str, Box<dyn Fn(&A, &dyn Any) -> bool>);
+/// Adds to the builder for the tab with this index.
+pub(super) type Addition<'a> = &'a dyn Fn(usize, Box<dyn Any>) -> Box<dyn Any>;
+
+pub(super) struct Release<A: App> {
+    pub(super) store: Box<dyn Fn() -> Builder<A>>,
+    pub(super) actions: Actions<A>,
+    pub(super) always: Vec<Rule<A>>,
+    pub(super) at_rest: Vec<Rule<A>>,
+}
+
+/// A part of the db that all tabs share, as its plugin leaves it with the store.
+#[cfg_attr(not(feature = "persist"), allow(dead_code, reason = "only `Persist` makes one"))]
+pub(crate) struct SharedPart<A> {
+    pub(crate) name: String,
+    /// False while the tab has said that it cannot keep in step.
+    pub(crate) is_in_step: Box<dyn Fn() -> bool>,
+    /// The part of each of the two dbs, if they differ.
+    pub(crate) difference: Box<dyn Fn(&A, &A) -> Option<[String; 2]>>,
+}
+
+pub(super) trait AnyRelease {
+    fn open<'a>(&'a self, page: &Rc<Page>, add: Addition<'_>) -> Box<dyn Running + 'a>;
+}
+
+pub(super) trait Running {
+    /// Dispatches what a user does next, and names it.
+    fn act(&self, dice: &mut Dice) -> Vec<String>;
+    fn broken_rule(&self, is_at_rest: bool, server: &dyn Any) -> Option<&'static str>;
+    fn claims(&self) -> Result<Vec<String>, String>;
+    fn store(&self) -> &dyn Any;
+    /// The name of a shared part that the store of another tab of this release has otherwise.
+    fn disagreement(&self, other: &dyn Any) -> Option<(String, [String; 2])>;
+}
+
+struct Counter(Rc<Page>);
+
+impl<A: App> Interceptor<A> for Counter {
+    fn before(&mut self, event: &A::Event, _: &mut Turn<'_, A>) -> Flow {
+        self.0.count_event(event);
+        Flow::Continue
+    }
+}
+
+impl<A: App + Serialize> AnyRelease for Release<A> {
+    fn open<'a>(&'a self, page: &Rc<Page>, add: Addition<'_>) -> Box<dyn Running + 'a> {
+        let builder = add(page.tab, Box::new((self.store)())).downcast::<Builder<A>>();
+        let (errors, effects) = (page.clone(), page.clone());
+        let store = builder
+            .expect("an addition keeps the builder's type")
+            .host(TestHost(page.host.clone()))
+            .with(page.history.clone())
+            .intercept_first(Counter(page.clone()))
+            .without_console()
+            .tap_errors(move |it| errors.outside.errors.borrow_mut().push((errors.tab, it.clone())))
+            .or_else(page.coeffects(), move |fx, sink| effects.perform(fx, sink))
+            .start();
+        Box::new(Opened { release: self, store })
+    }
+}
+
+struct Opened<'a, A: App> {
+    release: &'a Release<A>,
+    store: Store<A>,
+}
+
+impl<A: App + Serialize> Running for Opened<'_, A> {
+    fn act(&self, dice: &mut Dice) -> Vec<String> {
+        let events = (self.release.actions)(&self.store.db(), dice);
+        let names = events.iter().map(|event| format!("{event:?}")).collect();
+        events.into_iter().for_each(|event| self.store.dispatch(event));
+        names
+    }
+
+    fn broken_rule(&self, is_at_rest: bool, server: &dyn Any) -> Option<&'static str> {
+        let rules = if is_at_rest { &self.release.at_rest } else { &self.release.always };
+        rules.iter().find(|(_, holds)| !holds(&self.store.db(), server)).map(|(name, _)| *name)
+    }
+
+    fn claims(&self) -> Result<Vec<String>, String> {
+        let db = serde_json::to_value(&*self.store.db()).map_err(|error| error.to_string())?;
+        Ok(claims::of(&db))
+    }
+
+    fn store(&self) -> &dyn Any {
+        &self.store
+    }
+
+    fn disagreement(&self, other: &dyn Any) -> Option<(String, [String; 2])> {
+        let other: &Store<A> = other.downcast_ref()?;
+        let pairs =
+            self.store.extensions::<SharedPart<A>>().zip(other.extensions::<SharedPart<A>>());
+        pairs.filter(|(own, theirs)| (own.is_in_step)() && (theirs.is_in_step)()).find_map(
+            |(own, _)| Some((own.name.clone(), (own.difference)(&self.store.db(), &other.db())?)),
+        )
+    }
+}
