@@ -17,7 +17,7 @@ const EARLIER_EVENTS: usize = 10;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CrashReport {
-    /// The panic's message. It is not redacted.
+    /// The panic's message, [redacted](super::Recorder::redact) like the rest.
     pub message: String,
     /// Its file, line and column.
     pub place: String,
@@ -29,17 +29,26 @@ pub struct CrashReport {
     pub recording: String,
 }
 
+pub(super) fn message_of(panic: &PanicHookInfo<'_>) -> String {
+    let payload = panic.payload();
+    let message = payload
+        .downcast_ref::<&str>()
+        .copied()
+        .or(payload.downcast_ref::<String>().map(String::as_str));
+    message.unwrap_or("a panic without a message").to_owned()
+}
+
 impl CrashReport {
-    pub(super) fn new(panic: &PanicHookInfo<'_>, file: &File, is_in_handler: bool) -> Self {
-        let payload = panic.payload();
-        let message = payload
-            .downcast_ref::<&str>()
-            .copied()
-            .or(payload.downcast_ref::<String>().map(String::as_str));
+    pub(super) fn new(
+        panic: &PanicHookInfo<'_>,
+        message: String,
+        file: &File,
+        is_in_handler: bool,
+    ) -> Self {
         let mut events = file.events.iter().rev().map(|recorded| recorded.event.to_string());
         let event = is_in_handler.then(|| events.next()).flatten();
         Self {
-            message: message.unwrap_or("a panic without a message").to_owned(),
+            message,
             place: panic.location().map(ToString::to_string).unwrap_or_default(),
             event,
             earlier: events.take(EARLIER_EVENTS).rev().collect(),

@@ -2,12 +2,10 @@
 
 use std::{collections::VecDeque, rc::Rc};
 
-use serde_json::json;
-
 use super::{
     Recordable,
     file::{File, Recorded, fingerprint, to_value},
-    redact::Secrets,
+    redact::{Finder, Hider, Memory, Names, Node},
 };
 
 pub(crate) struct Log<A> {
@@ -17,6 +15,7 @@ pub(crate) struct Log<A> {
     pub(crate) current: Option<Recorded>,
     pub(crate) last_id: u64,
     pub(super) bytes: usize,
+    pub(super) secrets: Memory,
 }
 
 #[derive(Clone)]
@@ -44,7 +43,8 @@ pub(super) struct Limit {
 
 impl<A: Recordable> Log<A> {
     pub(crate) fn new(start: Rc<A>) -> Self {
-        Self { start, entries: VecDeque::new(), current: None, last_id: 0, bytes: 0 }
+        let (entries, secrets) = (VecDeque::new(), Memory::default());
+        Self { start, entries, current: None, last_id: 0, bytes: 0, secrets }
     }
 
     /// The db after so many of the entries.
@@ -64,7 +64,8 @@ impl<A: Recordable> Log<A> {
     /// Ids go on counting, so that an effect from before does not pass for a later event's.
     #[cfg(feature = "devtools")]
     pub(crate) fn restart(&mut self, start: Rc<A>) {
-        *self = Self { last_id: self.last_id, ..Self::new(start) };
+        let secrets = std::mem::take(&mut self.secrets);
+        *self = Self { last_id: self.last_id, secrets, ..Self::new(start) };
     }
 
     pub(crate) fn add(&mut self, recorded: Recorded, label: String, after: A) -> &mut Entry<A> {
@@ -98,38 +99,53 @@ impl<A: Recordable> Log<A> {
         }
     }
 
-    /// Without fingerprints it is quick, since only the start is serialised.
+    /// Without fingerprints and secrets it is quick, since only the start is serialised.
     pub(crate) fn to_file(&self, secret_names: &[&str], with_fingerprints: bool) -> File {
-        let entries = || self.entries.iter().filter(|entry| !entry.is_off);
-        let mut file =
-            File::new(to_value(&*self.start), entries().map(|it| (*it.recorded).clone()).collect());
-        file.events.extend(self.current.clone());
+        self.to_file_beside(&mut String::new(), secret_names, with_fingerprints)
+    }
 
-        let mut secrets = Secrets::default();
-        if !secret_names.is_empty() {
-            let dbs = entries().map(|entry| to_value(&*entry.after));
-            let events = file.events.iter().map(|it| it.event.clone());
-            let coeffects = file
-                .events
-                .iter()
-                .flat_map(|it| &it.coeffects)
-                .map(|(name, value)| json!({ name: value }));
-            dbs.chain(events)
-                .chain(coeffects)
-                .chain([file.start.clone()])
-                .for_each(|it| secrets.collect(&it, secret_names, false));
-        }
-        secrets.hide(&mut file.start);
-        for recorded in &mut file.events {
-            secrets.hide(&mut recorded.event);
-            recorded.coeffects.iter_mut().for_each(|(_, value)| secrets.hide(value));
+    /// Also hides the secrets in a `message` that goes with the file, under the same stand-ins.
+    pub(super) fn to_file_beside(
+        &self,
+        message: &mut String,
+        secret_names: &[&str],
+        with_fingerprints: bool,
+    ) -> File {
+        let entries = || self.entries.iter().filter(|entry| !entry.is_off);
+        let events = entries().map(|it| (*it.recorded).clone()).chain(self.current.clone());
+        let mut file = File::new(to_value(&*self.start), events.collect());
+
+        let mut hider =
+            (!secret_names.is_empty()).then(|| self.hider(Names(secret_names), message));
+        if let Some(hider) = &mut hider {
+            file.start = hider.hide(Node::of(&*self.start));
+            for Recorded { event, coeffects, db } in &mut file.events {
+                (*event, *db) = (hider.hide(Node::of_json::<A::Event>(event)), None);
+                coeffects.iter_mut().for_each(|(name, value)| hider.hide_coeffect(name, value));
+            }
+            hider.hide_text(message);
         }
         for (recorded, entry) in file.events.iter_mut().zip(entries()).filter(|_| with_fingerprints)
         {
-            let mut db = to_value(&*entry.after);
-            secrets.hide(&mut db);
-            recorded.db = Some(fingerprint(db));
+            let db = match &mut hider {
+                Some(hider) => hider.expected_db(Node::of(&*entry.after)),
+                None => Some(to_value(&*entry.after)),
+            };
+            recorded.db = db.map(fingerprint);
         }
         file
+    }
+
+    fn hider<'a>(&self, names: Names<'a>, message: &str) -> Hider<'a> {
+        let mut finder = Finder::new(names);
+        self.entries.iter().for_each(|entry| finder.look_in(Node::of(&*entry.after)));
+        for recorded in self.entries.iter().map(|entry| &*entry.recorded).chain(&self.current) {
+            finder.look_in(Node::of_json::<A::Event>(&recorded.event));
+            recorded.coeffects.iter().for_each(|(name, it)| finder.look_in_coeffect(name, it));
+        }
+        finder.look_in(Node::of(&*self.start));
+        finder.look_in_text(message);
+        self.secrets.tell(&mut finder);
+        Hider::new(finder)
     }
 }

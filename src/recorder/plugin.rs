@@ -12,6 +12,7 @@ use super::{
     crash::{self, Witness},
     file::{File, Recorded, to_value},
     log::{Limit, Log},
+    redact::{Finder, Memory, Names, Node, SharedNames},
     replay::Player,
 };
 use crate::{
@@ -33,7 +34,9 @@ pub(crate) struct Shared<A> {
     pub(crate) log: RefCell<Option<Log<A>>>,
     pub(crate) player: Rc<Player>,
     limit: Cell<Limit>,
-    secret_names: RefCell<Vec<&'static str>>,
+    secret_names: RefCell<SharedNames>,
+    /// What the store read as it started, before there was a log.
+    early_secrets: RefCell<Memory>,
     on_crash: RefCell<Vec<CrashHook>>,
 }
 
@@ -45,6 +48,7 @@ impl<A: Recordable> Recorder<A> {
             player: Rc::default(),
             limit: Cell::new(Limit { events: 500, bytes: 4 << 20 }),
             secret_names: RefCell::default(),
+            early_secrets: RefCell::default(),
             on_crash: RefCell::default(),
         }))
     }
@@ -56,11 +60,15 @@ impl<A: Recordable> Recorder<A> {
         self
     }
 
-    /// Keeps secrets out of exports and crash reports: each string under a field, variant or
-    /// coeffect whose name contains `name`, in any case, is replaced wherever it occurs.
+    /// Keeps secrets out of exports and crash reports: each text or number under a name that
+    /// contains `name`, in any case, is replaced wherever it occurs. The name may be that of a
+    /// field, variant, coeffect, header or parameter, also in JSON inside a text.
+    ///
+    /// It holds for all recorders of the store, and so for the debugger's too. The manual's page on
+    /// the developer tools lists what cannot be found.
     #[must_use]
     pub fn redact(self, name: &'static str) -> Self {
-        self.0.secret_names.borrow_mut().push(name);
+        self.0.secret_names.borrow().add(name);
         self
     }
 
@@ -74,18 +82,29 @@ impl<A: Recordable> Recorder<A> {
 
     /// The recording, as the text of a JSON file.
     pub fn export(&self) -> String {
-        self.0.file().to_text()
+        let names = self.0.secret_names();
+        self.0.read_log(|log| log.to_file(&names, true)).unwrap_or_else(no_recording).to_text()
     }
 }
 
+fn no_recording() -> File {
+    File::new(Value::Null, Vec::new())
+}
+
 impl<A: Recordable> Shared<A> {
-    fn file(&self) -> File {
-        let log = self.log.try_borrow().ok();
-        let file = log
-            .as_ref()
-            .and_then(|log| log.as_ref())
-            .map(|log| log.to_file(&self.secret_names.borrow(), true));
-        file.unwrap_or_else(|| File::new(Value::Null, Vec::new()))
+    pub(crate) fn secret_names(&self) -> Vec<&'static str> {
+        self.secret_names.borrow().to_vec()
+    }
+
+    fn note_secrets(&self, look: impl Fn(&mut Finder<'_>)) {
+        let names = self.secret_names();
+        if self.with_log(|log| log.secrets.note(Names(&names), &look)).is_none() {
+            self.early_secrets.borrow_mut().note(Names(&names), look);
+        }
+    }
+
+    fn read_log<R>(&self, look: impl FnOnce(&Log<A>) -> R) -> Option<R> {
+        self.log.try_borrow().ok()?.as_ref().map(look)
     }
 
     pub(crate) fn with_log<R>(&self, change: impl FnOnce(&mut Log<A>) -> R) -> Option<R> {
@@ -99,6 +118,7 @@ impl<A: Recordable> Tape for Shared<A> {
     }
 
     fn record(&self, cofx: &str, value: &Value) {
+        self.note_secrets(|finder| finder.look_in_coeffect(cofx, value));
         self.with_log(|log| {
             log.current.as_mut().map(|it| it.coeffects.push((cofx.to_owned(), value.clone())))
         });
@@ -108,7 +128,13 @@ impl<A: Recordable> Tape for Shared<A> {
 impl<A: Recordable> Witness for Shared<A> {
     fn on_panic(&self, panic: &PanicHookInfo<'_>) {
         let is_in_handler = self.with_log(|log| log.current.is_some()).unwrap_or(false);
-        let report = CrashReport::new(panic, &self.file(), is_in_handler);
+        let (names, mut message) = (self.secret_names(), crash::message_of(panic));
+        let file = self.read_log(|log| log.to_file_beside(&mut message, &names, true));
+        if file.is_none() && !names.is_empty() {
+            message = "a panic while recording, whose message may hold a secret".to_owned();
+        }
+        let file = file.unwrap_or_else(no_recording);
+        let report = CrashReport::new(panic, message, &file, is_in_handler);
         self.on_crash.borrow().iter().for_each(|hook| hook(&report));
     }
 }
@@ -118,6 +144,7 @@ impl<A: Recordable> Interceptor<A> for Recorder<A> {
         if !turn.is_simulated {
             let recorded = Recorded { event: to_value(event), coeffects: Vec::new(), db: None };
             self.0.with_log(|log| log.current = Some(recorded));
+            self.0.note_secrets(|finder| finder.look_in(Node::of(event)));
         }
         Flow::Continue
     }
@@ -126,6 +153,7 @@ impl<A: Recordable> Interceptor<A> for Recorder<A> {
         self.0.with_log(|log| {
             if let Some(recorded) = log.current.take() {
                 log.add(recorded, turn.event.to_string(), turn.db.clone());
+                log.secrets.note_db(Names(&self.0.secret_names()), turn.db);
                 log.trim(self.0.limit.get());
             }
         });
@@ -133,14 +161,18 @@ impl<A: Recordable> Interceptor<A> for Recorder<A> {
 }
 
 impl<A: Recordable> Plugin<A> for Recorder<A> {
-    fn install(self, builder: Builder<A>) -> Builder<A> {
+    fn install(self, mut builder: Builder<A>) -> Builder<A> {
         let shared = self.0.clone();
+        shared.secret_names.borrow_mut().join(&mut builder);
         builder
             .tape_cofx(shared.player.clone())
             .tape_cofx(shared.clone())
             .intercept_first(self)
             .on_started(move |store| {
-                shared.log.replace(Some(Log::new(Rc::new(store.db().clone()))));
+                let mut log = Log::new(Rc::new(store.db().clone()));
+                log.secrets = shared.early_secrets.take();
+                log.secrets.note_db(Names(&shared.secret_names()), &*log.start);
+                shared.log.replace(Some(log));
                 if !shared.on_crash.borrow().is_empty() {
                     crash::enlist(&shared);
                 }

@@ -14,6 +14,7 @@ mod mistakes;
 mod persist;
 mod queue;
 mod recorder;
+mod redact;
 mod released;
 mod remote;
 mod route;
