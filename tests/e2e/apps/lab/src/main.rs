@@ -1,6 +1,6 @@
 //! The app that the Playwright tests of the developer tools drive.
 
-use leptos_domino::{devtools::Devtools, http::Remote, prelude::*};
+use leptos_domino::{devtools::Devtools, http::Remote, prelude::*, recorder::Recorder};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -29,6 +29,7 @@ enum Event {
     Fill,
     Explode,
     Curse,
+    SignIn { password: String },
 }
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -62,6 +63,10 @@ impl App for Db {
             Event::Fill => self.rows = (0..10_000).map(|id| (id, format!("row {id}"))).collect(),
             Event::Explode => panic!("the handler <b>exploded</b>"),
             Event::Curse => self.is_cursed = true,
+            Event::SignIn { password } => {
+                assert!(password.len() > 8, "{password} is too short");
+                self.rows.push(0, password);
+            }
         }
         Effects::none()
     }
@@ -73,7 +78,14 @@ fn count(db: &Db) -> u32 {
 }
 
 fn main() {
-    Store::builder(Db::default()).with(Devtools::new().history(20)).mount(|| {
+    let (builder, tools) = (Store::builder(Db::default()), Devtools::new().history(20));
+    let recorder = Recorder::new().redact("password");
+    let builder = match window().location().search().as_deref() {
+        Ok("?recorder-first") => builder.with(recorder).with(tools),
+        Ok("?recorder-last") => builder.with(tools).with(recorder),
+        _ => builder.with(tools),
+    };
+    builder.mount(|| {
         let store = use_store::<Db>();
         view! {
             <h1>{store.subscribe(count)}</h1>
