@@ -67,7 +67,10 @@ pub use self::{
         Timestamp, interceptor,
     },
     fx::{Async, history, http, page, storage, time},
-    store::{Builder, Change, Host, ManualHost, Plugin, Store, StoreError, WeakStore},
+    store::{
+        Builder, Change, Dispatcher, Host, ManualHost, Plugin, Replacement, Store, StoreError,
+        WeakStore,
+    },
     subscription::{
         Eval, Listener, Query, Reader, Select, Subscription, SubscriptionInfo, SubscriptionWith,
         Table, Value, is_pending, pending_keys, table,

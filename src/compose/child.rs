@@ -73,9 +73,15 @@ impl<P: App, C: App> Child<P, C> {
         Self { name, get, get_mut, wrap }
     }
 
+    /// The key that all the child's effects run under, to [cancel](Effects::cancel) them. A key of
+    /// the parent's with the same name is another key.
+    pub fn key(self) -> Key {
+        Key::of_child(self.name)
+    }
+
     /// Cancels what the child has running, and runs its [`App::start`].
     pub fn start(self, parent: &mut P, cx: &Coeffects) -> Effects<P::Event> {
-        Effects::cancel(self.name).and(self.update(parent, |child| child.start(cx)))
+        Effects::cancel(self.key()).and(self.update(parent, |child| child.start(cx)))
     }
 
     /// Hands an event to the child.
@@ -91,7 +97,7 @@ impl<P: App, C: App> Child<P, C> {
     ) -> Effects<P::Event> {
         lift(
             Some(change((self.get_mut)(parent))),
-            || self.name.into(),
+            || self.key(),
             move |db| Some((self.get)(db)),
             self.wrap,
         )
@@ -102,6 +108,11 @@ impl<P: App, C: App> Child<P, C> {
         (self.wrap)(event)
     }
 
+    #[cfg(feature = "cache")]
+    pub(crate) fn get(self, parent: &P) -> &C {
+        (self.get)(parent)
+    }
+
     /// The child's store, in a component under the parent's.
     #[track_caller]
     pub fn store(self) -> StoreHandle<C>
@@ -109,11 +120,7 @@ impl<P: App, C: App> Child<P, C> {
         C: Value + Clone,
     {
         let parent = use_store::<P>();
-        parent.scoped(
-            &parent.scope().part(move |db| Some((self.get)(db))),
-            self.name.into(),
-            self.wrap,
-        )
+        parent.scoped(&parent.scope().part(move |db| Some((self.get)(db))), self.key(), self.wrap)
     }
 
     /// Shows `view` with the child's store in its context.
@@ -146,9 +153,14 @@ impl<P: App, C: App> OptionalChild<P, C> {
         Self { name, get, get_mut, wrap }
     }
 
+    /// The key that all the child's effects run under: see [`Child::key`].
+    pub fn key(self) -> Key {
+        Key::of_child(self.name)
+    }
+
     /// Cancels what an earlier child in this place has running, and runs this one's [`App::start`].
     pub fn start(self, parent: &mut P, cx: &Coeffects) -> Effects<P::Event> {
-        Effects::cancel(self.name).and(self.update(parent, |child| child.start(cx)))
+        Effects::cancel(self.key()).and(self.update(parent, |child| child.start(cx)))
     }
 
     /// Hands an event to the child, if it is there.
@@ -162,7 +174,7 @@ impl<P: App, C: App> OptionalChild<P, C> {
         parent: &mut P,
         change: impl FnOnce(&mut C) -> Effects<C::Event>,
     ) -> Effects<P::Event> {
-        lift((self.get_mut)(parent).map(change), || self.name.into(), self.get, self.wrap)
+        lift((self.get_mut)(parent).map(change), || self.key(), self.get, self.wrap)
     }
 
     /// Shows `view` with the child's store in its context, while the child is there.
@@ -174,8 +186,7 @@ impl<P: App, C: App> OptionalChild<P, C> {
         let is_there = parent.select(move |db| (self.get)(db).is_some());
         move || {
             is_there.track();
-            let store =
-                || parent.scoped(&parent.scope().part(self.get), self.name.into(), self.wrap);
+            let store = || parent.scoped(&parent.scope().part(self.get), self.key(), self.wrap);
             untrack(|| is_there.reader().get().then(|| with_store(store, &view)))
         }
     }
@@ -202,9 +213,14 @@ impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
         Self { name, get, get_mut, wrap }
     }
 
+    /// The key that all of one child's effects run under: see [`Child::key`].
+    pub fn key(self, key: &K) -> Key {
+        Key::of_child((self.name, key))
+    }
+
     /// Cancels what an earlier child with this key has running, and runs this one's [`App::start`].
     pub fn start(self, parent: &mut P, key: K, cx: &Coeffects) -> Effects<P::Event> {
-        Effects::cancel((self.name, &key)).and(self.update(parent, key, |child| child.start(cx)))
+        Effects::cancel(self.key(&key)).and(self.update(parent, key, |child| child.start(cx)))
     }
 
     /// Hands an event to one child, if it is there.
@@ -228,7 +244,7 @@ impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
         let (effects, found, wrapped) =
             ((self.get_mut)(parent).update(&key, change), key.clone(), key.clone());
         let wrap = move |event| (self.wrap)(wrapped.clone(), event);
-        lift(effects, || (self.name, key).into(), move |db| (self.get)(db).get(&found), wrap)
+        lift(effects, || self.key(&key), move |db| (self.get)(db).get(&found), wrap)
     }
 
     /// Shows `view` with one child's store in its context, while that child is there.
@@ -245,7 +261,7 @@ impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
         let is_there = entry.map(Option::is_some);
         move || {
             is_there.track();
-            let (scope, wrapped) = (Key::from((self.name, &key)), key.clone());
+            let (scope, wrapped) = (self.key(&key), key.clone());
             let wrap = move |event| (self.wrap)(wrapped.clone(), event);
             untrack(|| {
                 entry

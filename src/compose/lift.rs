@@ -11,7 +11,7 @@ pub(super) fn lift<P: App, C: App>(
     get: impl Fn(&P) -> Option<&C> + Clone + 'static,
     wrap: impl Fn(C::Event) -> P::Event + 'static,
 ) -> Effects<P::Event> {
-    let Some(effects) = effects.filter(|effects| !effects.is_empty()) else {
+    let Some(effects) = effects.filter(|effects| !effects.steps.is_empty()) else {
         return Effects::none();
     };
     let widen = move |of_child: Alive| -> Alive {

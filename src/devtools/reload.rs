@@ -157,6 +157,8 @@ fn put_back<A: Recordable>(
     saved: Saved,
 ) -> Result<(), RecordingError> {
     // All that can fail comes before anything is changed.
+    // Unlike a recording's, this decoding drops what the db claims is running.
+    let at_rest = saved.recording.is_none().then(|| A::deserialize(&saved.db).ok()).flatten();
     let recording = saved.recording.unwrap_or_else(|| File::new(saved.db, Vec::new()));
     file::decode::<A>(&recording.start, "db")?;
     for recorded in &recording.events {
@@ -172,6 +174,11 @@ fn put_back<A: Recordable>(
     store.run(stopped.cloned().map(Effects::cancel).collect());
 
     session.import(recording)?;
+    if saved.standing.is_empty()
+        && let Some(db) = at_rest
+    {
+        session.restart(Rc::new(db));
+    }
     for standing in saved.standing {
         match session.standing.revive(standing, store, &session.timeline.recorder) {
             Ok(effects) => store.run(effects),

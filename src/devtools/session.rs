@@ -184,6 +184,11 @@ impl<A: Recordable> Session<A> {
 
     fn show_rewritten(&self) {
         self.timeline.jump(usize::MAX);
+        // What is running belongs to the history as it was.
+        self.timeline.store().inspect(|store| {
+            let db = store.db().clone();
+            drop(store.replace_db(db));
+        });
         self.extension.get().inspect(|extension| extension.send_all(self));
     }
 }

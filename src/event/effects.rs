@@ -101,13 +101,13 @@ impl<E> Effects<E> {
         alive: Option<Alive>,
         widen: impl Fn(Alive) -> Alive + 'static,
     ) -> Self {
-        if self.is_empty() {
+        if self.steps.is_empty() {
             return self;
         }
         let prefix = scope.clone();
         let change: Rewrite = Rc::new(move |step| {
             if let Step::Keyed { key, .. } | Step::Scoped { key, .. } | Step::Cancel(key) = step {
-                *key = key.clone().within(prefix.clone());
+                *key = key.clone().inside(prefix.clone());
             }
             if let Step::Scoped { alive, .. } = step {
                 *alive = alive.take().map(&widen);
@@ -145,7 +145,19 @@ impl<E> Effects<E> {
 
     /// Whether there is nothing to do.
     pub fn is_empty(&self) -> bool {
-        self.steps.is_empty()
+        !self.steps.iter().any(Step::is_shown)
+    }
+
+    /// Takes out what is only for the store to note, for a tool that does not run the rest.
+    #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+    pub(crate) fn take_stakes(&mut self) -> Self {
+        let mut stakes = Vec::new();
+        step::retain(&mut self.steps, &mut |step| {
+            let is_stake = matches!(step, Step::Stake(_));
+            stakes.extend(is_stake.then(|| mem::replace(step, Step::Fail(String::new()))));
+            !is_stake
+        });
+        Self::from_steps(stakes)
     }
 
     /// The first effect of type `F`.
@@ -212,7 +224,7 @@ impl<E: Debug + 'static> Effects<E> {
 
     /// Wraps each event that comes of these effects, now or later.
     pub fn map<P: Debug + 'static>(mut self, wrap: impl Fn(E) -> P + 'static) -> Effects<P> {
-        if !self.is_empty() {
+        if !self.steps.is_empty() {
             let change: Rewrite = Rc::new(move |step| {
                 if let Step::Dispatch { event, .. } = step {
                     let taken = mem::replace(event, Box::new(()));
@@ -260,7 +272,7 @@ impl<E> Default for Effects<E> {
 
 impl<E> Debug for Effects<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.steps.fmt(f)
+        step::Shown(&self.steps).fmt(f)
     }
 }
 

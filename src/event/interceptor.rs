@@ -33,7 +33,10 @@
 
 use std::{any::Any, fmt::Display, rc::Rc};
 
-use super::{App, Coeffects, Effects, EventName};
+use super::{
+    App, Coeffects, Effects, EventName,
+    repair::{Occasion, Replaced},
+};
 use crate::platform;
 
 /// One event's passage through the interceptors.
@@ -51,6 +54,20 @@ pub struct Turn<'a, A: App> {
     pub cause: Option<Rc<dyn Any>>,
     /// Whether this is only a [simulation](crate::Store::simulate), such as a replay.
     pub is_simulated: bool,
+    pub(crate) occasion: Occasion,
+    pub(crate) replaced: Option<Replaced>,
+}
+
+#[cfg(feature = "undo")]
+impl<A: App> Turn<'_, A> {
+    /// The occasion, for an interceptor that changes the db by it: a replay must get the same.
+    pub(crate) fn recorded_occasion(&self) -> Occasion {
+        #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+        if super::tape::IN_USE {
+            return super::tape::occasion(&self.cx.tapes, self.occasion);
+        }
+        self.occasion
+    }
 }
 
 /// Whether an event goes on towards its handler.
@@ -114,6 +131,8 @@ pub(crate) fn run<A: App>(
     if stopped.is_none() {
         let effects = turn.db.handle(event, turn.cx);
         turn.effects.push(effects);
+    } else {
+        turn.replaced = Some(Replaced::Refused);
     }
     let entered = stopped.map_or(interceptors.len(), |index| index + 1);
     for each in interceptors[..entered].iter_mut().rev() {
@@ -195,7 +214,7 @@ impl<A: App + Clone, F: Fn(&A) -> Result<(), String> + 'static> Interceptor<A> f
 
     fn after(&mut self, turn: &mut Turn<'_, A>) {
         if let (Some(before), Err(error)) = (self.before.take(), (self.check)(turn.db)) {
-            *turn.db = before;
+            (*turn.db, turn.replaced) = (before, Some(Replaced::Refused));
             turn.effects = Effects::fail(format!("the db was invalid and is rolled back: {error}"));
         }
     }

@@ -9,6 +9,7 @@ mod fx;
 pub mod interceptor;
 mod key;
 mod name;
+pub(crate) mod repair;
 mod reply;
 pub(crate) mod step;
 #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]

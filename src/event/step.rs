@@ -8,7 +8,7 @@ use std::{
     rc::Rc,
 };
 
-use super::{AnyFx, Key};
+use super::{AnyFx, Key, repair::Stake};
 
 pub(crate) trait AnyEvent: Any + Debug {}
 
@@ -49,6 +49,8 @@ pub(crate) enum Step {
     },
     /// Steps that are worked out only when their turn comes.
     Defer(Box<dyn FnOnce() -> Vec<Step>>),
+    /// Leaves a reminder with the store. It is no work, so apps and tools are not shown it.
+    Stake(Box<Stake>),
     Cancel(Key),
     Fail(String),
 }
@@ -73,6 +75,19 @@ pub(crate) enum Policy {
 pub(crate) type Rewrite = Rc<dyn Fn(&mut Step)>;
 
 impl Step {
+    pub(crate) fn is_shown(&self) -> bool {
+        match self {
+            Self::Stake(_) => false,
+            Self::Scoped { steps, .. } => steps.iter().any(Self::is_shown),
+            _ => true,
+        }
+    }
+
+    pub(crate) fn has_stake_on_work(&self) -> bool {
+        matches!(self, Self::Stake(stake) if stake.is_on_work)
+            || self.children().iter().any(Self::has_stake_on_work)
+    }
+
     fn children(&self) -> &[Step] {
         match self {
             Self::Keyed { steps, .. }
@@ -118,8 +133,9 @@ pub(crate) fn retain(steps: &mut Vec<Step>, keep: &mut dyn FnMut(&mut Step) -> b
 
 pub(crate) fn map_leaves(steps: &mut Vec<Step>, change: &mut dyn FnMut(Step) -> Vec<Step>) {
     for mut step in mem::take(steps) {
-        let is_effect = matches!(step, Step::Run { .. });
+        let (is_effect, is_shown) = (matches!(step, Step::Run { .. }), step.is_shown());
         match step.children_mut().filter(|_| !is_effect) {
+            _ if !is_shown => steps.push(step),
             Some(children) => {
                 map_leaves(children, change);
                 steps.push(step);
@@ -162,8 +178,21 @@ pub(crate) fn rewrite(steps: &mut [Step], change: &Rewrite) {
         } else if let Step::Defer(later) = step {
             let (inner, change) = (mem::replace(later, Box::new(Vec::new)), change.clone());
             *later = Box::new(move || rewritten(inner(), &change));
+        } else if let Step::Stake(stake) = step {
+            let (inner, change) =
+                (mem::replace(&mut stake.remind, Box::new(Vec::new)), change.clone());
+            stake.remind = Box::new(move || rewritten(inner(), &change));
         }
         change(step);
+    }
+}
+
+/// The steps that are shown, as a list.
+pub(crate) struct Shown<'a>(pub(crate) &'a [Step]);
+
+impl Debug for Shown<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.0.iter().filter(|step| step.is_shown())).finish()
     }
 }
 
@@ -185,9 +214,9 @@ impl Debug for Step {
                 };
                 write!(f, "{policy}({key}) {steps:?}")
             }
-            Self::Scoped { key, steps, .. } => write!(f, "scoped({key}) {steps:?}"),
+            Self::Scoped { key, steps, .. } => write!(f, "scoped({key}) {:?}", Shown(steps)),
             Self::Tagged { steps, .. } | Self::Exit { steps, .. } => steps.fmt(f),
-            Self::Defer(_) => f.write_str("…"),
+            Self::Defer(_) | Self::Stake(_) => f.write_str("…"),
             Self::Cancel(key) => write!(f, "cancel({key})"),
             Self::Fail(message) => write!(f, "fail({message:?})"),
         }

@@ -3,6 +3,8 @@ use std::rc::Rc;
 use serde_json::Value;
 
 use super::Cofx;
+#[cfg(feature = "undo")]
+use super::repair::Occasion;
 
 /// With only the devtools, a release bundle must not hold the code that serialises coeffects.
 pub(super) const IN_USE: bool = cfg!(any(
@@ -33,4 +35,16 @@ pub(super) fn through<C: Cofx>(
         tapes.iter().for_each(|tape| tape.record(&name, &json));
     }
     value
+}
+
+/// Only an occasion that is not the ordinary one is recorded, as a coeffect that is true.
+#[cfg(feature = "undo")]
+pub(super) fn occasion(tapes: &[Rc<dyn Tape>], actual: Occasion) -> Occasion {
+    for (name, occasion) in [("IsLoad", Occasion::Load), ("IsRepair", Occasion::Repair)] {
+        if actual == occasion || tapes.iter().any(|tape| tape.play(name).is_some()) {
+            tapes.iter().for_each(|tape| tape.record(name, &true.into()));
+            return occasion;
+        }
+    }
+    Occasion::Ordinary
 }

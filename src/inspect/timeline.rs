@@ -93,7 +93,7 @@ impl<A: Recordable> Travel for Timeline<A> {
             self.log(|log| Some(past.map_or(log.present(), |moment| log.db_at(moment)).clone()));
         let (Some(store), Some(db)) = (self.store(), db) else { return };
         store.set_paused(past.is_some());
-        if store.replace_db(A::clone(&db)).is_ok() {
+        if store.show_db(A::clone(&db)).is_ok() {
             self.past.set(past);
         }
         store.set_paused(self.is_in_past());

@@ -5,7 +5,10 @@ use std::fmt::{self, Display};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
-use crate::json::{self, DecodeError};
+use crate::{
+    event::repair,
+    json::{self, DecodeError},
+};
 
 const FORMAT: &str = "domino-recording";
 const VERSION: u32 = 1;
@@ -131,11 +134,12 @@ fn text_of(bytes: &[u8]) -> Result<String, RecordingError> {
     Ok(text.trim_start_matches('\u{feff}').to_owned())
 }
 
+/// With what it claims is running: the events that end that are in the recording.
 pub(crate) fn decode<T: DeserializeOwned>(
     value: &Value,
     place: impl Display,
 ) -> Result<T, RecordingError> {
-    json::decode(value.to_string().as_bytes()).map_err(|error| {
+    repair::verbatim(|| json::decode(value.to_string().as_bytes())).map_err(|error| {
         let dot = if error.path.is_empty() { "" } else { "." };
         RecordingError::DoesNotFit(DecodeError::new(
             format!("{place}{dot}{}", error.path),
@@ -144,8 +148,20 @@ pub(crate) fn decode<T: DeserializeOwned>(
     })
 }
 
-/// 64-bit FNV-1a of the compact JSON with its keys sorted, in hexadecimal.
+/// 64-bit FNV-1a of the compact JSON with its keys sorted, in hexadecimal. It leaves out what the
+/// parts have gained since version 1, so that a recording from before that has the same.
 pub(crate) fn fingerprint(mut db: Value) -> String {
+    fn trim(value: &mut Value) {
+        match value {
+            Value::Array(items) => items.iter_mut().for_each(trim),
+            Value::Object(members) => {
+                members.retain(|name, _| !name.starts_with(repair::BOOKKEEPING));
+                members.values_mut().for_each(trim);
+            }
+            _ => {}
+        }
+    }
+    trim(&mut db);
     db.sort_all_objects();
     let hash = db.to_string().bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)

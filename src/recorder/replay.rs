@@ -35,8 +35,10 @@ impl Player {
     ) -> Result<Effects<A::Event>, RecordingError> {
         let event = file::decode(&recorded.event, format_args!("events[{index}]"))?;
         self.0.replace(recorded.coeffects.clone());
-        let effects = store.simulate(db, event);
+        let mut effects = store.simulate(db, event);
         self.0.take();
+        // Should this db go live, its claims must be repaired.
+        store.run(effects.take_stakes());
         Ok(effects)
     }
 }
@@ -65,7 +67,7 @@ impl<A: Recordable> Builder<A> {
             }
         }
         // A store that has just started is free.
-        drop(test.store().replace_db(db));
+        drop(test.store().show_db(db));
         Ok(test)
     }
 }

@@ -6,7 +6,8 @@ use std::{
 };
 
 use super::{
-    Host, Store, StoreError,
+    Dispatcher, Host, Replacement, Store, StoreError,
+    dispatcher::Outlet,
     engine::Engine,
     runner::{Interpreter, Interpreters},
 };
@@ -21,6 +22,7 @@ use crate::{
 type StartHook<A> = Box<dyn FnOnce(&mut A, &Coeffects) -> Effects<<A as App>::Event>>;
 type StartedHook<A> = Box<dyn FnOnce(&Store<A>)>;
 pub(super) type StopHook<A> = Box<dyn FnOnce(&A) -> Effects<<A as App>::Event>>;
+pub(super) type ReplaceHook<A> = Box<dyn Fn(&Replacement<'_, A>) -> Effects<<A as App>::Event>>;
 pub(super) type ErrorSink<E> = Box<dyn Fn(&StoreError) -> Effects<E>>;
 pub(super) type Watch<E> = Box<dyn FnMut(Change) -> Effects<E>>;
 type NewWatch<E> = Box<dyn FnOnce(&Scope) -> Watch<E>>;
@@ -67,6 +69,8 @@ pub struct Builder<A: App> {
     pub(super) on_start: Vec<StartHook<A>>,
     pub(super) on_started: Vec<StartedHook<A>>,
     pub(super) on_stop: Vec<StopHook<A>>,
+    pub(super) on_replace: Vec<ReplaceHook<A>>,
+    pub(super) outlet: Rc<Outlet>,
     pub(super) on_error: ErrorSink<A::Event>,
     #[cfg(feature = "simulator")]
     has_own_sink: bool,
@@ -87,6 +91,8 @@ impl<A: App> Builder<A> {
             on_start: Vec::new(),
             on_started: Vec::new(),
             on_stop: Vec::new(),
+            on_replace: Vec::new(),
+            outlet: Rc::default(),
             extensions: Vec::new(),
             #[cfg(feature = "simulator")]
             has_own_sink: false,
@@ -135,7 +141,8 @@ impl<A: App> Builder<A> {
     }
 
     /// Lets `prepare` change each effect of type `F` as it starts, with the db as it is then.
-    /// Unlike an interceptor, this also reaches effects that were delayed or came of a closure.
+    /// Unlike an interceptor, this also reaches effects that were delayed, came of a closure, or are
+    /// [performed](Reply::perform) by an effect of another type.
     pub fn before_fx<F: Fx>(mut self, prepare: impl Fn(&mut F, &A) + 'static) -> Self {
         self.interpreters.before.push(Box::new(move |fx, db| {
             if let (Some(fx), Some(db)) = (fx.downcast_mut(), db.downcast_ref()) {
@@ -222,6 +229,25 @@ impl<A: App> Builder<A> {
         self
     }
 
+    /// Runs `hook` when what the db says is running may have become false: after undo, a load, a
+    /// jump in time or a hot reload, and after an effect's event was rolled back, stopped or
+    /// dropped. Its events go ahead of the queue, and are no steps of undo. If one of them is
+    /// rolled back too, the hook is not asked again.
+    ///
+    /// The cache, forms and notifications see to themselves. This is for an app's own flags.
+    pub fn on_replace<R: Into<Effects<A::Event>>>(
+        mut self,
+        hook: impl Fn(&Replacement<'_, A>) -> R + 'static,
+    ) -> Self {
+        self.on_replace.push(Box::new(move |replacement| hook(replacement).into()));
+        self
+    }
+
+    /// A way for a plugin to send events from outside any effect.
+    pub fn dispatcher(&self) -> Dispatcher<A::Event> {
+        Dispatcher::new(self.outlet.clone())
+    }
+
     /// Replaces the error sink, which by default prints to the console. It may return effects,
     /// such as an event that shows the error. If those fail, that goes to the console.
     pub fn on_error<R: Into<Effects<A::Event>>>(
@@ -263,6 +289,12 @@ impl<A: App> Builder<A> {
     ) -> Self {
         self.cx = self.cx.or(cx);
         self.interpreters.fallback = Some(Box::new(fallback));
+        self
+    }
+
+    #[cfg(all(feature = "simulator", feature = "persist"))]
+    pub(crate) fn extended(mut self, extension: Option<impl Any>) -> Self {
+        self.extensions.extend(extension.map(|it| Box::new(it) as Box<dyn Any>));
         self
     }
 

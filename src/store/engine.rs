@@ -8,18 +8,20 @@ use std::{
 };
 
 use super::{
-    Builder, Change, Store, StoreError,
-    builder::{ErrorSink, StopHook, Watch},
+    Builder, Change, Replacement, Store, StoreError,
+    builder::{ErrorSink, ReplaceHook, StopHook, Watch},
     host::default_host,
-    lanes::{Lanes, Ticket},
+    lanes::Lanes,
     pump::{Pump, Work},
     queue::{Envelope, Lineage, Origin, Queue, RUNAWAY_DEPTH},
     runner::{Inbox, Runner, is_from_sink},
+    ticket::Ticket,
 };
 use crate::{
     event::{
         App, Effects, EventName, Key,
         interceptor::{self, Interceptor, Turn},
+        repair::{Load, Occasion, Replaced},
         step::Tag,
     },
     platform,
@@ -38,11 +40,10 @@ pub(super) struct Engine<A: App> {
     interceptors: RefCell<Vec<Box<dyn Interceptor<A>>>>,
     watches: RefCell<Vec<Watch<A::Event>>>,
     on_stop: RefCell<Vec<StopHook<A>>>,
+    on_replace: Vec<ReplaceHook<A>>,
     on_error: ErrorSink<A::Event>,
     /// Callbacks of `dispatch_then` whose events have been handled.
     done: RefCell<Vec<Box<dyn FnOnce()>>>,
-    /// What an event that is dispatched now inherits.
-    lineage: Cell<Lineage>,
     reported_full: Cell<bool>,
     reported_runaway: Cell<bool>,
     stopped: Cell<bool>,
@@ -54,6 +55,12 @@ struct State<A> {
     db: RefCell<A>,
     lanes: Rc<Lanes>,
     inbox: Weak<dyn Inbox>,
+}
+
+struct Handled<E> {
+    effects: Effects<E>,
+    name: EventName,
+    replaced: Option<Replaced>,
 }
 
 impl<A: App> Engine<A> {
@@ -84,9 +91,9 @@ impl<A: App> Engine<A> {
                 interceptors: RefCell::new(builder.interceptors),
                 watches: RefCell::default(),
                 on_stop: RefCell::new(builder.on_stop),
+                on_replace: builder.on_replace,
                 on_error: builder.on_error,
                 done: RefCell::default(),
-                lineage: Cell::default(),
                 reported_full: Cell::new(false),
                 reported_runaway: Cell::new(false),
                 stopped: Cell::new(false),
@@ -94,6 +101,7 @@ impl<A: App> Engine<A> {
             }
         });
         engine.pump.exclusively(|| {
+            builder.outlet.connect(&engine.runner);
             for hook in builder.on_start {
                 let effects = hook(&mut engine.state.db.borrow_mut(), &engine.runner.cx);
                 engine.commit(effects, "start");
@@ -134,35 +142,44 @@ impl<A: App> Engine<A> {
     }
 
     pub(super) fn simulate(&self, db: &mut A, event: A::Event) -> Effects<A::Event> {
-        self.intercept(db, event, None, true).0
+        self.intercept(db, event, None, None).effects
     }
 
+    /// Without an occasion it is a simulation.
     fn intercept(
         &self,
         db: &mut A,
         event: A::Event,
         cause: Option<Tag>,
-        is_simulated: bool,
-    ) -> (Effects<A::Event>, EventName) {
-        let (effects, name) = (Effects::none(), EventName::of(&event));
-        let mut turn = Turn { db, effects, cx: &self.runner.cx, event: name, cause, is_simulated };
+        occasion: Option<Occasion>,
+    ) -> Handled<A::Event> {
+        let mut turn = Turn {
+            db,
+            effects: Effects::none(),
+            cx: &self.runner.cx,
+            event: EventName::of(&event),
+            cause,
+            is_simulated: occasion.is_none(),
+            occasion: occasion.unwrap_or_default(),
+            replaced: (occasion == Some(Occasion::Load)).then_some(Replaced::Restored),
+        };
         interceptor::run(&mut self.interceptors.borrow_mut(), event, &mut turn);
-        (turn.effects, name)
+        Handled { effects: turn.effects, name: turn.event, replaced: turn.replaced }
     }
 
     pub(super) fn enqueue(&self, event: A::Event, origin: Origin, first: bool) {
         if self.is_stopped() {
             return;
         }
-        let is_own = matches!(origin, Origin::Effect(_));
+        let (is_own, lineage) = (matches!(origin, Origin::Effect(_)), self.runner.lineage.get());
         if self.is_paused() && !is_own {
             self.drop_unhandled(origin);
         } else if self.queued() >= self.queue_limit
+            && lineage.occasion != Occasion::Repair
             && !matches!(&origin, Origin::Effect(it) if is_from_sink(it))
         {
             self.refuse(EventName::of(&event), origin);
         } else {
-            let lineage = self.lineage.get();
             let lineage = Lineage { first: first || lineage.first, ..lineage };
             self.queue.borrow_mut().push(Envelope { event, origin, lineage });
         }
@@ -173,14 +190,15 @@ impl<A: App> Engine<A> {
         if !self.is_free() || self.is_paused() {
             return self.enqueue(event, Origin::Outside, false);
         }
-        self.out_of_turn(|| self.handle(event, Lineage::default(), None));
+        self.out_of_turn(|| self.handle(event, Lineage::default(), None, false));
     }
 
-    pub(super) fn replace_db(&self, db: A) -> Result<A, A> {
+    pub(super) fn replace_db(&self, db: A, how: Option<Replaced>) -> Result<A, A> {
         if !self.is_free() {
             return Err(db);
         }
         let old = self.state.db.replace(db);
+        how.inspect(|how| self.runner.repairs.note(*how));
         self.out_of_turn(|| {
             self.scope.root.touch();
             if !self.is_paused() {
@@ -228,22 +246,30 @@ impl<A: App> Engine<A> {
         !self.is_stopped() && !self.pump.is_busy() && self.state.db.try_borrow_mut().is_ok()
     }
 
-    fn handle(&self, event: A::Event, lineage: Lineage, cause: Option<Tag>) {
+    fn handle(&self, event: A::Event, lineage: Lineage, cause: Option<Tag>, is_reply: bool) {
         let queued_before = self.queued();
         let depth = lineage.depth.saturating_add(1);
-        self.lineage.set(Lineage { depth, ..lineage });
+        let is_load = cause.as_ref().is_some_and(|tag| tag.is::<Load>());
+        let occasion = if is_load { Occasion::Load } else { lineage.occasion };
+        let lineage = self.runner.numbered(Lineage { depth, occasion, ..lineage });
+        self.runner.lineage.set(lineage);
 
         // A handler that panics may have changed the db first.
-        let (effects, name) = platform::or_repair(
-            || self.intercept(&mut self.state.db.borrow_mut(), event, cause, false),
+        let Handled { effects, name, replaced } = platform::or_repair(
+            || self.intercept(&mut self.state.db.borrow_mut(), event, cause, Some(occasion)),
             || self.scope.root.touch(),
         );
         self.commit(effects, name.as_str());
+        // Refusing a user's event leaves all as it was, but a reply is used up.
+        let is_loss = is_reply && occasion != Occasion::Repair;
+        if let Some(how) = replaced.filter(|how| is_loss || *how != Replaced::Refused) {
+            self.runner.repairs.note(how);
+        }
 
         self.cancel_orphans();
         self.check_watches(Change::Event);
-        // What listeners dispatch next continues the chain, but does not go first.
-        self.lineage.set(Lineage { depth, first: false });
+        // What listeners dispatch next continues the chain, but is an ordinary event.
+        self.runner.lineage.set(Lineage { depth, id: lineage.id, ..Lineage::default() });
         if depth >= RUNAWAY_DEPTH
             && self.queued() > queued_before
             && !self.reported_runaway.replace(true)
@@ -256,9 +282,25 @@ impl<A: App> Engine<A> {
         self.scope.root.touch();
         if self.is_stopped() {
             self.stop();
-        } else if !effects.is_empty() {
-            self.runner.start(effects.steps, source);
+        } else if !effects.steps.is_empty() {
+            self.runner.commit(effects.steps, source);
         }
+    }
+
+    fn needs_repair(&self) -> bool {
+        self.runner.repairs.has_work(&self.runner.lanes)
+    }
+
+    fn repair(&self) {
+        self.cancel_orphans();
+        let Runner { lanes, repairs, .. } = &*self.runner;
+        let (replaced, mut steps) = repairs.take(lanes);
+        if let Some(how) = replaced {
+            let replacement = Replacement { db: &*self.state.db.borrow(), how, lanes };
+            steps.extend(self.on_replace.iter().flat_map(|hook| hook(&replacement).steps));
+        }
+        let lineage = Lineage { first: true, occasion: Occasion::Repair, ..Lineage::default() };
+        self.runner.in_lineage(lineage, || self.runner.start(steps, "on_replace"));
     }
 
     fn cancel_orphans(&self) {
@@ -278,6 +320,9 @@ impl<A: App> Engine<A> {
     }
 
     fn refuse(&self, event: EventName, origin: Origin) {
+        if matches!(origin, Origin::Effect(_)) {
+            self.runner.repairs.note(Replaced::Refused);
+        }
         self.drop_unhandled(origin);
         if !self.reported_full.replace(true) {
             self.report(StoreError::QueueFull {
@@ -300,9 +345,12 @@ impl<A: App> Work for Engine<A> {
         if self.is_paused() {
             return false;
         }
+        if self.needs_repair() {
+            self.repair();
+        }
         self.runner.resume();
         let Some(envelope) = self.queue.borrow_mut().pop() else { return false };
-        let mut cause = None;
+        let (mut cause, is_reply) = (None, matches!(envelope.origin, Origin::Effect(_)));
         match envelope.origin {
             Origin::Effect(ticket) if ticket.is_cancelled() => return true,
             // Released first: to its own event's handler, an effect that has ended is not pending.
@@ -310,7 +358,7 @@ impl<A: App> Work for Engine<A> {
             Origin::Awaited(done) => self.done.borrow_mut().push(done),
             Origin::Outside => {}
         }
-        self.handle(envelope.event, envelope.lineage, cause);
+        self.handle(envelope.event, envelope.lineage, cause, is_reply);
         true
     }
 
@@ -321,7 +369,7 @@ impl<A: App> Work for Engine<A> {
         if !self.done.borrow().is_empty() {
             self.done.take().into_iter().for_each(|done| done());
         }
-        self.lineage.take();
+        self.runner.lineage.take();
         self.reported_full.set(false);
         if self.queued() == 0 {
             self.reported_runaway.set(false);
@@ -333,9 +381,8 @@ impl<A: App> Work for Engine<A> {
     }
 
     fn is_idle(&self) -> bool {
-        (self.is_paused() || self.queued() == 0 && !self.runner.lanes.has_ready())
-            && !self.graph.has_work()
-            && self.done.borrow().is_empty()
+        let has_work = || self.queued() > 0 || self.runner.lanes.has_ready() || self.needs_repair();
+        (self.is_paused() || !has_work()) && !self.graph.has_work() && self.done.borrow().is_empty()
     }
 }
 

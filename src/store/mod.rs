@@ -5,14 +5,17 @@
 #[cfg(target_arch = "wasm32")]
 mod browser_host;
 mod builder;
+mod dispatcher;
 mod engine;
 mod error;
 mod host;
 mod lanes;
 mod pump;
 mod queue;
+mod repairs;
 mod runner;
 mod task;
+mod ticket;
 
 use std::{
     cell::Ref,
@@ -21,12 +24,14 @@ use std::{
 };
 
 pub use builder::{Builder, Change, Plugin};
+pub use dispatcher::Dispatcher;
 pub use error::StoreError;
 pub use host::{Host, ManualHost};
+pub use repairs::Replacement;
 
 use self::{engine::Engine, queue::Origin};
 use crate::{
-    event::{App, Effects},
+    event::{App, Effects, repair::Replaced},
     subscription::{Reader, Scope, Select, Subscription, SubscriptionInfo, Value},
 };
 
@@ -86,11 +91,18 @@ impl<A: App> Store<A> {
     }
 
     /// Puts another db in place without an event, as time travel does, and returns the old one.
-    /// Views follow, but no interceptor or [watch](Builder::watch) runs.
+    /// Views follow, but no interceptor or [watch](Builder::watch) runs. What the new db says is
+    /// running is then [repaired](Builder::on_replace).
     ///
     /// While an event is being handled, or after the store has stopped, `db` comes back as the error.
     pub fn replace_db(&self, db: A) -> Result<A, A> {
-        self.0.replace_db(db)
+        self.0.replace_db(db, Some(Replaced::Jumped))
+    }
+
+    /// The same without repairs, to show a recorded db exactly as it was.
+    #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+    pub(crate) fn show_db(&self, db: A) -> Result<A, A> {
+        self.0.replace_db(db, None)
     }
 
     /// Pauses the store or lets it go on. While it is paused, dispatches are ignored, the events

@@ -2,7 +2,8 @@
 
 use std::{collections::VecDeque, rc::Rc};
 
-use super::lanes::Ticket;
+use super::ticket::Ticket;
+use crate::event::repair::Occasion;
 
 /// A chain of events this long is reported as a runaway.
 pub(super) const RUNAWAY_DEPTH: u32 = 10_000;
@@ -28,6 +29,11 @@ pub(super) struct Envelope<E> {
 pub(super) struct Lineage {
     pub(super) depth: u32,
     pub(super) first: bool,
+    pub(super) occasion: Occasion,
+    /// Numbers what came from outside and began it. It is 0 until that is handled.
+    pub(super) id: u32,
+    /// Whether a stake waits for its effects.
+    pub(super) is_staked: bool,
 }
 
 pub(super) struct Queue<E> {

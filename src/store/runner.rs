@@ -2,17 +2,16 @@
 
 use std::{
     any::{Any, TypeId},
+    cell::Cell,
     rc::{Rc, Weak},
 };
 
 use super::{
-    Host, StoreError,
-    lanes::{Lanes, Ticket},
-    task::Task,
+    Host, StoreError, lanes::Lanes, queue::Lineage, repairs::Repairs, task::Task, ticket::Ticket,
 };
 use crate::event::{
-    AnyFx, Coeffects, LocalFuture, ReplySink,
-    step::{Policy, Step},
+    AnyFx, Coeffects, Key, LocalFuture, ReplySink,
+    step::{self, Policy, Step, Then},
 };
 use crate::subscription::Inputs;
 
@@ -61,6 +60,10 @@ pub(super) trait Inbox {
 pub(super) struct Runner {
     pub(super) lanes: Rc<Lanes>,
     pub(super) cx: Coeffects,
+    pub(super) repairs: Repairs,
+    /// What an event that is dispatched now inherits.
+    pub(super) lineage: Cell<Lineage>,
+    last_lineage: Cell<u32>,
     root: Rc<Ticket>,
     interpreters: Interpreters,
     host: Rc<dyn Host>,
@@ -77,7 +80,45 @@ impl Runner {
         inputs: Rc<dyn Inputs>,
         inbox: Weak<dyn Inbox>,
     ) -> Rc<Self> {
-        Rc::new(Self { lanes, cx, root: Ticket::root(), interpreters, host, inputs, inbox })
+        let ((repairs, lineage, last_lineage), root) = (Default::default(), Ticket::root());
+        Rc::new(Self {
+            lanes,
+            cx,
+            repairs,
+            lineage,
+            last_lineage,
+            root,
+            interpreters,
+            host,
+            inputs,
+            inbox,
+        })
+    }
+
+    pub(super) fn numbered(&self, lineage: Lineage) -> Lineage {
+        if lineage.id != 0 {
+            return lineage;
+        }
+        self.last_lineage.update(|id| id.wrapping_add(1).max(1));
+        Lineage { id: self.last_lineage.get(), ..lineage }
+    }
+
+    pub(super) fn in_lineage(&self, lineage: Lineage, body: impl FnOnce()) {
+        let outer = self.lineage.replace(lineage);
+        crate::platform::or_repair(body, || self.lineage.set(outer));
+        self.lineage.set(outer);
+    }
+
+    /// Runs a handler's effects. If a stake waits for them, they get a lane, and so do those of the
+    /// events that they dispatch without waiting.
+    pub(super) fn commit(self: &Rc<Self>, steps: Vec<Step>, source: &str) {
+        let lineage = self.lineage.get();
+        if !lineage.is_staked && !steps.iter().any(Step::has_stake_on_work) {
+            return self.start(steps, source);
+        }
+        let lineage = self.numbered(Lineage { is_staked: true, ..lineage });
+        self.lineage.set(lineage);
+        self.run(steps, &self.lanes.join(Key::of_store(lineage.id), &self.root), source);
     }
 
     /// Runs `steps` under no key. `source` names who asked for them, in case one fails.
@@ -97,16 +138,21 @@ impl Runner {
                     }
                 }
                 Step::Run { mut fx, then } => {
-                    let observers = self.prepare(&mut *fx);
-                    self.launch(Task::new(fx.name(), self, ticket, then, observers), fx);
+                    let then = match then {
+                        Then::Steps(steps) => Then::Steps(self.held(steps, ticket, None)),
+                        other => other,
+                    };
+                    self.launch(Task::new(&mut *fx, Vec::new(), self, ticket, then), fx);
                 }
                 // Work that is already under the key must not cancel itself, or wait for itself.
                 Step::Keyed { key, steps, .. } if ticket.is_under(&key) => {
                     self.run(steps, ticket, source)
                 }
-                Step::Keyed { key, policy, steps } => match (policy, self.lanes.is_pending(&key)) {
+                Step::Keyed { key, policy, steps } => match (policy, self.lanes.is_taken(&key)) {
                     (Policy::Skip, true) => {}
-                    (Policy::Wait, true) => self.lanes.wait(&key, (steps, ticket.clone())),
+                    (Policy::Wait, true) => self
+                        .lanes
+                        .wait(&key, (self.held(steps, ticket, Some(&key)), ticket.clone())),
                     (policy, _) => {
                         if matches!(policy, Policy::Replace) {
                             self.lanes.cancel(&key);
@@ -124,6 +170,7 @@ impl Runner {
                     self.run(steps, ticket.exit(&tag).as_ref().unwrap_or(ticket), source)
                 }
                 Step::Defer(steps) => self.run(steps(), ticket, source),
+                Step::Stake(stake) => self.repairs.stake(stake, self.lineage.get().id),
                 Step::Cancel(key) => self.lanes.cancel(&key),
                 Step::Fail(message) => {
                     self.fail(source, message, ticket);
@@ -137,7 +184,45 @@ impl Runner {
         task.drive(future, &*self.host);
     }
 
-    fn prepare(&self, fx: &mut dyn Any) -> Vec<Observer> {
+    /// Steps that are put off belong to their children from now on, and end with them. They
+    /// take no place in the lane that they wait for, which would then never be idle.
+    fn held(&self, mut steps: Vec<Step>, ticket: &Rc<Ticket>, awaited: Option<&Key>) -> Vec<Step> {
+        let places = step::walk(&steps).filter_map(|step| {
+            let Step::Scoped { key, alive: Some(alive), .. } = step else { return None };
+            awaited.is_none_or(|awaited| !awaited.is_same_lane(key)).then_some(())?;
+            let place = self.lanes.join(key.clone(), ticket);
+            self.lanes.keep_while(key, Some(alive.clone()));
+            Some((key.clone(), place))
+        });
+        let places: Vec<_> = places.collect();
+        if places.is_empty() {
+            return steps;
+        }
+        vec![Step::Defer(Box::new(move || {
+            let ended: Vec<_> = places.iter().filter(|(_, place)| place.is_cancelled()).collect();
+            step::retain(&mut steps, &mut |step| match step {
+                Step::Scoped { key, .. } | Step::Cancel(key) => {
+                    !ended.iter().any(|(own, _)| own.is_same_lane(key))
+                }
+                _ => true,
+            });
+            steps
+        }))]
+    }
+
+    /// The same for steps that a closure has kept, and that could not be seen until now.
+    pub(super) fn without_orphans(&self, mut steps: Vec<Step>) -> Vec<Step> {
+        step::retain(&mut steps, &mut |step| {
+            let mut is_alive = true;
+            if let Step::Scoped { alive: Some(alive), .. } = step {
+                self.inputs.with_db(&mut |db| is_alive = alive(db));
+            }
+            is_alive
+        });
+        steps
+    }
+
+    pub(super) fn prepare(&self, fx: &mut dyn Any) -> Vec<Observer> {
         for prepare in &self.interpreters.before {
             self.inputs.with_db(&mut |db| prepare(fx, db));
         }

@@ -1,7 +1,7 @@
 //! One running effect.
 
 use std::{
-    any::Any,
+    any::{Any, TypeId},
     cell::{Cell, RefCell},
     future::poll_fn,
     mem,
@@ -11,14 +11,17 @@ use std::{
 
 use super::{
     Host,
-    lanes::Ticket,
     runner::{Observer, Runner},
+    ticket::{Member, Ticket},
 };
 use crate::event::{AnyFx, Coeffects, LocalFuture, ReplySink, step::Then};
 
 /// Its replies keep it alive, and so does the host while its future waits.
 pub(super) struct Task {
     name: &'static str,
+    kind: TypeId,
+    /// The types of the effects that it is a part of.
+    within: Vec<TypeId>,
     runner: Weak<Runner>,
     /// Taken when the task is aborted, so that a leftover `Reply` keeps no key pending.
     ticket: RefCell<Option<Rc<Ticket>>>,
@@ -29,23 +32,28 @@ pub(super) struct Task {
 }
 
 impl Task {
+    /// The hooks for its type see `fx`, unless it is a part of another of that type, as each attempt
+    /// of a request is: they have seen that one.
     pub(super) fn new(
-        name: &'static str,
+        fx: &mut dyn AnyFx,
+        within: Vec<TypeId>,
         runner: &Rc<Runner>,
         ticket: &Rc<Ticket>,
         then: Then,
-        observers: Vec<Observer>,
     ) -> Rc<Self> {
+        let kind = (&*fx as &dyn Any).type_id();
         let task = Rc::new(Self {
-            name,
+            name: fx.name(),
+            kind,
+            observers: if within.contains(&kind) { Vec::new() } else { runner.prepare(fx) },
+            within,
             runner: Rc::downgrade(runner),
             ticket: RefCell::new(Some(ticket.clone())),
             then: RefCell::new(then),
-            observers,
             future: Cell::new(None),
             waker: Cell::new(None),
         });
-        ticket.enlist(&task);
+        ticket.enlist(Rc::<Self>::downgrade(&task));
         task
     }
 
@@ -68,14 +76,16 @@ impl Task {
         Poll::Pending
     }
 
-    pub(super) fn abort(&self) {
+    fn live(&self) -> Option<(Rc<Runner>, Rc<Ticket>)> {
+        self.runner.upgrade().zip(self.ticket.borrow().clone())
+    }
+}
+
+impl Member for Task {
+    fn abort(&self) {
         drop(self.ticket.take());
         drop(self.future.take());
         self.waker.take().map(Waker::wake).unwrap_or_default();
-    }
-
-    fn live(&self) -> Option<(Rc<Runner>, Rc<Ticket>)> {
-        self.runner.upgrade().zip(self.ticket.borrow().clone())
     }
 }
 
@@ -87,18 +97,21 @@ impl ReplySink for Task {
         let outcome = match &mut *self.then.borrow_mut() {
             Then::Report(failure) => failure(&*output).map_or(Ok(Vec::new()), Err),
             Then::Steps(steps) => Ok(mem::take(steps)),
-            Then::Call(call) => Ok(call(output)),
+            Then::Call(call) => Ok(runner.without_orphans(call(output))),
         };
-        match outcome {
-            Ok(steps) => runner.run(steps, &ticket, self.name),
-            Err(message) => self.fail(message),
-        }
-        runner.start(reactions, self.name);
+        runner.in_lineage(runner.numbered(runner.lineage.get()), || {
+            match outcome {
+                Ok(steps) => runner.run(steps, &ticket, self.name),
+                Err(message) => self.fail(message),
+            }
+            runner.start(reactions, self.name);
+        });
     }
 
-    fn perform(&self, fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any> {
+    fn perform(&self, mut fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any> {
         let Some((runner, ticket)) = self.live() else { return Box::new(()) };
-        let task = Task::new(fx.name(), &runner, &ticket, then, Vec::new());
+        let within = [&self.within[..], &[self.kind]].concat();
+        let task = Task::new(&mut *fx, within, &runner, &ticket, then);
         let guard = AbortOnDrop(Rc::downgrade(&task));
         runner.launch(task, fx);
         Box::new(guard)

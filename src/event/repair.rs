@@ -1,0 +1,123 @@
+//! What a db claims is running, and what happens when a db is put in place whose claims are false.
+//!
+//! Only the lanes know what runs. A flag in the db is a claim, and undo, a rollback, a load or a
+//! jump in time can put back one that no longer holds. The store then asks each part to repair
+//! its claims: a plugin through [`Builder::on_replace`](crate::Builder::on_replace), and a child,
+//! which the store has never heard of, through the [`Claim`] that it staked with its effects.
+#![cfg_attr(
+    not(all(feature = "form", feature = "persist", feature = "recorder", feature = "undo")),
+    allow(dead_code, reason = "each optional part uses some of it")
+)]
+
+use std::{
+    cell::Cell,
+    fmt::{self, Debug},
+    sync::{Arc, Weak},
+};
+
+use super::{Effects, step::Step};
+
+/// Why an event is being handled. What it dispatches without waiting inherits that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Occasion {
+    #[default]
+    Ordinary,
+    /// It brings stored data.
+    Load,
+    /// It brings claims in line with what runs.
+    Repair,
+}
+
+/// The tag of an event whose occasion is [`Occasion::Load`].
+pub(crate) struct Load;
+
+/// How the db came to be out of step with what runs. A later variant outweighs an earlier one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Replaced {
+    /// An effect's event was rolled back, stopped or dropped. Trying again would fare no better.
+    Refused,
+    /// A part of the db was put back, by undo or by a load.
+    Restored,
+    /// The whole db was.
+    Jumped,
+}
+
+/// Lives in the db beside a flag, so that its owner is reminded after a replacement for as long
+/// as some copy with that flag set exists. It has no part in equality, and none in what a handler
+/// decides.
+#[derive(Clone, Default)]
+pub(crate) struct Claim {
+    held: Option<Arc<()>>,
+    /// So that all the copies in an undo history are reminded by one event.
+    last: Weak<()>,
+}
+
+pub(crate) struct Stake {
+    pub(crate) holder: Weak<()>,
+    /// Whether the reminder waits for the other effects of the event that staked it.
+    pub(crate) is_on_work: bool,
+    pub(crate) remind: Box<dyn Fn() -> Vec<Step>>,
+}
+
+impl Claim {
+    /// Has `reminder` dispatched after each replacement.
+    pub(crate) fn stake<E: Debug + 'static>(
+        &mut self,
+        reminder: impl Fn() -> E + 'static,
+    ) -> Effects<E> {
+        self.staked(false, Box::new(move || Effects::dispatch(reminder()).steps))
+    }
+
+    /// For work that the app starts in the same turn, and that the owner cannot see: `lapsed` is
+    /// dispatched after a replacement, once none of it runs any more.
+    pub(crate) fn stake_on_work<E: Debug + 'static>(&mut self, lapsed: fn() -> E) -> Effects<E> {
+        self.staked(true, Box::new(move || Effects::dispatch(lapsed()).steps))
+    }
+
+    pub(crate) fn release(&mut self) {
+        self.held = None;
+    }
+
+    pub(crate) fn released(&self) -> Self {
+        Self { held: None, last: self.last.clone() }
+    }
+
+    fn staked<E>(&mut self, is_on_work: bool, remind: Box<dyn Fn() -> Vec<Step>>) -> Effects<E> {
+        self.last = Arc::downgrade(self.held.insert(self.last.upgrade().unwrap_or_default()));
+        Effects::of(Step::Stake(Box::new(Stake { holder: self.last.clone(), is_on_work, remind })))
+    }
+}
+
+impl PartialEq for Claim {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Debug for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Claim")
+    }
+}
+
+/// How the names start of the members that parts have gained since version 1 of recordings.
+pub(crate) const BOOKKEEPING: &str = "$domino.";
+
+thread_local! {
+    /// `Deserialize` takes no arguments.
+    static IS_VERBATIM: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether a value that is being deserialised keeps its claims. As a rule it must not, since
+/// nothing runs for what comes out of storage.
+pub(crate) fn keeps_claims() -> bool {
+    IS_VERBATIM.get()
+}
+
+/// Deserialises with the claims, for a tool that supplies their events or their effects too.
+pub(crate) fn verbatim<T>(decode: impl FnOnce() -> T) -> T {
+    let was = IS_VERBATIM.replace(true);
+    let value = crate::platform::or_repair(decode, || IS_VERBATIM.set(was));
+    IS_VERBATIM.set(was);
+    value
+}

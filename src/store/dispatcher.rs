@@ -1,0 +1,69 @@
+use std::{
+    cell::{OnceCell, RefCell},
+    fmt::{self, Debug},
+    marker::PhantomData,
+    rc::{Rc, Weak},
+};
+
+use super::{queue::Lineage, runner::Runner};
+use crate::event::{Effects, step::Step};
+
+/// A plugin's way to send events, from [`Builder::dispatcher`](crate::Builder::dispatcher).
+///
+/// They are under no key, so nothing cancels them, and they go to the back of the queue even
+/// during [`dispatch_first`](Effects::dispatch_first), so they keep their order. What is sent
+/// before the store starts waits for that. A dispatcher does not keep the store running.
+pub struct Dispatcher<E> {
+    outlet: Rc<Outlet>,
+    event: PhantomData<fn(E)>,
+}
+
+#[derive(Default)]
+pub(super) struct Outlet {
+    runner: OnceCell<Weak<Runner>>,
+    early: RefCell<Vec<Step>>,
+}
+
+impl Outlet {
+    pub(super) fn connect(&self, runner: &Rc<Runner>) {
+        self.runner.get_or_init(|| Rc::downgrade(runner));
+        self.run(self.early.take());
+    }
+
+    fn run(&self, steps: Vec<Step>) {
+        let Some(runner) = self.runner.get() else { return self.early.borrow_mut().extend(steps) };
+        let Some(runner) = runner.upgrade() else { return };
+        let Lineage { depth, id, .. } = runner.lineage.get();
+        let lineage = Lineage { depth, id, ..Lineage::default() };
+        runner.in_lineage(lineage, || runner.start(steps, "a plugin"));
+    }
+}
+
+impl<E> Dispatcher<E> {
+    pub(super) fn new(outlet: Rc<Outlet>) -> Self {
+        Self { outlet, event: PhantomData }
+    }
+
+    /// Starts effects, such as [`Effects::dispatch`] or [`Effects::fail`].
+    pub fn run(&self, effects: impl Into<Effects<E>>) {
+        self.outlet.run(effects.into().steps);
+    }
+
+    /// The same number for an effect's output and for all that comes of it without waiting.
+    #[cfg(feature = "cache")]
+    pub(crate) fn lineage(&self) -> Option<u32> {
+        Some(self.outlet.runner.get()?.upgrade()?.lineage.get().id).filter(|id| *id != 0)
+    }
+}
+
+impl<E> Clone for Dispatcher<E> {
+    fn clone(&self) -> Self {
+        Self::new(self.outlet.clone())
+    }
+}
+
+impl<E> Debug for Dispatcher<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Dispatcher")
+    }
+}
