@@ -87,6 +87,11 @@ impl Watch {
         }
     }
 
+    /// Whether it has the tags and the polling that `other` needs.
+    pub(super) fn covers(&self, other: &Self) -> bool {
+        other.tags.iter().all(|tag| self.tags.contains(tag)) && self.poll == other.poll
+    }
+
     pub(super) fn key(&self) -> String {
         let http = &self.request;
         match (http.method(), http.headers(), http.body()) {
@@ -166,6 +171,9 @@ pub struct Invalidate(pub String);
 
 /// The effect that forgets all data, as on signing in or out. What is watched is fetched anew, and
 /// no reply to an earlier request is shown.
+///
+/// It is safe to return for each 401: if a query's failure leads to it, and a query that it fetches
+/// anew leads to it again, that second one does nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use = "this only describes it: return it from the handler, with `.into()`"]
 pub struct ClearCache;

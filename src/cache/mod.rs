@@ -55,8 +55,10 @@
 //! ```
 
 mod effects;
+mod fallback;
 mod plugin;
 mod read;
+mod repair;
 mod state;
 
 pub use effects::{ClearCache, Invalidate, Mutation, Patch, Watch};

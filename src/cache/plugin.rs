@@ -1,107 +1,186 @@
-//! Carries the effects of any feature to the cache as events, and a mutation's result back.
+//! Carries the effects of any feature to the cache as events, and a mutation's result back. It
+//! knows who watches and who waits, which the db only repeats.
 
-use std::{cell::RefCell, collections::HashMap, rc::Rc};
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeMap,
+    rc::Rc,
+};
 
 use leptos::prelude::provide_context;
 
-use super::{Cache, CacheEvent, ClearCache, Invalidate, Mutation, Watch, state::Event};
+use super::{
+    Cache, CacheEvent, ClearCache, Invalidate, Mutation, Watch,
+    repair::Facts,
+    state::{Event, lane},
+};
 use crate::{
-    App, Builder, Child, Effects, Fx, Plugin, Random, Reply,
+    App, Builder, Child, Dispatcher, Effects, Fx, Key, Plugin, Random, Replacement, Reply,
+    event::repair::Replaced,
     http::{HttpError, Response},
     page::{PageEvent, PageEvents},
 };
 
 type Outcome = Result<Response, HttpError>;
 
-/// From the cache's handler to whoever waits for the write with this id.
+/// From the cache's handler to its plugin. A number other than an id is the cache's clock.
 #[derive(Debug)]
-pub(super) struct Resolve(pub(super) u64, pub(super) Outcome);
+pub(super) enum Note {
+    Ended(u64, Outcome),
+    FetchFailed(u64),
+    Invalidated(u64),
+    Cleared(u64),
+}
 
-/// Hands the plugin a reply that is under no key, and so is never cancelled.
-#[derive(Debug)]
-struct Open;
-
-impl Fx for Resolve {
+impl Fx for Note {
     type Output = ();
 
     async fn run(self, _: Reply<()>) {}
 }
 
-impl Fx for Open {
-    type Output = Event;
-
-    async fn run(self, _: Reply<Event>) {}
+struct Running<A: App> {
+    child: Child<A, Cache>,
+    dispatcher: Dispatcher<A::Event>,
+    watched: RefCell<BTreeMap<String, (usize, Watch)>>,
+    callers: RefCell<BTreeMap<u64, Caller>>,
+    invalidated_at: Cell<u64>,
+    cleared_at: Cell<u64>,
+    /// The lineage in which a fetch last failed, and when that was sent.
+    failure: Cell<Option<(u32, u64)>>,
+    /// Whether the last clearing came of such a failure.
+    is_cleared_by_failure: Cell<bool>,
 }
 
-#[derive(Default)]
-struct Line {
-    to_cache: RefCell<Option<Reply<Event>>>,
-    watchers: RefCell<HashMap<String, usize>>,
-    waiting: RefCell<HashMap<u64, Reply<Outcome>>>,
-}
-
-impl Line {
-    fn send(&self, event: Event) {
-        self.to_cache.borrow().as_ref().inspect(|reply| reply.send(event));
-    }
+/// Whoever waits for a mutation.
+struct Caller {
+    reply: Reply<Outcome>,
+    tags: Vec<String>,
+    /// Whether a db was put in place that does not know of it, and so will not invalidate.
+    is_forgotten: bool,
 }
 
 /// Lives for as long as a [`Watch`] runs.
-struct Watcher(Rc<Line>, String);
+struct Watcher<'a, A: App>(&'a Running<A>, String);
 
-impl Watcher {
-    fn new(line: &Rc<Line>, query: Watch) -> Self {
-        let key = query.key();
-        *line.watchers.borrow_mut().entry(key.clone()).or_default() += 1;
-        line.send(Event::Watch(query));
-        Self(line.clone(), key)
+impl<A: App> Drop for Watcher<'_, A> {
+    fn drop(&mut self) {
+        let Self(running, key) = self;
+        let mut watched = running.watched.borrow_mut();
+        match watched.get_mut(key) {
+            Some((count @ 2.., _)) => *count -= 1,
+            _ => {
+                watched.remove(key);
+                drop(watched);
+                running.send(Event::Unwatch(key.clone()));
+            }
+        }
     }
 }
 
-impl Drop for Watcher {
-    fn drop(&mut self) {
-        let Self(line, key) = self;
-        let others = line.watchers.borrow_mut().remove(key).map_or(0, |count| count - 1);
-        if others == 0 {
-            line.send(Event::Unwatch(key.clone()));
-        } else {
-            line.watchers.borrow_mut().insert(key.clone(), others);
+impl<A: App> Running<A> {
+    fn dispatch(&self, event: Event) -> Effects<A::Event> {
+        Effects::dispatch(self.child.event(event.into()))
+    }
+
+    fn send(&self, event: Event) {
+        self.dispatcher.run(self.dispatch(event));
+    }
+
+    fn own(&self, lane: Key) -> Key {
+        lane.within(self.child.key())
+    }
+
+    async fn watch(&self, query: Watch) {
+        let key = query.key();
+        let others = self.watched.borrow_mut().remove(&key);
+        let joined = others.map(|(count, all)| (count + 1, query.clone().joined(&all)));
+        self.watched.borrow_mut().insert(key.clone(), joined.unwrap_or_else(|| (1, query.clone())));
+        let _watcher = Watcher(self, key);
+        self.send(Event::Watch(query));
+        std::future::pending().await
+    }
+
+    fn write(&self, mutation: Mutation, reply: Reply<Outcome>) {
+        // Not a counter, which would start again after a hot reload. 53 bits survive JSON.
+        let (id, tags) = (reply.read(Random) >> 11, mutation.tags.clone());
+        self.callers.borrow_mut().insert(id, Caller { reply, tags, is_forgotten: false });
+        // In its lane already, so that a repair does not take it for lost while it is queued.
+        let write = self.dispatch(Event::Write(id, mutation));
+        self.dispatcher.run(write.keyed(self.own(lane::write(id))));
+    }
+
+    /// Signing out on each 401 would otherwise clear, fetch and fail for ever.
+    fn clear(&self) {
+        let cause = self.failure.get().filter(|(own, _)| Some(*own) == self.dispatcher.lineage());
+        let is_own_fetch = cause.is_some_and(|(_, sent)| sent == self.cleared_at.get());
+        if !(self.is_cleared_by_failure.replace(cause.is_some()) && is_own_fetch) {
+            self.send(Event::Clear);
         }
+    }
+
+    fn note(&self, note: Note) {
+        match note {
+            Note::Ended(id, outcome) => {
+                let Some(caller) = self.callers.borrow_mut().remove(&id) else { return };
+                caller.is_forgotten.then(|| self.send(Event::Invalidate(caller.tags)));
+                caller.reply.send(outcome);
+            }
+            Note::FetchFailed(sent) => self.failure.set(self.dispatcher.lineage().zip(Some(sent))),
+            Note::Invalidated(clock) => self.invalidated_at.set(clock),
+            Note::Cleared(clock) => self.cleared_at.set(clock),
+        }
+    }
+
+    fn repair(&self, replacement: &Replacement<'_, A>) -> Effects<A::Event> {
+        let cache = self.child.get(replacement.db);
+        let is_pending = &|lane| replacement.is_pending(self.own(lane));
+        let mut unsent = Vec::new();
+        for (id, caller) in self.callers.borrow_mut().iter_mut() {
+            caller.is_forgotten = cache.writes.iter().all(|write| write.id != *id);
+            unsent.extend((!is_pending(lane::write(*id))).then_some(*id));
+        }
+        for id in unsent {
+            let refused = HttpError::Invalid("the app refused the change".to_owned());
+            self.dispatcher.run(Note::Ended(id, Err(refused)));
+        }
+        let facts = Facts {
+            watched: &self.watched.borrow(),
+            is_pending,
+            cleared_at: self.cleared_at.get(),
+            invalidated_at: self.invalidated_at.get(),
+            is_refusal: replacement.how == Replaced::Refused,
+        };
+        facts.repairs(cache).into_iter().map(|event| self.dispatch(event)).collect()
     }
 }
 
 /// The child that mounts the cache is also its plugin.
 impl<A: App> Plugin<A> for Child<A, Cache> {
     fn install(self, builder: Builder<A>) -> Builder<A> {
-        let line = Rc::new(Line::default());
-        let [opening, watching, writing, invalidating, clearing] = [(); 5].map(|()| line.clone());
+        let running = Rc::new(Running {
+            child: self,
+            dispatcher: builder.dispatcher(),
+            watched: RefCell::default(),
+            callers: RefCell::default(),
+            invalidated_at: Cell::new(0),
+            cleared_at: Cell::new(0),
+            failure: Cell::new(None),
+            is_cleared_by_failure: Cell::new(false),
+        });
+        let [watching, writing, invalidating, clearing, noting] = [(); 5].map(|()| running.clone());
         builder
-            .reg_fx(async move |Open, reply| drop(opening.to_cache.replace(Some(reply))))
-            .reg_fx(async move |query: Watch, _reply| {
-                let _watcher = Watcher::new(&watching, query);
-                std::future::pending().await
-            })
-            .reg_fx(async move |mutation: Mutation, reply| {
-                // Not a counter, which would start again after a hot reload. 53 bits survive JSON.
-                let id = reply.read(Random) >> 11;
-                writing.waiting.borrow_mut().insert(id, reply);
-                writing.send(Event::Write(id, mutation));
-            })
-            .reg_fx(async move |Resolve(id, outcome), _| {
-                let waiting = line.waiting.borrow_mut().remove(&id);
-                waiting.inspect(|reply| reply.send(outcome));
-            })
+            .reg_fx(async move |query, _reply| watching.watch(query).await)
+            .reg_fx(async move |mutation, reply| writing.write(mutation, reply))
             .reg_fx(async move |Invalidate(tag), _| invalidating.send(Event::Invalidate(vec![tag])))
-            .reg_fx(async move |ClearCache, _| clearing.send(Event::Clear))
+            .reg_fx(async move |ClearCache, _| clearing.clear())
+            .reg_fx(async move |note, _| noting.note(note))
+            .on_replace(move |replacement| running.repair(replacement))
             .on_start(move |_, _| {
-                let refresh = |event| {
-                    matches!(event, PageEvent::Shown | PageEvent::Online)
-                        .then_some(Event::FetchStale)
-                };
-                let effects = Open
-                    .then(|event| event)
-                    .and(PageEvents.and_then(move |event| Effects::dispatch_all(refresh(event))));
-                effects.map(move |event| self.event(CacheEvent::from(event)))
+                PageEvents.and_then(move |event| {
+                    let is_back = matches!(event, PageEvent::Shown | PageEvent::Online);
+                    let refresh = || self.event(CacheEvent::from(Event::FetchStale));
+                    Effects::dispatch_all(is_back.then(refresh))
+                })
             })
             .on_provide(move |_| provide_context(self.store()))
     }

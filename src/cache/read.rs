@@ -1,6 +1,6 @@
 //! Typed values out of the cache.
 
-use std::hash::Hash;
+use std::{hash::Hash, sync::Arc};
 
 use serde::de::DeserializeOwned;
 
@@ -10,8 +10,8 @@ use super::{
 };
 use crate::{
     Eval, Query, Sub, Subscription, SubscriptionWith, Table, Value,
-    http::{HttpError, Remote},
-    json, use_store,
+    http::{HttpError, Remote, decode_body},
+    use_store,
 };
 
 /// A typed query. Its value is its key: `Article { slug }`.
@@ -56,22 +56,24 @@ fn state<Q: Cached>(q: &Query<Cache>, query: Q) -> Remote<Q::Data> {
     let Some(entry) = q.get(entries.at(query.watch().key())) else { return Remote::Idle };
     let stand_in = || q.get(entries.at(entry.stand_in.clone()?)).as_ref();
     let source = if entry.body.is_some() { Some(entry) } else { stand_in() };
-    let data = source.and_then(|source| {
-        Some(json::decode(source.body.as_ref()?.as_bytes()).map(|mut data| {
-            let patches = q
-                .get(writes)
-                .iter()
-                .filter(|write| write.lies_on(source))
-                .flat_map(|write| &write.patch);
-            patches.for_each(|patch| query.patch(&mut data, patch));
-            data
-        }))
-    });
-    match (entry.fetching, &entry.error, data) {
-        (Some(_), _, data) => Remote::Loading(data.and_then(Result::ok)),
-        (None, Some(error), data) => Remote::Failed(error.clone(), data.and_then(Result::ok)),
-        (None, None, Some(Ok(data))) => Remote::Ready(data),
-        (None, None, Some(Err(error))) => Remote::Failed(HttpError::Decode(error), None),
-        (None, None, None) => Remote::Idle,
+    let (mut data, misfit) = source.map_or((None, None), decode);
+    if let Some((data, source)) = data.as_mut().zip(source) {
+        let lying = q.get(writes).iter().filter(|write| write.lies_on(source));
+        lying.flat_map(|write| &write.patch).for_each(|patch| query.patch(data, patch));
+    }
+    match (entry.fetching, entry.error.clone().or(misfit), data) {
+        (Some(_), _, data) => Remote::Loading(data),
+        (None, Some(error), data) => Remote::Failed(error, data),
+        (None, None, data) => data.map_or(Remote::Idle, Remote::Ready),
+    }
+}
+
+/// The latest reply that is a `T`, and what is wrong with the very latest if that is not one.
+fn decode<T: DeserializeOwned>(entry: &Entry) -> (Option<T>, Option<HttpError>) {
+    let decode =
+        |body: &Arc<str>| decode_body(body.as_bytes()).inspect(|_| entry.fallback.note_good(body));
+    match entry.body.as_ref().map(decode).transpose() {
+        Ok(data) => (data, None),
+        Err(error) => (entry.fallback.bodies().find_map(|body| decode(&body).ok()), Some(error)),
     }
 }

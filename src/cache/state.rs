@@ -9,7 +9,7 @@ use std::{sync::Arc, time::Duration};
 
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 
-use super::{Mutation, Patch, Watch, plugin::Resolve};
+use super::{Mutation, Patch, Watch, fallback::Fallback, plugin::Note};
 use crate::{
     App, Coeffects, Effects, Fx, Table, Timestamp,
     http::{HttpError, Response},
@@ -17,12 +17,12 @@ use crate::{
 
 /// The cached replies and the writes under way: see the [module](super).
 ///
-/// It says which requests are running, so it is not a thing to persist.
+/// It is the server's data, and the current user's: leave it out of what is persisted or undone.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cache {
     pub(super) entries: Table<String, Entry>,
     pub(super) writes: Vec<Write>,
-    clock: u64,
+    pub(super) clock: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,16 +37,18 @@ pub(super) struct Entry {
     as_of: u64,
     last_watched: u64,
     fetched_at: Timestamp,
-    is_invalid: bool,
-    is_watched: bool,
+    pub(super) is_invalid: bool,
+    pub(super) is_watched: bool,
+    #[serde(skip)]
+    pub(super) fallback: Fallback,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Write {
-    id: u64,
+    pub(super) id: u64,
     tags: Vec<String>,
     pub(super) patch: Option<Patch>,
-    succeeded: Option<u64>,
+    pub(super) succeeded: Option<u64>,
 }
 
 impl Write {
@@ -86,6 +88,35 @@ pub(super) enum Event {
     Write(u64, Mutation),
     Written(u64, Result<Response, HttpError>),
     Clear,
+    /// Sets the clock forward, after the cache was put back to an earlier time.
+    Advance(u64),
+    /// Nothing is fetching this any more.
+    Lapse(String),
+    /// Drops a write whose end the app has refused, and the data that it lay on.
+    Abandon(u64),
+}
+
+/// The lanes of what the cache has running.
+pub(super) mod lane {
+    use crate::Key;
+
+    pub(crate) const INVALID: &str = "invalid";
+
+    pub(crate) fn fetch(key: &str, sent: u64) -> Key {
+        ("sent", (key, sent)).into()
+    }
+
+    pub(crate) fn poll(key: &str) -> Key {
+        ("poll", key).into()
+    }
+
+    pub(crate) fn collect(key: &str) -> Key {
+        ("collect", key).into()
+    }
+
+    pub(crate) fn write(id: u64) -> Key {
+        ("write", id).into()
+    }
 }
 
 impl std::fmt::Debug for CacheEvent {
@@ -124,10 +155,24 @@ impl App for Cache {
             }
             Event::Write(id, Mutation { request, tags, patch }) => {
                 self.writes.push(Write { id, tags, patch, succeeded: None });
-                request.then(move |result| Event::Written(id, result))
+                // The caller is answered whatever becomes of the event.
+                let end = move |result: Result<Response, HttpError>| {
+                    Effects::dispatch(Event::Written(id, result.clone()))
+                        .and(Note::Ended(id, result))
+                };
+                request.and_then(end).keyed(lane::write(id))
             }
-            Event::Written(id, result) => self.written(id, result.is_ok()).and(Resolve(id, result)),
-            Event::Clear => self.clear(),
+            Event::Written(id, result) => self.written(id, result.is_ok()),
+            Event::Clear => self.clear().and(Note::Cleared(self.clock)),
+            Event::Advance(clock) => {
+                self.clock = self.clock.max(clock);
+                Effects::none()
+            }
+            Event::Lapse(key) => {
+                self.entries.update(&key, |it| (it.fetching, it.is_invalid) = (None, true));
+                self.fetch_where(|own, _| *own == key)
+            }
+            Event::Abandon(id) => self.abandon(id),
         };
         let is_needed = |write: &Write| {
             write.succeeded.is_none() || self.entries.values().any(|entry| write.lies_on(entry))
@@ -147,17 +192,19 @@ impl Cache {
             pages.max_by_key(|(_, entry)| entry.last_watched).map(|(key, _)| key.clone());
         let old = self.entries.get(&key).cloned().unwrap_or_else(|| self.blank(query.clone()));
         let query = if old.is_watched { query.joined(&old.query) } else { query };
-        let poll = query
-            .poll
-            .filter(|period| !old.is_watched || old.query.poll != Some(*period))
-            .map(|period| {
-                let polled = key.clone();
-                Effects::every(period, move || Event::Poll(polled.clone())).latest(("poll", &key))
-            });
+        let poll = query.poll.map(|period| {
+            let polled = key.clone();
+            let ticks = Effects::every(period, move || Event::Poll(polled.clone()));
+            if old.is_watched && old.query.poll == Some(period) {
+                ticks.unless_pending(lane::poll(&key))
+            } else {
+                ticks.latest(lane::poll(&key))
+            }
+        });
         let entry = Entry { query, stand_in, last_watched: self.clock, is_watched: true, ..old };
         let is_due = entry.fetching.is_none() && entry.is_stale(now);
         self.entries.push(key.clone(), entry);
-        Effects::cancel(("collect", &key)).and(poll).and(is_due.then(|| self.fetch(key)))
+        Effects::cancel(lane::collect(&key)).and(poll).and(is_due.then(|| self.fetch(key)))
     }
 
     fn blank(&self, query: Watch) -> Entry {
@@ -172,15 +219,17 @@ impl Cache {
             fetched_at: Timestamp::default(),
             is_invalid: false,
             is_watched: false,
+            fallback: Fallback::default(),
         }
     }
 
     fn unwatch(&mut self, key: String) -> Effects<Event> {
-        let Some(entry) = self.entries.get_mut(&key) else { return Effects::none() };
+        let stop_polling = Effects::cancel(lane::poll(&key));
+        let Some(entry) = self.entries.get_mut(&key) else { return stop_polling };
         entry.is_watched = false;
         let collect = Effects::dispatch(Event::Collect(key.clone()))
-            .debounce(("collect", &key), entry.query.keep_for);
-        Effects::cancel(("poll", &key)).and(collect)
+            .debounce(lane::collect(&key), entry.query.keep_for);
+        stop_polling.and(collect)
     }
 
     fn fetch(&mut self, key: String) -> Effects<Event> {
@@ -189,11 +238,16 @@ impl Cache {
         };
         (entry.fetching, entry.is_invalid) = (Some(sent), false);
         let own = key.clone();
+        let end = move |result: Result<Response, HttpError>| {
+            let note = Effects::from(result.is_err().then_some(Note::FetchFailed(sent)));
+            note.and(Effects::dispatch(Event::Fetched(own.clone(), sent, result)))
+        };
         entry
             .query
             .request
             .clone()
-            .then(move |result| Event::Fetched(own.clone(), sent, result))
+            .and_then(end)
+            .keyed(lane::fetch(&key, sent))
             .latest(("fetch", key))
     }
 
@@ -218,6 +272,7 @@ impl Cache {
             (entry.fetching, entry.stand_in) = (None, None);
             match result.and_then(|response| response.json().map(|IgnoredAny| response.text())) {
                 Ok(body) => {
+                    entry.fallback.keep(entry.body.take().filter(|old| **old != *body));
                     (entry.body, entry.error, entry.as_of, entry.fetched_at) =
                         (Some(body.into()), None, sent, now)
                 }
@@ -241,7 +296,8 @@ impl Cache {
             .then(|| {
                 Effects::dispatch(Event::FetchInvalid)
                     .delay(Duration::ZERO)
-                    .unless_pending("invalid")
+                    .unless_pending(lane::INVALID)
+                    .and(Note::Invalidated(self.clock))
             })
             .into()
     }
@@ -259,6 +315,16 @@ impl Cache {
         self.invalidate(&tags)
     }
 
+    fn abandon(&mut self, id: u64) -> Effects<Event> {
+        let write = self.writes.iter().find(|write| write.id == id && write.patch.is_some());
+        let hidden =
+            self.entries.iter().filter(|(_, it)| write.is_some_and(|write| write.lies_on(it)));
+        for key in hidden.map(|(key, _)| key.clone()).collect::<Vec<_>>() {
+            self.entries.update(&key, |it| (it.body, it.fallback) = Default::default());
+        }
+        self.written(id, false)
+    }
+
     fn clear(&mut self) -> Effects<Event> {
         self.writes.iter_mut().for_each(|write| write.patch = None);
         let old = std::mem::take(&mut self.entries);
@@ -268,7 +334,7 @@ impl Cache {
                 self.entries.push(key.clone(), blank);
                 self.fetch(key.clone())
             } else {
-                Effects::cancel(("fetch", key)).and(Effects::cancel(("collect", key)))
+                Effects::cancel(("fetch", key)).and(Effects::cancel(lane::collect(key)))
             }
         };
         old.iter().map(forget).collect()

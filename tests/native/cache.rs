@@ -138,7 +138,7 @@ fn stale_data_is_shown_while_it_is_refreshed_and_after_that_fails() {
     assert!(matches!(test.state(0), Remote::Failed(HttpError::Decode(_), Some(7))));
     test.0.page(PageEvent::Online);
     test.request().respond(200, "\"the wrong shape\"");
-    assert!(matches!(test.state(0), Remote::Failed(HttpError::Decode(_), None)));
+    assert!(matches!(test.state(0), Remote::Failed(HttpError::Decode(_), Some(7))));
 }
 
 #[test]

@@ -28,4 +28,6 @@ pub use error::HttpError;
 pub use remote::Remote;
 pub use request::{Credentials, Http};
 pub use response::Response;
+#[cfg(feature = "cache")]
+pub(crate) use response::decode_body;
 pub use retry::Retry;

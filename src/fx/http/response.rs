@@ -83,14 +83,18 @@ impl Response {
 
     /// The body decoded from JSON. An empty body counts as `null`, so it suits `()` and `Option`.
     pub fn json<T: DeserializeOwned>(&self) -> Result<T, HttpError> {
-        let is_empty = json::without_bom(self.bytes()).trim_ascii().is_empty();
-        json::decode(if is_empty { b"null" } else { self.bytes() }).map_err(|mut error| {
-            if is_empty {
-                error.message = "the body is empty".to_owned();
-            }
-            HttpError::Decode(error)
-        })
+        decode_body(self.bytes())
     }
+}
+
+pub(crate) fn decode_body<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, HttpError> {
+    let is_empty = json::without_bom(bytes).trim_ascii().is_empty();
+    json::decode(if is_empty { b"null" } else { bytes }).map_err(|mut error| {
+        if is_empty {
+            error.message = "the body is empty".to_owned();
+        }
+        HttpError::Decode(error)
+    })
 }
 
 impl Debug for Response {
