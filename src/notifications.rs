@@ -13,15 +13,44 @@
 
 use std::{fmt::Debug, time::Duration};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{App, Coeffects, Effects, Table};
+use crate::{
+    App, Coeffects, Effects, Key, Table,
+    event::repair::{self, Claim},
+};
 
 /// The notifications that are showing, oldest first.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+///
+/// One that is shown for a time goes when nothing counts that time any more: it is not loaded from
+/// storage, and undo does not bring it back.
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Notifications<T> {
     showing: Table<NotificationId, T>,
     shown_so_far: u64,
+    #[serde(rename = "$domino.timed", skip_serializing_if = "Vec::is_empty")]
+    timed: Vec<NotificationId>,
+    #[serde(skip)]
+    claim: Claim,
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Notifications<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Notifications<T> {
+            showing: Table<NotificationId, T>,
+            shown_so_far: u64,
+            #[serde(rename = "$domino.timed", default)]
+            timed: Vec<NotificationId>,
+        }
+        let Notifications { mut showing, shown_so_far, mut timed } =
+            Notifications::deserialize(deserializer)?;
+        if !repair::keeps_claims() {
+            showing.retain(|id, _| !timed.contains(id));
+            timed.clear();
+        }
+        Ok(Self { showing, shown_so_far, timed, claim: Claim::default() })
+    }
 }
 
 /// One notification among those of its queue. Ids are never used again.
@@ -40,6 +69,9 @@ pub enum NotificationEvent<T> {
     Dismiss(NotificationId),
     /// Removes them all.
     DismissAll,
+    /// The db was replaced. The last timer that was started is for this one.
+    #[doc(hidden)]
+    Repair(NotificationId),
 }
 
 impl<T> Notifications<T> {
@@ -62,32 +94,49 @@ impl<T> Notifications<T> {
 
 impl<T> Default for Notifications<T> {
     fn default() -> Self {
-        Self { showing: Table::new(), shown_so_far: 0 }
+        Self { showing: Table::new(), shown_so_far: 0, timed: Vec::new(), claim: Claim::default() }
     }
+}
+
+fn expiry(id: &NotificationId) -> Key {
+    ("expiry", id.0).into()
 }
 
 impl<T: Clone + Debug + 'static> App for Notifications<T> {
     type Event = NotificationEvent<T>;
 
     fn handle(&mut self, event: Self::Event, _: &Coeffects) -> Effects<Self::Event> {
-        let cancel_expiry = |id: &NotificationId| Effects::cancel(("expiry", id.0));
-        match event {
+        let cancel_expiry = |id: &NotificationId| Effects::cancel(expiry(id));
+        let dismiss = |id: &NotificationId| Effects::dispatch(NotificationEvent::Dismiss(*id));
+        let effects = match event {
             NotificationEvent::Show(payload) => {
                 self.add(payload);
                 Effects::none()
             }
             NotificationEvent::ShowFor(payload, time) => {
                 let id = self.add(payload);
-                Effects::dispatch(NotificationEvent::Dismiss(id))
-                    .delay(time)
-                    .keyed(("expiry", id.0))
+                self.timed.push(id);
+                let stake = self.claim.stake(move || NotificationEvent::Repair(id));
+                dismiss(&id).delay(time).latest(expiry(&id)).and(stake)
             }
             NotificationEvent::Dismiss(id) => {
+                self.timed.retain(|other| *other != id);
                 self.showing.remove(&id).map(|_| cancel_expiry(&id)).into()
             }
             NotificationEvent::DismissAll => {
+                self.timed.clear();
                 std::mem::take(&mut self.showing).keys().map(cancel_expiry).collect()
             }
+            NotificationEvent::Repair(last) => {
+                // Undo takes ids back too, and their timers would end whichever gets them next.
+                let undone = (self.shown_so_far + 1..=last.0).map(NotificationId);
+                let lapsed = self.timed.iter().map(|id| dismiss(id).unless_pending(expiry(id)));
+                undone.map(|id| cancel_expiry(&id)).chain(lapsed).collect()
+            }
+        };
+        if self.timed.is_empty() {
+            self.claim.release();
         }
+        effects
     }
 }

@@ -57,8 +57,10 @@
 //! assert_eq!(test.db().placed, Some(Order { item: String::new(), count: 12 }));
 //! ```
 
+mod checks;
 mod components;
 mod date;
+mod event;
 mod handle;
 mod number;
 mod path;
@@ -68,11 +70,12 @@ mod value;
 
 pub use components::{Field, FieldProps, Messages, MessagesProps};
 pub use date::Date;
+pub use event::FormEvent;
 pub use handle::{FormHandle, use_form};
 pub use leptos_domino_macros::FormValue;
 pub use path::Path;
 pub use rules::{FormRules, Rules, Verdict};
-pub use state::{Form, FormEvent};
+pub use state::Form;
 #[doc(hidden)]
 pub use value::Place;
 pub use value::{FormText, FormValue};

@@ -1,8 +1,10 @@
-use std::marker::PhantomData;
+use std::{collections::BTreeMap, hash::BuildHasher, marker::PhantomData};
+
+use rustc_hash::FxBuildHasher;
 
 use super::{
     FormValue, Path,
-    value::{ByPath, Sheet, put},
+    value::{ByPath, Sheet, inside, put},
 };
 use crate::Effects;
 
@@ -24,8 +26,17 @@ pub trait FormRules: FormValue {
 /// What [`FormRules::check`] states its rules to. A field shows only the first that it breaks.
 pub struct Rules<Root> {
     pub(super) sheet: Sheet,
-    pub(super) server_checks: Vec<(String, Effects<Verdict>)>,
+    pub(super) questions: BTreeMap<String, Question>,
+    /// The paths whose values have been handed out.
+    read: Vec<String>,
     root: PhantomData<Root>,
+}
+
+/// What to ask a server about one field.
+pub(super) struct Question {
+    pub(super) ask: Effects<Verdict>,
+    /// Changes with anything that the answer may depend on.
+    pub(super) digest: u64,
 }
 
 impl<Root: FormRules> Rules<Root> {
@@ -33,13 +44,15 @@ impl<Root: FormRules> Rules<Root> {
     pub(super) fn run(texts: &ByPath) -> (Option<Root>, Self) {
         let mut sheet = Sheet { texts: texts.clone(), ..Sheet::default() };
         let value = Root::read(&mut sheet.at(String::new()));
-        let mut rules = Self { sheet, server_checks: Vec::new(), root: PhantomData };
+        let mut rules =
+            Self { sheet, questions: BTreeMap::new(), read: Vec::new(), root: PhantomData };
         Root::check(&mut rules);
         (value, rules)
     }
 
     /// The value of a field, if it parses: for a rule on one field that depends on another.
     pub fn value<T: FormValue>(&mut self, path: Path<Root, T>) -> Option<T> {
+        self.read.push(path.to_string());
         T::read(&mut self.sheet.at(path.to_string()))
     }
 
@@ -62,18 +75,27 @@ impl<Root: FormRules> Rules<Root> {
 
     /// Asks a server about the value, 300 ms after the user has stopped changing it and if it keeps
     /// the rules stated so far. Submitting waits for the answer.
+    ///
+    /// It asks again when another field changes that `ask` may have used: if `ask` captures
+    /// anything, any field whose [`value`](Self::value) was taken before.
     pub fn ask_server<T: FormValue>(
         &mut self,
         path: Path<Root, T>,
         ask: impl FnOnce(T) -> Effects<Verdict>,
     ) {
         if let Some(value) = self.value_without_error(path) {
-            self.server_checks.push((path.to_string(), ask(value)));
+            let (path, captures) = (path.to_string(), size_of_val(&ask) > 0);
+            let used = self.read.iter().filter(|_| captures).chain([&path]);
+            let texts: Vec<_> = used.flat_map(|it| inside(&self.sheet.texts, it)).collect();
+            let ask = ask(value);
+            let digest = FxBuildHasher.hash_one((&path, texts, format!("{ask:?}")));
+            self.questions.entry(path).or_insert(Question { ask, digest });
         }
     }
 
     fn value_without_error<T: FormValue>(&mut self, path: Path<Root, T>) -> Option<T> {
-        self.value(path).filter(|_| !self.sheet.errors.contains_key(&path.to_string()))
+        let path = path.to_string();
+        T::read(&mut self.sheet.at(path.clone())).filter(|_| !self.sheet.errors.contains_key(&path))
     }
 }
 

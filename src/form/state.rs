@@ -2,41 +2,27 @@ use std::{
     collections::BTreeSet,
     fmt::{self, Debug},
     marker::PhantomData,
-    time::Duration,
+    mem,
 };
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{
-    FormRules, Path, Rules, Verdict, rules,
-    value::{ByPath, Sheet, put},
+    FormEvent, FormRules, Path, Rules,
+    checks::Checks,
+    rules,
+    value::{ByPath, Sheet, is_inside, put},
 };
-use crate::{App, Coeffects, Effects};
-
-const SERVER_CHECK_PAUSE: Duration = Duration::from_millis(300);
-
-/// What can happen to a form. Fields are named by their [`Path`] as text.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum FormEvent {
-    /// A control now holds this text, or these options.
-    Input(String, Vec<String>),
-    /// The user left a field, which shows its messages from now on.
-    Blur(String),
-    /// Adds a blank row to a list.
-    AddRow(String),
-    /// Removes a row, named by its own path.
-    RemoveRow(String),
-    /// A server has answered about a field.
-    Checked(String, Verdict),
-    /// Submits the form, or shows all messages and focuses the first.
-    Submit,
-    /// Goes back to the values that the form was filled with.
-    Reset,
-}
+use crate::{
+    App, Coeffects, Effects,
+    event::repair::{self, Claim},
+};
 
 /// The state of a form for a `T`: see the [module](super).
-#[derive(Serialize, Deserialize)]
+///
+/// It can be persisted, and undone. A form that comes back says that it is checking or submitting
+/// only if that is still running, and a check that was cut off is made when it is submitted.
+#[derive(Serialize)]
 #[serde(bound = "", transparent)]
 pub struct Form<T> {
     state: State,
@@ -50,7 +36,7 @@ struct State {
     texts: ByPath,
     /// From parsing and from the rules.
     errors: ByPath,
-    /// From `ask_server`. They hold the form back until their field changes.
+    /// From `ask_server`. They hold the form back until a field that they depend on changes.
     verdicts: ByPath,
     /// From `reject`. They go when their field changes, or at the next submission.
     rejections: ByPath,
@@ -60,6 +46,29 @@ struct State {
     phase: Phase,
     was_submitted: bool,
     focus_requests: u32,
+    /// The fields whose check was cut off.
+    #[serde(rename = "$domino.unchecked", default, skip_serializing_if = "BTreeSet::is_empty")]
+    unchecked: BTreeSet<String>,
+    /// The texts that were submitted, if they have been changed since.
+    #[serde(rename = "$domino.submitted", default, skip_serializing_if = "Option::is_none")]
+    submitted: Option<ByPath>,
+    #[serde(skip)]
+    checks_claim: Claim,
+    #[serde(skip)]
+    submission_claim: Claim,
+}
+
+impl State {
+    fn checks(&mut self) -> Checks<'_> {
+        let Self { verdicts, checking, unchecked, checks_claim: claim, .. } = self;
+        Checks { verdicts, checking, unchecked, claim }
+    }
+
+    fn enter(&mut self, phase: Phase) {
+        self.phase = phase;
+        self.submitted = None;
+        self.submission_claim.release();
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -88,9 +97,15 @@ impl<T: FormRules> Form<T> {
         Some(value)
     }
 
-    /// Ends a submission that went well. The form's values are now those that Reset returns to.
+    /// Ends a submission that went well. The values that were submitted are now those that Reset
+    /// returns to. What has been typed since stays, and the form is dirty with it.
     pub fn accept(&mut self) {
-        *self = Self::filled(self.state.texts.clone());
+        let old = self.refill(self.state.texts.clone());
+        if let Some(initial) = old.submitted.filter(|submitted| *submitted != old.texts) {
+            let State { verdicts, checking, unchecked, checks_claim, .. } = old;
+            let state = mem::take(&mut self.state);
+            self.state = State { initial, verdicts, checking, unchecked, checks_claim, ..state };
+        }
     }
 
     /// Ends a submission that failed, with the server's messages, and focuses the first field that
@@ -110,7 +125,7 @@ impl<T: FormRules> Form<T> {
                 (field, _) => self.state.general.push(format!("{field} {message}")),
             }
         }
-        self.state.phase = Phase::Editing;
+        self.state.enter(Phase::Editing);
         self.state.focus_requests += 1;
     }
 
@@ -188,12 +203,21 @@ impl<T: FormRules> Form<T> {
         }
     }
 
-    /// A server counts rows from 0, where the form knows them by id.
+    /// Starts afresh with `texts`, and returns the state that there was.
+    fn refill(&mut self, texts: ByPath) -> State {
+        let old = mem::replace(self, Self::filled(texts)).state;
+        self.state.checks_claim = old.checks_claim.released();
+        self.state.submission_claim = old.submission_claim.released();
+        old
+    }
+
+    /// A server counts the rows that it was sent from 0, where the form knows them by id.
     fn by_row_ids(&self, field: &str) -> String {
+        let sent = self.state.submitted.as_ref().unwrap_or(&self.state.texts);
         field.split(['.', '[', ']']).filter(|name| !name.is_empty()).fold(
             String::new(),
             |path, name| {
-                let id = name.parse().ok().and_then(|index: usize| self.texts(&path).get(index));
+                let id = name.parse().ok().and_then(|index: usize| sent.get(&path)?.get(index));
                 format!(
                     "{path}{}{}",
                     if path.is_empty() { "" } else { "." },
@@ -203,71 +227,60 @@ impl<T: FormRules> Form<T> {
         )
     }
 
-    fn set(&mut self, path: String, texts: Vec<String>) -> Effects<FormEvent> {
+    /// Makes `change` to the texts, which is one to the field at `path`.
+    fn edit(&mut self, path: &str, change: impl FnOnce(&mut ByPath)) -> Effects<FormEvent> {
         let state = &mut self.state;
-        put(&mut state.texts, &path, texts);
-        state.verdicts.remove(&path);
-        state.rejections.remove(&path);
-        if state.phase == Phase::AwaitingChecks {
-            state.phase = Phase::Editing;
+        match state.phase {
+            Phase::AwaitingChecks => state.enter(Phase::Editing),
+            Phase::Submitting => drop(state.submitted.get_or_insert_with(|| state.texts.clone())),
+            Phase::Editing | Phase::Ready => {}
         }
-        let rules = Rules::<T>::run(&state.texts).1;
-        state.errors = rules.sheet.errors;
-
-        let key = ("check", path.clone());
-        let Some((_, ask)) = rules.server_checks.into_iter().find(|(own, _)| *own == path) else {
-            return state.checking.remove(&path).then(|| Effects::cancel(key)).into();
-        };
-        state.checking.insert(path.clone());
-        ask.map(move |verdict| FormEvent::Checked(path.clone(), verdict))
-            .debounce(key, SERVER_CHECK_PAUSE)
+        let before = Rules::<T>::run(&state.texts).1.questions;
+        change(&mut state.texts);
+        state.rejections.remove(path);
+        let Rules { sheet: Sheet { texts, errors, .. }, questions, .. } =
+            Rules::<T>::run(&state.texts).1;
+        state.errors = errors;
+        state.checks().follow(path, &texts, before, questions)
     }
 
-    fn add_row(&mut self, list: String) -> Effects<FormEvent> {
-        let mut ids = self.texts(&list).to_vec();
-        let last = ids.iter().filter_map(|id| id.parse::<u32>().ok()).max();
-        ids.push(last.map_or(0, |last| last.saturating_add(1)).to_string());
-        self.set(list, ids)
+    fn add_row(&mut self, list: &str) -> Effects<FormEvent> {
+        // Nor the id of a row that was sent and is gone: the server's messages for it may yet come.
+        let sent = self.state.submitted.iter().flat_map(|texts| texts.get(list)).flatten();
+        let last =
+            self.texts(list).iter().chain(sent).filter_map(|id| id.parse::<u32>().ok()).max();
+        let id = last.map_or(0, |last| last.saturating_add(1));
+        self.edit(list, |texts| texts.entry(list.to_owned()).or_default().push(id.to_string()))
     }
 
     fn remove_row(&mut self, row: &str) -> Effects<FormEvent> {
         let Some((list, id)) = row.rsplit_once('.') else { return Effects::none() };
-        let is_inside = |path: &String| {
-            path.strip_prefix(row).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-        };
+        self.state.rejections.retain(|path, _| !is_inside(path, row));
+        self.state.touched.retain(|path| !is_inside(path, row));
+        let ids = self.texts(list).iter().filter(|other| *other != id).cloned().collect();
+        self.state.checks().end(|path| is_inside(path, row)).and(self.edit(list, |texts| {
+            texts.retain(|path, _| !is_inside(path, row));
+            put(texts, list, ids);
+        }))
+    }
+
+    fn submit(&mut self) -> Effects<FormEvent> {
         let state = &mut self.state;
-        for by_path in [&mut state.texts, &mut state.verdicts, &mut state.rejections] {
-            by_path.retain(|path, _| !is_inside(path));
-        }
-        state.touched.retain(|path| !is_inside(path));
-        let cancel = self.cancel_checks(is_inside);
-        cancel.and(self.set(
-            list.to_owned(),
-            self.texts(list).iter().filter(|other| *other != id).cloned().collect(),
-        ))
+        (state.rejections, state.general, state.was_submitted) = (ByPath::new(), Vec::new(), true);
+        let questions = Rules::<T>::run(&state.texts).1.questions;
+        state.checks().complete(questions).and(self.try_to_submit())
     }
 
-    fn cancel_checks(&mut self, chosen: impl Fn(&String) -> bool) -> Effects<FormEvent> {
-        let cancel = self
-            .state
-            .checking
-            .iter()
-            .filter(|path| chosen(path))
-            .map(|path| Effects::cancel(("check", path)))
-            .collect();
-        self.state.checking.retain(|path| !chosen(path));
-        cancel
-    }
-
-    fn try_to_submit(&mut self) {
-        self.state.phase = match (self.is_valid(), self.state.checking.is_empty()) {
+    fn try_to_submit(&mut self) -> Effects<FormEvent> {
+        let (is_valid, state) = (self.is_valid(), &mut self.state);
+        state.focus_requests += u32::from(!is_valid);
+        state.enter(match (is_valid, state.checking.is_empty()) {
             (true, true) => Phase::Ready,
             (true, false) => Phase::AwaitingChecks,
-            (false, _) => {
-                self.state.focus_requests += 1;
-                Phase::Editing
-            }
-        };
+            (false, _) => Phase::Editing,
+        });
+        let stake = || state.submission_claim.stake_on_work(|| FormEvent::Lapsed(None));
+        (state.phase == Phase::Ready).then(stake).into()
     }
 }
 
@@ -275,30 +288,51 @@ impl<T: FormRules> App for Form<T> {
     type Event = FormEvent;
 
     fn handle(&mut self, event: FormEvent, _: &Coeffects) -> Effects<FormEvent> {
+        let (phase, state) = (self.state.phase, &mut self.state);
         match event {
-            FormEvent::Input(path, texts) => return self.set(path, texts),
-            FormEvent::AddRow(list) => return self.add_row(list),
+            FormEvent::Input(path, texts) => return self.edit(&path, |all| put(all, &path, texts)),
+            FormEvent::AddRow(list) => return self.add_row(&list),
             FormEvent::RemoveRow(row) => return self.remove_row(&row),
-            FormEvent::Blur(path) => drop(self.state.touched.insert(path)),
-            FormEvent::Checked(path, verdict) if self.state.checking.remove(&path) => {
-                put(&mut self.state.verdicts, &path, verdict.err().into_iter().collect());
-                if self.state.phase == Phase::AwaitingChecks {
-                    self.try_to_submit();
+            FormEvent::Blur(path) => drop(state.touched.insert(path)),
+            FormEvent::Checked(path, verdict) => {
+                if state.checks().answer(&path, verdict) && phase == Phase::AwaitingChecks {
+                    return self.try_to_submit();
                 }
             }
-            FormEvent::Submit if !self.is_submitting() => {
-                (self.state.rejections, self.state.general) = Default::default();
-                self.state.was_submitted = true;
-                self.try_to_submit();
-            }
-            FormEvent::Reset if self.state.phase != Phase::Submitting => {
-                let cancel = self.cancel_checks(|_| true);
-                *self = Self::filled(self.state.initial.clone());
+            FormEvent::Submit if phase == Phase::Editing => return self.submit(),
+            FormEvent::Reset if phase != Phase::Submitting => {
+                let cancel = state.checks().end(|_| true);
+                self.refill(self.state.initial.clone());
                 return cancel;
             }
-            FormEvent::Checked(..) | FormEvent::Submit | FormEvent::Reset => {}
+            FormEvent::Repair => {
+                let questions = Rules::<T>::run(&state.texts).1.questions;
+                return state.checks().verify(&questions);
+            }
+            FormEvent::Lapsed(Some(path)) => {
+                // Who has undone a submission does not want it sent after all.
+                if phase == Phase::AwaitingChecks && state.checking.contains(&path) {
+                    state.enter(Phase::Editing);
+                }
+                return state.checks().lapse(path);
+            }
+            FormEvent::Lapsed(None) if matches!(phase, Phase::Ready | Phase::Submitting) => {
+                state.enter(Phase::Editing);
+            }
+            FormEvent::Submit | FormEvent::Reset | FormEvent::Lapsed(None) => {}
         }
         Effects::none()
+    }
+}
+
+impl<'de, T> Deserialize<'de> for Form<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut state = State::deserialize(deserializer)?;
+        if !repair::keeps_claims() {
+            state.enter(Phase::Editing);
+            state.unchecked.append(&mut state.checking);
+        }
+        Ok(Self { state, value: PhantomData })
     }
 }
 

@@ -15,6 +15,19 @@ pub(super) fn put(map: &mut ByPath, path: &str, mut texts: Vec<String>) {
     }
 }
 
+pub(super) fn is_inside(path: &str, outer: &str) -> bool {
+    path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+/// The entries at `outer` and below it.
+pub(super) fn inside<'a>(
+    map: &'a ByPath,
+    outer: &'a str,
+) -> impl Iterator<Item = (&'a String, &'a Vec<String>)> {
+    let alike = map.range(outer.to_owned()..).take_while(move |(path, _)| path.starts_with(outer));
+    alike.filter(move |(path, _)| is_inside(path, outer))
+}
+
 /// What a form, or a part of one, can be filled from and read into.
 ///
 /// | type | in the form |
