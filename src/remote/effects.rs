@@ -80,7 +80,9 @@ impl Display for RemoteError {
 
 impl std::error::Error for RemoteError {}
 
-/// The effect that connects, and stays connected until it is cancelled or [`Disconnect`]ed.
+/// The effect that connects, and stays connected until it is cancelled or [`Disconnect`]ed. It
+/// takes the place of an earlier one, and sends what has waited in the buffer: so `Disconnect`
+/// first if it is for another user.
 #[derive(Debug, PartialEq, Eq)]
 #[must_use = "this only describes connecting: return it from the handler, with `.into()`"]
 pub struct Connect<P>(pub(super) String, PhantomData<P>);

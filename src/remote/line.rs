@@ -39,6 +39,10 @@ struct Outgoing {
 struct Shared {
     users: Vec<(u64, Reply<Answer>)>,
     value: Option<Json>,
+    /// Whether `value` has come on this connection. Only then may a new user have it.
+    is_current: bool,
+    /// The users who have not had it.
+    newcomers: Vec<u64>,
     /// The number under which the server has been asked for it on this connection. A refusal with
     /// another number is of an earlier subscription.
     asked: Option<u64>,
@@ -61,6 +65,7 @@ impl Drop for Claim<'_> {
             && let Some(shared) = topics.get_mut(&topic)
         {
             shared.users.retain(|(user, _)| user != id);
+            shared.newcomers.retain(|user| user != id);
             if shared.users.is_empty() {
                 topics.remove(&topic);
                 line.send(&ToServer::Unsubscribe(topic));
@@ -105,13 +110,21 @@ impl Line {
 
     pub(super) fn went_down(&self) {
         self.up.take();
-        self.topics.borrow_mut().values_mut().for_each(|shared| shared.asked = None);
+        for shared in self.topics.borrow_mut().values_mut() {
+            (shared.asked, shared.is_current) = (None, false);
+        }
         self.calls.take().into_values().for_each(|call| call.send(Err(RemoteError::Interrupted)));
+    }
+
+    /// The next connection may be someone else's, to whom every value is news.
+    pub(super) fn forget_values(&self) {
+        self.topics.borrow_mut().values_mut().for_each(|shared| shared.value = None);
+    }
+
+    /// Fails what waits in the buffer, unless something is trying to connect.
+    pub(super) fn give_up(&self) {
         if !self.is_wanted.get() {
-            self.buffer
-                .take()
-                .into_iter()
-                .for_each(|outgoing| outgoing.reply.send(Err(RemoteError::Offline)));
+            self.buffer.take().iter().for_each(|it| it.reply.send(Err(RemoteError::Offline)));
         }
     }
 
@@ -120,13 +133,17 @@ impl Line {
         call.inspect(|call| call.send(result.map_err(RemoteError::Refused)));
     }
 
-    /// After a reconnect the same value comes again, which is no news.
+    /// After a reconnect the same value comes again, which is no news to those who have had it.
     pub(super) fn update(&self, topic: &str, value: Json) {
-        let users = self.topics.borrow_mut().get_mut(topic).and_then(|shared| {
-            let old = shared.value.replace(value.clone());
-            old.is_none_or(|old| old.get() != value.get()).then(|| shared.users.clone())
-        });
-        users.iter().flatten().for_each(|(_, user)| user.send(Ok(value.clone())));
+        let mut topics = self.topics.borrow_mut();
+        let Some(shared) = topics.get_mut(topic) else { return };
+        let is_news =
+            shared.value.replace(value.clone()).is_none_or(|old| old.get() != value.get());
+        let (mut users, newcomers) = (shared.users.clone(), std::mem::take(&mut shared.newcomers));
+        shared.is_current = true;
+        drop(topics);
+        users.retain(|(id, _)| is_news || newcomers.contains(id));
+        users.iter().for_each(|(_, user)| user.send(Ok(value.clone())));
     }
 
     pub(super) fn refuse(&self, id: u64, why: Refusal) {
@@ -161,7 +178,8 @@ impl Line {
         let mut topics = self.topics.borrow_mut();
         let shared = topics.entry(topic.to_owned()).or_default();
         shared.users.push((id, reply.clone()));
-        let value = shared.value.clone();
+        let value = shared.value.clone().filter(|_| shared.is_current);
+        shared.newcomers.extend(value.is_none().then_some(id));
         drop(topics);
         self.ask_for(topic);
         value.into_iter().for_each(|value| reply.send(Ok(value)));

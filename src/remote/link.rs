@@ -1,6 +1,7 @@
 use std::{
     cell::{Cell, RefCell},
     fmt::{self, Debug},
+    marker::PhantomData,
     rc::Rc,
     time::Duration,
 };
@@ -14,7 +15,9 @@ use super::{
     line::Line,
     wire::{self, ToServer},
 };
-use crate::{App, Builder, Effects, Fx, Plugin, Reply, json};
+use crate::{
+    App, Builder, Dispatcher, Effects, Fx, Key, Plugin, Reply, event::repair::Replaced, json,
+};
 
 /// How a link that has gone silent is found out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,63 +74,89 @@ impl<P: Protocol, E: Debug + 'static> Link<P, E> {
     pub fn buffer(self, messages: usize) -> Self {
         Self { buffer: messages, ..self }
     }
-
-    fn effects_of(&self, news: News) -> Effects<E> {
-        match news {
-            News::State(state) => Effects::dispatch((self.state)(state)),
-            News::Push(push) => self
-                .push
-                .map(|event| json::decode(push.get().as_bytes()).map(event).map(Effects::dispatch))
-                .into(),
-            News::Error(why) => Effects::fail(why),
-        }
-    }
 }
 
-/// Gives the link a reply that is under no key, and so outlives any [`Connect`].
-struct Listen(Rc<Running>);
-
-struct Running {
+struct Running<P: Protocol, E> {
+    link: Link<P, E>,
     line: Line,
-    to_app: RefCell<Option<Reply<News>>>,
+    dispatcher: Dispatcher<E>,
+    /// What the app was last told, if anything.
+    state: RefCell<Option<LinkState>>,
     driver: Cell<Option<AbortHandle>>,
     /// Counts connections, so that one which was replaced does not tidy up after its successor.
     generation: Cell<u64>,
 }
 
-impl Debug for Listen {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Link")
-    }
+/// Fails what waits in the buffer, unless the link is wanted again by the time that it runs.
+#[derive(Debug)]
+struct GiveUp<P>(PhantomData<P>);
+
+impl<P: Protocol> Fx for GiveUp<P> {
+    type Output = ();
+
+    async fn run(self, _: Reply<()>) {}
 }
 
-impl Fx for Listen {
-    type Output = News;
-
-    async fn run(self, reply: Reply<News>) {
-        self.0.to_app.replace(Some(reply));
+impl<P: Protocol, E: Debug + 'static> Running<P, E> {
+    async fn connect(&self, url: &str, reply: &Reply<()>) {
+        self.stop(LinkState::Disconnected);
+        let Link { heartbeat, pauses, .. } = self.link;
+        let hello = ToServer::Hello(wire::VERSION, P::NAME.to_owned(), P::VERSION);
+        let tell = &|news| self.dispatcher.run(self.effects_of(news));
+        let driver = Driver { line: &self.line, hello, heartbeat, pauses, tell, reply };
+        let (driving, handle) = abortable(driver.run(url));
+        self.driver.set(Some(handle));
+        self.line.is_wanted.set(true);
+        let _stop = StopOnDrop(self, self.generation.get());
+        if let Ok(refusal) = driving.await {
+            self.stop(LinkState::Refused(refusal));
+        }
     }
-}
 
-impl Running {
-    fn tell(&self, news: News) {
-        self.to_app.borrow().as_ref().inspect(|reply| reply.send(news));
-    }
-
+    /// The buffer outlasts the event that stopped the link, which may also connect anew.
     fn stop(&self, state: LinkState) {
         self.generation.update(|generation| generation + 1);
         if let Some(driver) = self.driver.take() {
             driver.abort();
             self.line.is_wanted.set(false);
             self.line.went_down();
-            self.tell(News::State(state));
+            self.line.forget_values();
+            let (key, give_up) = (Key::from(("domino.link", P::NAME)), GiveUp::<P>(PhantomData));
+            let told = self.effects_of(News::State(state)).keyed(key.clone());
+            self.dispatcher.run(told.and(Effects::from(give_up).when_idle(key)));
         }
+    }
+
+    fn disconnect(&self) {
+        self.line.is_wanted.set(false);
+        self.line.went_down();
+        self.line.give_up();
+        self.stop(LinkState::Disconnected);
+    }
+
+    fn effects_of(&self, news: News) -> Effects<E> {
+        match news {
+            News::State(state) => {
+                self.state.replace(Some(state.clone()));
+                Effects::dispatch((self.link.state)(state))
+            }
+            News::Push(push) => (self.link.push)
+                .map(|event| json::decode(push.get().as_bytes()).map(event).map(Effects::dispatch))
+                .into(),
+            News::Error(why) => Effects::fail(why),
+        }
+    }
+
+    /// A db from another time has the link's state of that time.
+    fn repeat_state(&self) {
+        let state = self.state.borrow().clone();
+        self.dispatcher.run(state.map(|state| self.effects_of(News::State(state))));
     }
 }
 
-struct StopOnDrop<'a>(&'a Running, u64);
+struct StopOnDrop<'a, P: Protocol, E: Debug + 'static>(&'a Running<P, E>, u64);
 
-impl Drop for StopOnDrop<'_> {
+impl<P: Protocol, E: Debug + 'static> Drop for StopOnDrop<'_, P, E> {
     fn drop(&mut self) {
         if self.0.generation.get() == self.1 {
             self.0.stop(LinkState::Disconnected);
@@ -137,44 +166,24 @@ impl Drop for StopOnDrop<'_> {
 
 impl<A: App, P: Protocol> Plugin<A> for Link<P, A::Event> {
     fn install(self, builder: Builder<A>) -> Builder<A> {
-        let Self { heartbeat, pauses, buffer, .. } = self;
         let running = Rc::new(Running {
-            line: Line::new(buffer),
-            to_app: RefCell::default(),
+            line: Line::new(self.buffer),
+            link: self,
+            dispatcher: builder.dispatcher(),
+            state: RefCell::default(),
             driver: Cell::new(None),
             generation: Cell::new(0),
         });
-        let [link, closing, asking] = [(); 3].map(|()| running.clone());
+        let [opening, closing, failing, asking] = [(); 4].map(|()| running.clone());
         builder
-            .reg_fx(async move |connect: Connect<P>, reply| {
-                link.stop(LinkState::Disconnected);
-                let (hello, tell) =
-                    (ToServer::Hello(wire::VERSION, P::NAME.to_owned(), P::VERSION), |news| {
-                        link.tell(news)
-                    });
-                let driver = Driver {
-                    line: &link.line,
-                    hello,
-                    heartbeat,
-                    pauses,
-                    tell: &tell,
-                    reply: &reply,
-                };
-                let (driving, handle) = abortable(driver.run(&connect.0));
-                link.driver.set(Some(handle));
-                link.line.is_wanted.set(true);
-                let _stop = StopOnDrop(&link, link.generation.get());
-                if let Ok(refusal) = driving.await {
-                    link.stop(LinkState::Refused(refusal));
-                }
-            })
-            .reg_fx(async move |_: Disconnect<P>, _| closing.stop(LinkState::Disconnected))
+            .reg_fx(async move |to: Connect<P>, reply| opening.connect(&to.0, &reply).await)
+            .reg_fx(async move |_: Disconnect<P>, _| closing.disconnect())
+            .reg_fx(async move |_: GiveUp<P>, _| failing.line.give_up())
             .reg_fx(async move |request: Request<P>, reply| {
                 let _claim = asking.line.request(request.0, reply);
                 std::future::pending().await
             })
-            .run_in_tests::<Listen>()
-            .on_start(move |_, _| Listen(running).and_then(move |news| self.effects_of(news)))
+            .on_replace(move |it| (it.how == Replaced::Jumped).then(|| running.repeat_state()))
     }
 }
 
