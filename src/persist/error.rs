@@ -10,10 +10,11 @@ use crate::{json::DecodeError, storage::StorageError};
 pub enum PersistError {
     /// Storage is full or blocked. The last good save stays, and the next change tries again.
     Storage(StorageError),
-    /// The stored text cannot be read. It is copied aside before anything replaces it.
+    /// The stored text cannot be read, or the app has refused it. It is copied aside before anything replaces it.
     Unreadable(DecodeError),
-    /// The stored text is from a later version of the app. It is copied aside too. If another tab
-    /// has just written it, this tab saves nothing more.
+    /// The stored text is from a later release of the app, and this tab does not save over it. The
+    /// two versions are the same if that release has only added to the data, in a way that this
+    /// one cannot keep.
     Newer {
         /// The version of the stored text.
         found: u32,
@@ -29,10 +30,10 @@ impl Display for PersistError {
             Self::Unreadable(error) => {
                 write!(f, "the saved data cannot be read, and is kept aside: {error}")
             }
-            Self::Newer { found, supported } => write!(
-                f,
-                "the saved data is from a newer version of the app ({found}, not {supported}), and is kept aside"
-            ),
+            Self::Newer { found, supported } => {
+                f.write_str("changes are not being saved: the saved data is from a newer version of the app")?;
+                if found == supported { Ok(()) } else { write!(f, " ({found}, not {supported})") }
+            }
         }
     }
 }

@@ -1,65 +1,67 @@
 //! Giving stored data the fields that the app has gained since, from the db's first value.
 //!
-//! A field is added only where decoding has asked for it. Merging blindly would bring back the
-//! entries that a user has removed from a map.
+//! A field is added only where decoding has asked for it, or has made a `None` of its absence.
+//! Merging blindly would bring back the entries that a user has removed from a map.
 
-use std::fmt;
+use serde::{Serialize, de::DeserializeOwned};
 
-use serde::de::{DeserializeOwned, Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
-
+use super::text::{Parts, Writer, quoted};
 use crate::json::{self, DecodeError};
 
-pub(super) fn decode<T: DeserializeOwned>(
+pub(super) fn decode<T: Serialize + DeserializeOwned>(
     mut stored: String,
     defaults: &str,
 ) -> Result<T, DecodeError> {
-    loop {
-        match json::decode(stored.as_bytes()) {
-            Ok(value) => return Ok(value),
+    let value = loop {
+        match json::decode::<T>(stored.as_bytes()) {
+            Ok(value) => break value,
             Err(error) => stored = fill_missing(&stored, defaults, &error).ok_or(error)?,
         }
-    }
+    };
+    let understood =
+        defaults.starts_with('{').then(|| serde_json::to_string(&value).ok()).flatten();
+    let filled = understood.and_then(|understood| fill_options(&stored, &understood, defaults));
+    Ok(filled.and_then(|json| json::decode(json.as_bytes()).ok()).unwrap_or(value))
 }
 
 fn fill_missing(stored: &str, defaults: &str, error: &DecodeError) -> Option<String> {
-    let (field, _) = error.message.strip_prefix("missing field `")?.split_once('`')?;
+    let field = quoted(error.message.strip_prefix("missing field `")?.split_once('`')?.0);
     let mut path = error.path.split('.').filter(|name| !name.is_empty());
     let (object, defaults) = path.try_fold((stored, defaults), |(stored, defaults), name| {
-        member(stored, name).zip(member(defaults, name))
+        member(stored, &quoted(name)).zip(member(defaults, &quoted(name)))
     })?;
-    let own = members(object).filter(|own| own.iter().all(|(name, _)| name != field))?;
-    let addition = format!("{}:{}", serde_json::to_string(field).ok()?, member(defaults, field)?);
+    let own = Parts::of_object(object).filter(|own| own.get(&field).is_none())?;
+    let addition = format!("{field}:{}", member(defaults, &field)?);
     // `object` is a slice of `stored`.
     let inside = object.as_ptr().addr() - stored.as_ptr().addr() + object.find('{')? + 1;
-    let comma = if own.is_empty() { "" } else { "," };
+    let comma = if own.all.is_empty() { "" } else { "," };
     Some(format!("{}{addition}{comma}{}", &stored[..inside], &stored[inside..]))
 }
 
-fn member<'a>(object: &'a str, name: &str) -> Option<&'a str> {
-    members(object)?.into_iter().find(|(own, _)| own == name).map(|(_, json)| json)
-}
-
-/// The names in a JSON object, each with the text of its value.
-pub(super) fn members(object: &str) -> Option<Vec<(String, &str)>> {
-    struct Members;
-
-    impl<'de> Visitor<'de> for Members {
-        type Value = Vec<(String, &'de str)>;
-
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("an object")
-        }
-
-        fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Self::Value, M::Error> {
-            let mut members = Vec::new();
-            while let Some((name, json)) = map.next_entry::<String, &RawValue>()? {
-                members.push((name, json.get()));
-            }
-            Ok(members)
+/// `stored` with the default of each member that it lacks and that came out as `null`, if there is
+/// any such.
+fn fill_options(stored: &str, understood: &str, defaults: &str) -> Option<String> {
+    (stored != understood).then_some(())?;
+    let [stored, understood, defaults] = [stored, understood, defaults].map(Parts::of_object);
+    let (stored, understood, defaults) = (stored?, understood?, defaults?);
+    let (mut filled, mut is_changed) = (Writer::object(), false);
+    for (name, json) in &stored.all {
+        let others = understood.get(name).zip(defaults.get(name));
+        let inner =
+            others.and_then(|(understood, default)| fill_options(json, understood, default));
+        is_changed |= inner.is_some();
+        filled.add(name, inner.as_deref().unwrap_or(json));
+    }
+    for (name, default) in &defaults.all {
+        if *default != "null" && stored.get(name).is_none() && understood.get(name) == Some("null")
+        {
+            is_changed = true;
+            filled.add(name, default);
         }
     }
+    is_changed.then(|| filled.end())
+}
 
-    let mut json = serde_json::Deserializer::from_slice(object.as_bytes());
-    json.deserialize_map(Members).ok().filter(|_| json.end().is_ok())
+fn member<'a>(object: &'a str, name: &str) -> Option<&'a str> {
+    Parts::of_object(object)?.get(name)
 }

@@ -1,10 +1,10 @@
 //! The stored text: the bare JSON at version 1, and `{"$version":N,"$data":…}` from version 2 on.
 
-use super::PersistError;
+use super::{PersistError, text::Parts};
 use crate::json::DecodeError;
 
-const VERSION: &str = "$version";
-const DATA: &str = "$data";
+const VERSION: &str = "\"$version\"";
+const DATA: &str = "\"$data\"";
 
 /// Takes the JSON of one version to that of the next.
 pub(super) type Migration = Box<dyn Fn(&str) -> Result<String, DecodeError>>;
@@ -15,21 +15,20 @@ pub(super) struct Format {
 }
 
 impl Format {
-    fn version(&self) -> u32 {
+    pub(super) fn version(&self) -> u32 {
         self.migrations.len() as u32 + 1
     }
 
     pub(super) fn wrap(&self, json: String) -> String {
         match self.version() {
             1 if envelope(&json).is_none() => json,
-            version => format!(r#"{{"{VERSION}":{version},"{DATA}":{json}}}"#),
+            version => format!("{{{VERSION}:{version},{DATA}:{json}}}"),
         }
     }
 
     /// The JSON in `text`, brought up to the current version.
     pub(super) fn unwrap(&self, text: &str) -> Result<String, PersistError> {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let (version, json) = envelope(text).unwrap_or((1, text));
+        let (version, json) = open(text);
         match self.migrations.get(version as usize - 1..) {
             Some(due) => due
                 .iter()
@@ -40,8 +39,13 @@ impl Format {
     }
 }
 
+/// The version of a stored text, and its JSON.
+pub(super) fn open(text: &str) -> (u32, &str) {
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    envelope(text).unwrap_or((1, text))
+}
+
 fn envelope(text: &str) -> Option<(u32, &str)> {
-    let members = super::fill::members(text)?;
-    let member = |name| members.iter().find(|(own, _)| own == name).map(|(_, json)| *json);
-    Some((member(VERSION)?.parse().ok().filter(|version| *version > 0)?, member(DATA)?))
+    let members = Parts::of_object(text)?;
+    Some((members.get(VERSION)?.parse().ok().filter(|version| *version > 0)?, members.get(DATA)?))
 }

@@ -42,11 +42,17 @@
 //! assert_eq!(test.db().settings, Settings { name: "A".into(), dark: false });
 //! ```
 
+mod aside;
 mod error;
 mod fill;
 mod format;
+mod graft;
+mod pairing;
 mod plugin;
+mod running;
 mod saver;
+mod state;
+mod text;
 
 pub use error::PersistError;
 pub use plugin::Persist;

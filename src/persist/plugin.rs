@@ -1,9 +1,8 @@
 use std::{
-    cell::{OnceCell, RefCell},
+    cell::OnceCell,
     fmt::{self, Debug},
     marker::PhantomData,
     rc::Rc,
-    time::Duration,
 };
 
 use serde::{Serialize, de::DeserializeOwned};
@@ -11,19 +10,15 @@ use serde::{Serialize, de::DeserializeOwned};
 use super::{
     PersistError,
     format::Format,
-    saver::{Data, Outcome, Save, Saver},
+    running::{Running, Status},
+    saver::{Data, Save, Saver},
 };
 use crate::{
-    App, Builder, Change, Coeffects, Effects, Eval, Fx, Plugin, Subscription,
+    App, Builder, Change, Eval, Plugin, Subscription,
+    interceptor::{Interceptor, Turn},
     json::{self, DecodeError},
-    page::{PageEvent, PageEvents},
     storage::Stored,
 };
-
-/// The first change is saved at once, and those that follow at most this often.
-const WRITE_PERIOD: Duration = Duration::from_millis(100);
-
-type Status<E> = fn(Option<PersistError>) -> E;
 
 /// The plugin that saves the value of a subscription whenever it changes: see the [module](super).
 ///
@@ -75,46 +70,30 @@ where
     }
 }
 
-struct Running<A: App, T> {
-    saver: Rc<Saver<T>>,
-    loaded: fn(T) -> A::Event,
-    status: Option<Status<A::Event>>,
-    trouble: RefCell<Option<PersistError>>,
+/// What the plugin's hooks share. It runs from the store's start, which gives it the first db.
+struct Hooks<A: App, T> {
+    running: OnceCell<Rc<Running<A, T>>>,
+    part: Box<dyn Fn(&A) -> T>,
 }
 
-impl<A: App, T: Data> Running<A, T> {
-    fn start(self: &Rc<Self>, cx: &Coeffects) -> Effects<A::Event> {
-        let text = self.saver.target.read(cx).map_err(PersistError::Storage);
-        let loading = match text.and_then(|text| self.saver.read(text, true)) {
-            Ok(value) => value.map(self.loaded).map(Effects::dispatch_first).into(),
-            Err(error) => self.on_unreadable(error),
-        };
-        let (tabs, page) = (self.clone(), self.clone());
-        let other_tabs =
-            self.saver.target.changes().and_then(move |text| match tabs.saver.read(text, false) {
-                Ok(value) => Effects::dispatch_all(value.map(tabs.loaded)),
-                Err(error) => tabs.on_unreadable(error),
-            });
-        let hiding = PageEvents
-            .and_then(move |event| (event == PageEvent::Hidden).then(|| page.save()).into());
-        loading.and(other_tabs).and(hiding)
+impl<A: App, T: Data> Interceptor<A> for Rc<Hooks<A, T>> {
+    fn after(&mut self, turn: &mut Turn<'_, A>) {
+        self.running.get().inspect(|running| running.after(turn, &self.part));
     }
+}
 
-    fn on_unreadable(self: &Rc<Self>, error: PersistError) -> Effects<A::Event> {
-        self.report(Err(error)).and(self.save())
-    }
-
-    fn save(self: &Rc<Self>) -> Effects<A::Event> {
-        let persist = self.clone();
-        Save(self.saver.clone()).and_then(move |outcome| persist.report(outcome))
-    }
-
-    fn report(&self, outcome: Outcome) -> Effects<A::Event> {
-        let trouble = outcome.err();
-        match (self.trouble.replace(trouble.clone()) != trouble, self.status) {
-            (true, Some(event)) => Effects::dispatch(event(trouble)),
-            (true, None) => trouble.map(Effects::fail).into(),
-            (false, _) => Effects::none(),
+#[cfg(feature = "simulator")]
+impl<A: App, T: Data> Hooks<A, T> {
+    fn shared_part(self: &Rc<Self>, name: &str) -> crate::testing::simulator::SharedPart<A> {
+        let (own, hooks) = (self.clone(), self.clone());
+        crate::testing::simulator::SharedPart {
+            name: name.to_owned(),
+            is_in_step: Box::new(move || own.running.get().is_some_and(|it| !it.is_out_of_step())),
+            difference: Box::new(move |a, b| {
+                let parts = [a, b].map(&hooks.part);
+                let json = parts.each_ref().map(|it| serde_json::to_string(it).unwrap_or_default());
+                (parts[0] != parts[1] && json[0] != json[1]).then_some(json)
+            }),
         }
     }
 }
@@ -126,51 +105,27 @@ where
 {
     fn install(self, builder: Builder<A>) -> Builder<A> {
         let Self { target, part, loaded, status, format, .. } = self;
-        let running = Rc::new(OnceCell::<Rc<Running<A, T>>>::new());
-        let [starting, checking, stopping] = [(); 3].map(|()| running.clone());
-        let (first, loaded_part) = (part.clone(), part.clone());
-        let key = format!("domino.persist.{}", target.key());
+        let watched = part.clone();
+        let part = Box::new(move |db: &A| db.eval(part.clone()));
+        let hooks = Rc::new(Hooks { running: OnceCell::new(), part });
+        let [starting, started, changing, stopping] = [(); 4].map(|()| hooks.clone());
         #[cfg(feature = "simulator")]
-        let builder = {
-            let (mut builder, running, part) = (builder, running.clone(), part.clone());
-            let shared = crate::testing::simulator::SharedPart::<A> {
-                name: target.key().to_owned(),
-                is_in_step: Box::new(move || {
-                    running.get().is_some_and(|it| it.trouble.borrow().is_none())
-                }),
-                difference: Box::new(move |a, b| {
-                    let parts = [a.eval(part.clone()), b.eval(part.clone())];
-                    let json = |part: T| serde_json::to_string(&part).unwrap_or_default();
-                    (parts[0] != parts[1]).then(|| parts.map(json))
-                }),
-            };
-            builder.extensions.extend(target.is_shared().then(|| Box::new(shared) as _));
-            builder
-        };
+        let builder = builder.extended(target.is_shared().then(|| hooks.shared_part(target.key())));
         builder
             .run_in_tests::<Save<T>>()
+            .intercept_first(hooks)
             .on_start(move |db, cx| {
-                let saver = Rc::new(Saver::new(target, format, db.eval(first)));
+                let saver = Saver::new(target, format, (starting.part)(db));
                 starting
-                    .get_or_init(|| {
-                        Rc::new(Running { saver, loaded, status, trouble: RefCell::default() })
-                    })
+                    .running
+                    .get_or_init(|| Rc::new(Running::new(saver, loaded, status)))
                     .start(cx)
             })
-            .on_start(move |db, _| {
-                let persist =
-                    checking.get().filter(|it| it.saver.was_refused(&db.eval(loaded_part)))?;
-                Some(persist.on_unreadable(PersistError::Unreadable(DecodeError::new(
-                    "",
-                    "the app refused it",
-                ))))
+            .on_start(move |_, _| started.running.get().map(|it| it.is_starting.set(false)))
+            .on_change(watched, move |value, change| {
+                changing.running.get().filter(|_| change == Change::Event)?.on_change(value)
             })
-            .on_change(part, move |value, change| {
-                let persist =
-                    running.get().filter(|it| change == Change::Event && it.saver.change(value))?;
-                Some(persist.save().throttle(key.clone(), WRITE_PERIOD))
-            })
-            .on_stop(move |_| stopping.get().map(Running::save))
+            .on_stop(move |_| stopping.running.get().map(Running::save))
     }
 }
 

@@ -1,17 +1,21 @@
-//! What this tab knows of the stored text, and what it may do to it.
+//! Reading and writing the stored text, as the [`State`] says.
 
 use std::{
-    cell::{Cell, RefCell},
+    cell::RefCell,
     fmt::{self, Debug},
     rc::Rc,
-    sync::Arc,
 };
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{PersistError, fill, format::Format};
+use super::{
+    PersistError, aside, fill,
+    format::{self, Format},
+    graft::graft,
+    state::{Reading, State, Task},
+};
 use crate::{
-    Fx, Reply, Value,
+    Fx, Reply, Value, json,
     storage::{StorageError, StorageWrite, Stored},
 };
 
@@ -21,77 +25,49 @@ impl<T: Value + Clone + Serialize + DeserializeOwned> Data for T {}
 
 pub(super) struct Saver<T> {
     pub(super) target: Stored,
+    pub(super) state: RefCell<State<T>>,
     format: Format,
     /// The part as the db had it before anything was loaded.
     initial: T,
-    /// The text that this tab last read or wrote, and the value that it stands for.
-    known_text: RefCell<Option<String>>,
-    known_value: RefCell<Arc<T>>,
-    unsaved: RefCell<Option<Arc<T>>>,
-    /// Unreadable text that has no copy yet. Until it has, nothing may replace it.
-    to_copy: RefCell<Option<String>>,
-    /// Set when a tab with a newer version is writing.
-    outdated: Cell<bool>,
-    /// False while storage has been blocked from the start.
-    has_read: Cell<bool>,
-    /// Whether `unsaved` has failed to be written.
-    has_failed: Cell<bool>,
+    /// The last text that this tab wrote with nothing unknown in it.
+    plain_text: RefCell<Option<String>>,
+}
+
+/// What the app is to hear of.
+pub(super) enum News<T> {
+    Load(T),
+    /// Or, with `None`, that there is none any more.
+    Trouble(Option<PersistError>),
 }
 
 impl<T: Data> Saver<T> {
     pub(super) fn new(target: Stored, format: Format, initial: T) -> Self {
-        Self {
-            target,
-            format,
-            known_text: RefCell::default(),
-            known_value: RefCell::new(Arc::new(initial.clone())),
-            initial,
-            unsaved: RefCell::default(),
-            to_copy: RefCell::default(),
-            outdated: Cell::new(false),
-            has_read: Cell::new(false),
-            has_failed: Cell::new(false),
-        }
+        let (state, plain_text) = (RefCell::new(State::new()), RefCell::default());
+        Self { target, state, format, initial, plain_text }
     }
 
-    /// Takes in the text that is stored, and returns the value for the db if it should have it.
-    pub(super) fn read(
-        &self,
-        text: Option<String>,
-        is_first: bool,
-    ) -> Result<Option<T>, PersistError> {
-        self.has_read.set(true);
-        if self.known_text.replace(text.clone()) == text {
-            return Ok(None);
-        }
-        let value =
-            text.as_deref().map_or_else(|| Ok(self.initial.clone()), |text| self.decode(text));
-        self.outdated.set(!is_first && matches!(value, Err(PersistError::Newer { .. })));
-        self.to_copy.replace(text.filter(|_| value.is_err()));
-        let value = value?;
-        self.known_value.replace(Arc::new(value.clone()));
-        // A change that is about to be saved is the later one, and wins. One that failed is older.
-        self.unsaved.borrow_mut().take_if(|_| self.has_failed.take());
-        Ok(self.unsaved.borrow().is_none().then_some(value))
+    /// Takes in the text that is stored. `is_live` says that another tab has just written it.
+    pub(super) fn see(&self, text: Option<String>, is_live: bool) -> Option<News<T>> {
+        self.state.borrow().is_news(text.as_deref()).then_some(())?;
+        let decoded =
+            text.as_deref().map_or_else(|| Ok(self.initial.clone()), |it| self.decode(it));
+        let (reading, trouble) = match decoded {
+            Ok(value) => (Reading::Value(value), None),
+            // Only a release that is running beside this one writes names that this one lacks.
+            Err(PersistError::Unreadable(why))
+                if is_live && why.message.starts_with("unknown ") =>
+            {
+                (Reading::Newer, Some(self.newer_of_this_version()))
+            }
+            Err(newer @ PersistError::Newer { .. }) => (Reading::Newer, Some(newer)),
+            Err(error) => (Reading::Unreadable, Some(error)),
+        };
+        let load = self.state.borrow_mut().see(text, reading);
+        load.map(News::Load).or(trouble.map(|trouble| News::Trouble(Some(trouble))))
     }
 
-    /// Notes the db's value, and says whether it needs saving.
-    pub(super) fn change(&self, value: &Arc<T>) -> bool {
-        let differs = **value != **self.known_value.borrow();
-        self.has_failed.set(false);
-        self.unsaved.replace(differs.then(|| value.clone()));
-        differs
-    }
-
-    /// Says whether the db has refused what was loaded, as `validate` may. The text is then kept
-    /// aside like one that cannot be read.
-    pub(super) fn was_refused(&self, actual: &T) -> bool {
-        let refused = *actual == self.initial && **self.known_value.borrow() != self.initial;
-        if refused {
-            self.to_copy.replace(self.known_text.borrow().clone());
-            self.known_value.replace(Arc::new(self.initial.clone()));
-        }
-        refused
+    fn newer_of_this_version(&self) -> PersistError {
+        PersistError::Newer { found: self.format.version(), supported: self.format.version() }
     }
 
     fn decode(&self, text: &str) -> Result<T, PersistError> {
@@ -99,88 +75,92 @@ impl<T: Data> Saver<T> {
         fill::decode(self.format.unwrap(text)?, &defaults).map_err(PersistError::Unreadable)
     }
 
-    /// Says whether anything was saved.
-    async fn save(&self, reply: &Reply<Outcome>) -> Result<bool, StorageError> {
-        if self.unsaved.borrow().is_some() {
-            // Another tab may have written something that this one has not heard of yet.
-            let text = reply.read(self.target.clone())?;
-            if self.has_failed.get() && self.has_read.get() && text != *self.known_text.borrow() {
-                return Ok(false);
-            }
-            self.has_failed.set(false);
-            let never_seen = text.clone().filter(|_| !self.has_read.get());
-            match self.read(text, false) {
-                Ok(_) if never_seen.is_some() => drop(self.to_copy.replace(never_seen)),
-                Ok(_) => {}
-                Err(error) => reply.send(Err(error)),
-            }
-        }
-        let to_copy = self.to_copy.borrow().clone();
-        if let Some(text) = to_copy {
-            copy_aside(&self.target, text, reply).await?;
-            self.to_copy.take();
-        }
-        let Some(value) = self.unsaved.borrow().clone().filter(|_| !self.outdated.get()) else {
-            return Ok(false);
-        };
-        let json = serde_json::to_string(&*value)
-            .map_err(|error| StorageError::Encode(error.to_string()))?;
-        let text = self.format.wrap(json);
+    /// The text for `value`, with whatever the `replaced` text has that this release does not know.
+    fn encode(&self, value: &T, replaced: Option<String>) -> Result<String, PersistError> {
+        let unfit = |why: String| PersistError::Storage(StorageError::Encode(why));
+        let new = serde_json::to_string(value).map_err(|error| unfit(error.to_string()))?;
+        let decode = |text: &str| json::decode::<T>(text.as_bytes()).ok();
         // JSON has no NaN, for one: it would be written as `null`, and then be unreadable.
-        self.decode(&text)
-            .map_err(|_| StorageError::Encode("it could not be read back".to_owned()))?;
-        write(self.target.write(&*text), reply).await?;
-        self.known_text.replace(Some(text));
-        self.unsaved.borrow_mut().take_if(|unsaved| Arc::ptr_eq(unsaved, &value));
-        self.known_value.replace(value);
-        Ok(true)
+        let meant = decode(&new).ok_or_else(|| unfit("it could not be read back".to_owned()))?;
+
+        let foreign = replaced.filter(|text| Some(text) != self.plain_text.borrow().as_ref());
+        // What an earlier version had, its migration has kept or dropped.
+        let foreign = foreign.filter(|text| format::open(text).0 == self.format.version());
+        let understood =
+            foreign.as_ref().and_then(|it| serde_json::to_string(&self.decode(it).ok()?).ok());
+        let grafted = foreign.as_ref().zip(understood).map(|(text, understood)| {
+            let texts = [format::open(text).1, &understood, &new];
+            graft(texts, &|json| decode(json).as_ref() == Some(&meant))
+        });
+        match grafted.transpose().map_err(|_| self.newer_of_this_version())? {
+            Some(json) if json != new => Ok(self.format.wrap(json)),
+            _ => Ok(self.plain_text.borrow_mut().insert(self.format.wrap(new)).clone()),
+        }
     }
-}
 
-async fn write(write: StorageWrite, reply: &Reply<Outcome>) -> Result<(), StorageError> {
-    reply.perform(write).next().await.unwrap_or(Ok(()))
-}
+    async fn save(&self, reply: &Reply<News<T>>, is_start: bool) -> Result<(), PersistError> {
+        if self.state.borrow().is_settled() && !is_start {
+            return Ok(());
+        }
+        // Another tab may have written something that this one has not heard of yet.
+        let text = reply.read(self.target.clone()).map_err(PersistError::Storage)?;
+        if let Some(newer) =
+            text.as_ref().filter(|it| is_start && format::open(it).0 > self.format.version())
+        {
+            return self.copy_aside(newer, reply).await;
+        }
+        self.see(text, true).into_iter().for_each(|news| reply.send(news));
+        loop {
+            let task = self.state.borrow().task(is_start);
+            match task {
+                Task::Nothing => return Ok(()),
+                Task::CopyAside(text) => {
+                    self.copy_aside(&text, reply).await?;
+                    self.state.borrow_mut().copied();
+                }
+                Task::Write(value, replaced) => {
+                    let text = self.encode(&value, replaced)?;
+                    write(self.target.write(&*text), reply).await?;
+                    self.state.borrow_mut().written(text, value);
+                    reply.send(News::Trouble(None));
+                    return Ok(());
+                }
+            }
+        }
+    }
 
-/// Under the first free key `{key}.unreadable-{n}`, unless an earlier copy is the same.
-async fn copy_aside(
-    target: &Stored,
-    text: String,
-    reply: &Reply<Outcome>,
-) -> Result<(), StorageError> {
-    let mut number = 1_u32;
-    loop {
-        let aside = target.child(format_args!("unreadable-{number}"));
-        match reply.read(aside.clone())? {
-            None => return write(aside.write(text), reply).await,
-            Some(copy) if copy == text => return Ok(()),
-            Some(_) => number += 1,
+    async fn copy_aside(&self, text: &str, reply: &Reply<News<T>>) -> Result<(), PersistError> {
+        let read = &|place: &Stored| reply.read(place.clone());
+        match aside::place(&self.target, text, self.format.version(), read) {
+            Ok(Some(place)) => write(place.write(text), reply).await,
+            other => other.map(drop).map_err(PersistError::Storage),
         }
     }
 }
 
-/// A save that succeeded, or trouble.
-pub(super) type Outcome = Result<(), PersistError>;
+async fn write<T: 'static>(write: StorageWrite, reply: &Reply<T>) -> Result<(), PersistError> {
+    reply.perform(write).next().await.unwrap_or(Ok(())).map_err(PersistError::Storage)
+}
 
-/// Writes whatever is due.
-pub(super) struct Save<T>(pub(super) Rc<Saver<T>>);
+/// Writes whatever is due. As the store starts, that includes a copy of what it could not use.
+pub(super) struct Save<T> {
+    pub(super) saver: Rc<Saver<T>>,
+    pub(super) is_start: bool,
+}
 
 impl<T: Data> Fx for Save<T> {
-    type Output = Outcome;
+    type Output = News<T>;
 
-    async fn run(self, reply: Reply<Outcome>) {
-        match self.0.save(&reply).await {
-            Ok(true) => reply.send(Ok(())),
-            Ok(false) => {}
-            Err(error) => {
-                self.0.has_failed.set(true);
-                reply.send(Err(PersistError::Storage(error)));
-            }
+    async fn run(self, reply: Reply<News<T>>) {
+        if let Err(trouble) = self.saver.save(&reply, self.is_start).await {
+            self.saver.state.borrow_mut().failed();
+            reply.send(News::Trouble(Some(trouble)));
         }
     }
 }
 
 impl<T> Debug for Save<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Save({})", self.0.target.key())
+        write!(f, "Save({})", self.saver.target.key())
     }
 }

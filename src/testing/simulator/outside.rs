@@ -3,13 +3,13 @@
 use std::{
     any::Any,
     cell::{Cell, RefCell},
-    rc::Rc,
+    rc::{Rc, Weak},
 };
 
 use super::{network::Request, storage::Storage};
 use crate::{
     Coeffects, ManualHost, NewUuid, Now, Random, StoreError,
-    event::{AnyFx, LocalFuture, ReplySink},
+    event::{AnyFx, LocalFuture, ReplySink, step::Then},
     history::MemoryHistory,
     http::{Http, Response},
     page::{ConfirmUnload, PageEvent, PageEvents},
@@ -31,6 +31,32 @@ pub(super) struct Outside {
     pub(super) active_tab: Cell<usize>,
     pub(super) events_in_a_row: Cell<usize>,
     pub(super) errors: RefCell<Vec<(usize, StoreError)>>,
+}
+
+/// Notes whose timer it is that fires, since all tabs share the clock.
+struct Noting(Rc<dyn ReplySink>, usize, Weak<Outside>);
+
+impl ReplySink for Noting {
+    fn send(&self, output: Box<dyn Any>) {
+        self.2.upgrade().inspect(|outside| outside.active_tab.set(self.1));
+        self.0.send(output);
+    }
+
+    fn perform(&self, fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any> {
+        self.0.perform(fx, then)
+    }
+
+    fn coeffects(&self) -> Coeffects {
+        self.0.coeffects()
+    }
+
+    fn fail(&self, message: String) {
+        self.0.fail(message);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
 }
 
 /// One load of the app in a tab.
@@ -82,7 +108,8 @@ impl Page {
             return Box::pin(std::future::pending());
         }
         let unknown = (!self.is_unloaded.get() && !self.take(&*fx, &sink)).then_some(fx);
-        match unknown.and_then(|fx| self.outside.clock.take(fx, &sink)) {
+        let noting = Rc::new(Noting(sink.clone(), self.tab, Rc::downgrade(&self.outside))) as Rc<_>;
+        match unknown.and_then(|fx| self.outside.clock.take(fx, &noting)) {
             Some(fx) => fx.start(sink),
             None => Box::pin(async {}),
         }

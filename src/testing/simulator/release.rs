@@ -79,6 +79,13 @@ struct Opened<'a, A: App> {
     store: Store<A>,
 }
 
+/// Not by dropping the store, whose error sink is gone by the time that it stops.
+impl<A: App> Drop for Opened<'_, A> {
+    fn drop(&mut self) {
+        self.store.stop();
+    }
+}
+
 impl<A: App + Serialize> Running for Opened<'_, A> {
     fn act(&self, dice: &mut Dice) -> Vec<String> {
         let events = (self.release.actions)(&self.store.db(), dice);
