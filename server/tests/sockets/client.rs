@@ -46,11 +46,10 @@ impl Client {
 
     /// `null` once the connection has ended.
     pub async fn next(&mut self) -> Value {
+        // One for all frames, since the server's pings would put off a timeout for ever.
+        let deadline = tokio::time::Instant::now() + Duration::from_secs(20);
         loop {
-            match tokio::time::timeout(Duration::from_secs(20), self.0.next())
-                .await
-                .expect("nothing came")
-            {
+            match tokio::time::timeout_at(deadline, self.0.next()).await.expect("nothing came") {
                 Some(Ok(Message::Text(text))) => return text.parse().unwrap(),
                 Some(Ok(Message::Ping(_))) => {}
                 _ => return Value::Null,
