@@ -2,7 +2,6 @@
 
 use std::{sync::Arc, time::Instant};
 
-use axum::extract::ws::{CloseFrame, Message, WebSocket, close_code};
 use leptos_domino::{
     json,
     remote::{
@@ -14,16 +13,21 @@ use tokio::{
     sync::mpsc::Sender,
     time::{interval_at, timeout},
 };
+use tokio_tungstenite::tungstenite::{
+    Message,
+    protocol::{CloseFrame, frame::coding::CloseCode},
+};
 
 use crate::{
     Limits,
     hub::Command,
     outbox::{Next, Outbox},
+    socket::Socket,
 };
 
 pub(crate) struct Connection<C> {
     pub(crate) id: PeerId,
-    pub(crate) socket: WebSocket,
+    pub(crate) socket: Socket,
     pub(crate) hub: Sender<Command<C>>,
     pub(crate) limits: Arc<Limits>,
 }
@@ -62,11 +66,7 @@ fn unreadable(why: String) -> ToClient {
 impl<C> Connection<C> {
     pub(crate) async fn serve<P: Protocol>(mut self, context: Result<C, String>) {
         let (limits, outbox) = (self.limits.clone(), Outbox::new(self.limits.backlog_bytes));
-        let Ok(Some(Ok(first))) = timeout(limits.patience, self.socket.recv()).await else {
-            return;
-        };
-        let hello =
-            check_hello::<P>(first.to_text().unwrap_or_default()).map_err(Refusal::Incompatible);
+        let Ok(Some(hello)) = timeout(limits.patience, self.hello::<P>()).await else { return };
         let context = match hello.and(context.map_err(Refusal::Denied)) {
             Ok(context) => context,
             Err(why) => return self.end_with(&ToClient::Refused(why), &outbox).await.unwrap_or(()),
@@ -76,6 +76,12 @@ impl<C> Connection<C> {
             self.exchange(&outbox, &limits).await;
             let _ = self.hub.send(Command::Leave(self.id)).await;
         }
+    }
+
+    async fn hello<P: Protocol>(&mut self) -> Option<Result<(), Refusal>> {
+        let first = self.socket.receive().await?.ok().filter(|first| !first.is_close())?;
+        self.socket.tidy().await.ok()?;
+        Some(check_hello::<P>(first.to_text().unwrap_or_default()).map_err(Refusal::Incompatible))
     }
 
     /// Returns when the connection is over.
@@ -92,19 +98,20 @@ impl<C> Connection<C> {
                 _ = ticks.tick() => {
                     silent_ticks += 1;
                     (silent_ticks <= 2).then_some(())?;
-                    self.write(Message::Ping(Default::default())).await?;
+                    self.write_control(Message::Ping(Default::default())).await?;
                 }
-                frame = self.socket.recv() => {
+                frame = self.socket.receive() => {
                     silent_ticks = 0;
                     match frame? {
                         Ok(Message::Text(text)) => self.receive(&text, &mut allowance, outbox).await?,
                         Ok(Message::Binary(_)) => outbox.send(&unreadable("a message must be a text frame".to_owned())),
                         Ok(Message::Close(_)) => return None,
-                        Ok(Message::Ping(_) | Message::Pong(_)) => {}
+                        Ok(_) => {}
                         Err(error) => {
                             return self.end_with(&unreadable(format!("a message cannot be read: {error}")), outbox).await;
                         }
                     }
+                    timeout(limits.patience, self.socket.tidy()).await.ok()?.ok()?;
                 }
             }
         }
@@ -146,18 +153,20 @@ impl<C> Connection<C> {
 
     async fn write_next(&mut self, outbox: &Outbox) -> Option<()> {
         match outbox.next() {
-            Next::Frame(frame) => self.write(Message::Text(frame)).await,
+            Next::Frame(frame) => {
+                timeout(self.limits.patience, self.socket.send(&frame)).await.ok()?.ok()
+            }
             Next::Nothing => Some(()),
             Next::Close => {
-                let close = CloseFrame { code: close_code::POLICY, reason: "".into() };
-                self.write(Message::Close(Some(close))).await;
+                let close = CloseFrame { code: CloseCode::Policy, reason: "".into() };
+                self.write_control(Message::Close(Some(close))).await;
                 None
             }
         }
     }
 
-    async fn write(&mut self, message: Message) -> Option<()> {
-        timeout(self.limits.patience, self.socket.send(message)).await.ok()?.ok()
+    async fn write_control(&mut self, message: Message) -> Option<()> {
+        timeout(self.limits.patience, self.socket.send_control(message)).await.ok()?.ok()
     }
 }
 

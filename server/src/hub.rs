@@ -9,7 +9,6 @@ use std::{
     sync::Arc,
 };
 
-use axum::extract::ws::Utf8Bytes;
 use leptos_domino::{
     Builder, Store, json,
     remote::{
@@ -244,8 +243,10 @@ impl<A: Service> Hub<A> {
     }
 
     fn push(&self, Push(_, recipients, push): &Push<A::Protocol>) -> Result<(), String> {
-        let (frame, peers) =
-            (Utf8Bytes::from(wire::frame(&ToClient::Push(wire::json(push)?))), self.peers.borrow());
+        let (frame, peers) = (
+            Arc::<str>::from(wire::frame(&ToClient::Push(wire::json(push)?))),
+            self.peers.borrow(),
+        );
         let send = |connected: &Connected<A::Context>| connected.outbox.send_frame(frame.clone());
         match recipients {
             Recipients::Peer(id) => peers.get(id).into_iter().for_each(send),

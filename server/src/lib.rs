@@ -51,6 +51,8 @@
 
 mod connection;
 mod effects;
+mod frame;
+mod frame_reader;
 mod host;
 mod hub;
 mod limits;
@@ -58,7 +60,10 @@ mod outbox;
 mod peer;
 mod server;
 mod service;
+mod slack;
+mod socket;
 mod topics;
+mod upgrade;
 
 pub use effects::{ChangePeer, Push, Recipients, Respond, SetContext};
 pub use limits::Limits;

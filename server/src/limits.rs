@@ -12,8 +12,9 @@ pub struct Limits {
     pub burst: u32,
     /// How many subscriptions it may have: 64.
     pub subscriptions: usize,
-    /// How many bytes of replies and pushes may wait for it before it is dropped: 1 MiB. Values of
-    /// topics do not count, since only the latest of each waits.
+    /// How many bytes of replies and pushes may wait for it before it is dropped: 1 MiB. Each
+    /// counts 64 more than its text. Values of topics do not count, since only the latest of each
+    /// waits.
     pub backlog_bytes: usize,
     /// How long it may be silent, take over its handshake, or leave a write blocked: 30 seconds.
     /// The server pings it in between, which a browser answers even in a background tab.

@@ -6,9 +6,14 @@ use std::{
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-use axum::extract::ws::Utf8Bytes;
 use leptos_domino::remote::wire::{self, ToClient};
 use tokio::sync::Notify;
+
+use crate::{frame::Frame, slack::trim};
+
+/// What a frame costs besides its text: its place in a queue that doubles, its reference counts,
+/// and the allocator's own share.
+const FRAME_BYTES: usize = 64;
 
 pub(crate) struct Outbox {
     waiting: Mutex<Waiting>,
@@ -18,14 +23,24 @@ pub(crate) struct Outbox {
 
 #[derive(Default)]
 struct Waiting {
-    /// In order. A topic's value has its topic, and is in here at most once.
-    frames: VecDeque<(Option<Arc<str>>, Utf8Bytes)>,
+    frames: VecDeque<Arc<str>>,
+    /// How many have left `frames`.
+    taken: u64,
     backlog: usize,
+    /// At most one for each topic. They are apart, so that finding one does not search the backlog.
+    values: VecDeque<Value>,
     is_closed: bool,
 }
 
+struct Value {
+    topic: Arc<str>,
+    json: Arc<str>,
+    /// It is due when this many frames have been taken.
+    turn: u64,
+}
+
 pub(crate) enum Next {
-    Frame(Utf8Bytes),
+    Frame(Frame),
     Nothing,
     Close,
 }
@@ -39,30 +54,32 @@ impl Outbox {
         self.send_frame(wire::frame(message).into());
     }
 
-    pub(crate) fn send_frame(&self, frame: Utf8Bytes) {
+    pub(crate) fn send_frame(&self, frame: Arc<str>) {
         self.change(|waiting| {
+            let backlog = waiting.backlog + frame.len() + FRAME_BYTES;
             // One frame may be larger than the limit, if nothing is behind.
-            if waiting.backlog > 0 && waiting.backlog + frame.len() > self.backlog_limit {
+            if waiting.backlog > 0 && backlog > self.backlog_limit {
                 *waiting = Waiting { is_closed: true, ..Waiting::default() };
             } else {
-                waiting.backlog += frame.len();
-                waiting.frames.push_back((None, frame));
+                waiting.backlog = backlog;
+                waiting.frames.push_back(frame);
             }
         });
     }
 
     /// Takes the place of the topic's value that is still waiting, if one is.
-    pub(crate) fn send_value(&self, topic: &Arc<str>, frame: Utf8Bytes) {
+    pub(crate) fn send_value(&self, topic: &Arc<str>, json: Arc<str>) {
         self.change(|waiting| {
-            match waiting.frames.iter_mut().find(|(own, _)| own.as_ref() == Some(topic)) {
-                Some((_, older)) => *older = frame,
-                None => waiting.frames.push_back((Some(topic.clone()), frame)),
+            let turn = waiting.taken + waiting.frames.len() as u64;
+            match waiting.values.iter_mut().find(|it| it.topic == *topic) {
+                Some(older) => older.json = json,
+                None => waiting.values.push_back(Value { topic: topic.clone(), json, turn }),
             }
         });
     }
 
     pub(crate) fn withdraw_value(&self, topic: &str) {
-        self.change(|waiting| waiting.frames.retain(|(own, _)| own.as_deref() != Some(topic)));
+        self.change(|waiting| waiting.values.retain(|it| *it.topic != *topic));
     }
 
     /// What is waiting is still sent.
@@ -73,10 +90,9 @@ impl Outbox {
     /// If more is waiting, `changed` says so again.
     pub(crate) fn next(&self) -> Next {
         let mut waiting = self.lock();
-        match waiting.frames.pop_front() {
-            Some((topic, frame)) => {
-                waiting.backlog -= if topic.is_none() { frame.len() } else { 0 };
-                if !waiting.frames.is_empty() || waiting.is_closed {
+        match waiting.pop() {
+            Some(frame) => {
+                if !waiting.frames.is_empty() || !waiting.values.is_empty() || waiting.is_closed {
                     self.changed.notify_one();
                 }
                 Next::Frame(frame)
@@ -100,13 +116,29 @@ impl Outbox {
     }
 }
 
+impl Waiting {
+    fn pop(&mut self) -> Option<Frame> {
+        if self.values.front().is_some_and(|value| value.turn <= self.taken) {
+            let Value { topic, json, .. } = self.values.pop_front()?;
+            trim(&mut self.values);
+            return Some(Frame::Value(topic, json));
+        }
+        let frame = self.frames.pop_front()?;
+        trim(&mut self.frames);
+        self.taken += 1;
+        self.backlog -= frame.len() + FRAME_BYTES;
+        Some(Frame::Whole(frame))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn drain(outbox: &Outbox) -> Vec<String> {
         std::iter::from_fn(|| {
-            if let Next::Frame(frame) = outbox.next() { Some(frame.to_string()) } else { None }
+            let Next::Frame(frame) = outbox.next() else { return None };
+            Some(frame.pieces().1.to_owned())
         })
         .collect()
     }
@@ -118,6 +150,19 @@ mod tests {
             outbox.send_value(if n % 2 == 0 { &a } else { &b }, n.to_string().into())
         });
         assert_eq!(drain(&outbox), ["998", "999"]);
+    }
+
+    #[test]
+    fn values_and_other_frames_keep_their_order() {
+        let (outbox, [a, b]) = (Outbox::new(1000), ["a", "b"].map(Arc::from));
+        for _ in 0..2 {
+            outbox.send_frame("1".into());
+            outbox.send_value(&a, "old".into());
+            outbox.send_frame("3".into());
+            outbox.send_value(&b, "4".into());
+            outbox.send_value(&a, "2".into());
+            assert_eq!(drain(&outbox), ["1", "2", "3", "4"]);
+        }
     }
 
     #[test]

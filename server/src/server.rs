@@ -8,7 +8,6 @@ use std::{
 };
 
 use axum::{
-    extract::WebSocketUpgrade,
     http::{HeaderMap, StatusCode, header, request::Parts},
     response::{IntoResponse, Response},
     routing::{MethodRouter, get},
@@ -23,6 +22,8 @@ use crate::{
     Access, Limits, Peer, Service,
     connection::Connection,
     hub::{Command, Guard, Hub},
+    socket::Socket,
+    upgrade::Upgrade,
 };
 
 /// Past this many messages that wait for the store, connections stop reading.
@@ -107,7 +108,7 @@ impl<A: Service> Server<A> {
             hub,
             last_id: AtomicU64::new(0),
         });
-        Ok(get(move |upgrade: WebSocketUpgrade, request: Parts| {
+        Ok(get(move |upgrade: Upgrade, request: Parts| {
             std::future::ready(
                 door.admit(upgrade, &request).unwrap_or_else(IntoResponse::into_response),
             )
@@ -127,7 +128,7 @@ struct Door<A: Service> {
 impl<A: Service> Door<A> {
     fn admit(
         &self,
-        upgrade: WebSocketUpgrade,
+        upgrade: Upgrade,
         request: &Parts,
     ) -> Result<Response, (StatusCode, &'static str)> {
         if !self.accepts_origin(&request.headers) {
@@ -148,15 +149,11 @@ impl<A: Service> Door<A> {
             self.hub.clone(),
             self.limits.clone(),
         );
-        // The default buffers are 128 KiB each, for every peer.
-        let upgrade = upgrade.read_buffer_size(1024).write_buffer_size(0);
-        Ok(upgrade
-            .max_message_size(limits.message_bytes)
-            .max_frame_size(limits.message_bytes)
-            .on_upgrade(async move |socket| {
-                Connection { id, socket, hub, limits }.serve::<A::Protocol>(context).await;
-                drop(seat);
-            }))
+        Ok(upgrade.then(async move |stream| {
+            let socket = Socket::new(stream, limits.message_bytes);
+            Connection { id, socket, hub, limits }.serve::<A::Protocol>(context).await;
+            drop(seat);
+        }))
     }
 
     /// A browser sends cookies with a WebSocket from any site, and no page can set these headers.

@@ -7,13 +7,9 @@ use std::{
     sync::Arc,
 };
 
-use axum::extract::ws::Utf8Bytes;
 use leptos_domino::{
     App, Store,
-    remote::{
-        PeerId, Refusal,
-        wire::{self, ToClient},
-    },
+    remote::{PeerId, Refusal, wire::ToClient},
 };
 
 use crate::{Served, host::survives, outbox::Outbox, service::Live};
@@ -28,15 +24,14 @@ pub(crate) struct Topics(RefCell<HashMap<Arc<str>, Running>>);
 
 struct Running {
     live: Live,
-    /// The frame with the latest value.
-    frame: Utf8Bytes,
+    /// The latest value, as JSON.
+    value: Arc<str>,
     /// With each peer's number for its subscription.
     peers: HashMap<PeerId, (u64, Arc<Outbox>)>,
 }
 
-fn frame(topic: &str, live: &Live) -> Result<Utf8Bytes, Refusal> {
-    let value = survives(|| (live.read)()).ok_or_else(failed)?.map_err(Refusal::Failed)?;
-    Ok(wire::frame(&ToClient::Value(topic.to_owned(), value)).into())
+fn read(live: &Live) -> Result<Arc<str>, Refusal> {
+    Ok(survives(|| (live.read)()).ok_or_else(failed)?.map_err(Refusal::Failed)?.get().into())
 }
 
 impl Topics {
@@ -53,11 +48,11 @@ impl Topics {
             let on_change =
                 move || drop(topics.upgrade().inspect(|topics| topics.refresh(&changed)));
             let live = survives(|| (serve().0)(store, Box::new(on_change))).ok_or_else(failed)?;
-            let running = Running { frame: frame(&topic, &live)?, live, peers: HashMap::new() };
+            let running = Running { value: read(&live)?, live, peers: HashMap::new() };
             self.0.borrow_mut().insert(topic.clone(), running);
         }
         if let Some(running) = self.0.borrow_mut().get_mut(&topic) {
-            outbox.send_value(&topic, running.frame.clone());
+            outbox.send_value(&topic, running.value.clone());
             running.peers.insert(peer, (id, outbox));
         }
         Ok(())
@@ -89,14 +84,14 @@ impl Topics {
     fn refresh(&self, topic: &Arc<str>) {
         let mut all = self.0.borrow_mut();
         let Some(running) = all.get_mut(topic) else { return };
-        match frame(topic, &running.live) {
-            Ok(frame) if frame == running.frame => {}
-            Ok(frame) => {
+        match read(&running.live) {
+            Ok(value) if value == running.value => {}
+            Ok(value) => {
                 running
                     .peers
                     .values()
-                    .for_each(|(_, outbox)| outbox.send_value(topic, frame.clone()));
-                running.frame = frame;
+                    .for_each(|(_, outbox)| outbox.send_value(topic, value.clone()));
+                running.value = value;
             }
             Err(why) => {
                 let peers: Vec<PeerId> = running.peers.keys().copied().collect();
