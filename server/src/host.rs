@@ -1,11 +1,6 @@
 //! Running a store on tokio.
 
-use std::{
-    panic::{AssertUnwindSafe, catch_unwind},
-    pin::Pin,
-    rc::Rc,
-    time::Duration,
-};
+use std::{panic::AssertUnwindSafe, pin::Pin, rc::Rc, time::Duration};
 
 use futures::FutureExt;
 use leptos_domino::{
@@ -16,11 +11,6 @@ use tokio::{
     task::spawn_local,
     time::{MissedTickBehavior, interval, sleep},
 };
-
-/// Runs `body`, and says whether it did so without a panic.
-pub(crate) fn survives<T>(body: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(body)).ok()
-}
 
 struct TokioHost {
     after_panic: Rc<dyn Fn()>,

@@ -4,7 +4,7 @@
 
 use std::{
     cell::{OnceCell, RefCell},
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeMap,
     rc::Rc,
     sync::Arc,
 };
@@ -23,9 +23,11 @@ use crate::{
     Access, ChangePeer, Incoming, Limits, Peer, Peers, Push, Recipients, Respond, Service,
     SetContext,
     connection::refusal,
-    host::{on_tokio, survives},
+    host::on_tokio,
     outbox::Outbox,
-    topics::{Topics, failed},
+    panics::{failed, survives},
+    spelling,
+    topics::Topics,
 };
 
 pub(crate) enum Command<C> {
@@ -55,7 +57,6 @@ pub(crate) struct Hub<A: Service> {
 struct Connected<C> {
     peer: Peer<C>,
     outbox: Arc<Outbox>,
-    topics: BTreeSet<String>,
     /// Set by `ChangePeer::Disconnect`: what it has already sent is no longer handled.
     is_banished: bool,
 }
@@ -102,15 +103,9 @@ impl<A: Service> Hub<A> {
         match command {
             Command::Arrive(id, context, outbox) => {
                 let peer = Peer::new(id, context);
-                self.peers.borrow_mut().insert(
-                    id,
-                    Connected {
-                        peer: peer.clone(),
-                        outbox,
-                        topics: BTreeSet::new(),
-                        is_banished: false,
-                    },
-                );
+                self.peers
+                    .borrow_mut()
+                    .insert(id, Connected { peer: peer.clone(), outbox, is_banished: false });
                 // The handler that failed may have been about to restrict the peer.
                 if self.handle(Incoming::Arrived(peer), store).is_err() {
                     let _ = self.change(ChangePeer::Disconnect(id));
@@ -118,7 +113,9 @@ impl<A: Service> Hub<A> {
             }
             Command::Leave(id) => {
                 let Some(left) = self.peers.borrow_mut().remove(&id) else { return };
-                left.topics.iter().for_each(|topic| self.topics.leave(topic, id, None));
+                for (spelling, _) in self.topics.of(id) {
+                    self.topics.leave(id, spelling, None);
+                }
                 let _ = self.handle(Incoming::Left(left.peer), store);
             }
             Command::Receive(id, message) => {
@@ -160,11 +157,7 @@ impl<A: Service> Hub<A> {
             }
             ToServer::Subscribe(id, topic) => self.subscribe(&peer, outbox, (*id, topic), store),
             ToServer::Unsubscribe(topic) => {
-                self.peers
-                    .borrow_mut()
-                    .get_mut(&peer.id)
-                    .map(|connected| connected.topics.remove(topic));
-                self.topics.leave(topic, peer.id, None);
+                self.topics.leave(peer.id, topic.as_str().into(), None);
                 Ok(())
             }
             _ => Err(Refusal::Incompatible("that message does not belong here".to_owned())),
@@ -175,27 +168,21 @@ impl<A: Service> Hub<A> {
         &self,
         peer: &Peer<A::Context>,
         outbox: &Arc<Outbox>,
-        (id, topic): (u64, &str),
+        (id, spelling): (u64, &str),
         store: &Store<A>,
     ) -> Result<(), Refusal> {
-        let allowed = self.allowed_topic(peer, topic)?;
-        if let Some(Connected { topics, .. }) = self.peers.borrow_mut().get_mut(&peer.id) {
-            topics.retain(|own| own != topic && self.topics.has(own, peer.id));
-            if topics.len() >= self.limits.subscriptions {
-                return Err(Refusal::Limited(format!(
-                    "too many subscriptions: the limit is {}",
-                    self.limits.subscriptions
-                )));
-            }
-            topics.insert(topic.to_owned());
-        }
-        self.topics.join(topic, (peer.id, id, outbox.clone()), store, || A::topic(allowed))
+        let key = match self.topics.key_of(peer.id, spelling) {
+            Some(key) => key,
+            None => spelling::key::<A::Protocol>(spelling)?.into(),
+        };
+        let allowed = self.allowed_topic(peer, &key)?;
+        self.topics.check_room(peer.id, (spelling, &key), &self.limits)?;
+        let subscriber = (peer.id, id, outbox.clone());
+        self.topics.join((spelling, key), subscriber, store, || A::topic(allowed))
     }
 
-    fn allowed_topic(&self, peer: &Peer<A::Context>, topic: &str) -> Result<TopicOf<A>, Refusal> {
-        let (name, arguments) = topic.split_once(' ').unwrap_or((topic, "null"));
-        let topic = A::Protocol::topic(name, arguments)
-            .map_err(|error| Refusal::Incompatible(error.to_string()))?;
+    fn allowed_topic(&self, peer: &Peer<A::Context>, key: &str) -> Result<TopicOf<A>, Refusal> {
+        let topic = spelling::decode::<A::Protocol>(key)?;
         self.authorize(peer, &Access::Topic(&topic)).map(|()| topic)
     }
 
@@ -281,9 +268,9 @@ impl<A: Service> Hub<A> {
         let mut peers = self.peers.borrow_mut();
         let connected = peers.get_mut(&id)?;
         let result = edit(connected);
-        for topic in &connected.topics {
-            if let Err(why) = self.allowed_topic(&connected.peer, topic) {
-                self.topics.leave(topic, id, Some(&why));
+        for (spelling, key) in self.topics.of(id) {
+            if let Err(why) = self.allowed_topic(&connected.peer, &key) {
+                self.topics.leave(id, spelling, Some(&why));
             }
         }
         Some(result)

@@ -57,11 +57,13 @@ mod host;
 mod hub;
 mod limits;
 mod outbox;
+mod panics;
 mod peer;
 mod server;
 mod service;
 mod slack;
 mod socket;
+mod spelling;
 mod topics;
 mod upgrade;
 

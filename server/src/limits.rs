@@ -12,6 +12,9 @@ pub struct Limits {
     pub burst: u32,
     /// How many subscriptions it may have: 64.
     pub subscriptions: usize,
+    /// How long the texts of its topics may be, together: 128 KiB. A peer's only topic may be as
+    /// long as a message.
+    pub topic_bytes: usize,
     /// How many bytes of replies and pushes may wait for it before it is dropped: 1 MiB. Each
     /// counts 64 more than its text. Values of topics do not count, since only the latest of each
     /// waits.
@@ -30,6 +33,7 @@ impl Default for Limits {
             messages_per_second: 50,
             burst: 200,
             subscriptions: 64,
+            topic_bytes: 128 << 10,
             backlog_bytes: 1 << 20,
             patience: Duration::from_secs(30),
             peers: 10_000,

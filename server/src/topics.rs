@@ -1,8 +1,11 @@
 //! The running subscriptions. Each is computed and serialised once, for all its peers.
+//!
+//! A topic's key is the text under which it is [shared](crate::spelling), and its spelling is the
+//! text by which one peer knows it. The maps are B-trees, which shrink as they empty.
 
 use std::{
     cell::RefCell,
-    collections::HashMap,
+    collections::BTreeMap,
     rc::{Rc, Weak},
     sync::Arc,
 };
@@ -12,22 +15,28 @@ use leptos_domino::{
     remote::{PeerId, Refusal, wire::ToClient},
 };
 
-use crate::{Served, host::survives, outbox::Outbox, service::Live};
+use crate::{
+    Limits, Served,
+    outbox::Outbox,
+    panics::{discard, failed, survives},
+    service::Live,
+};
 
-/// A panic's message is not for a peer to see.
-pub(crate) fn failed() -> Refusal {
-    Refusal::Failed("the server failed".to_owned())
-}
+/// A peer and its spelling.
+type Subscriber = (PeerId, Arc<str>);
 
 #[derive(Default)]
-pub(crate) struct Topics(RefCell<HashMap<Arc<str>, Running>>);
+pub(crate) struct Topics {
+    running: RefCell<BTreeMap<Arc<str>, Running>>,
+    keys: RefCell<BTreeMap<Subscriber, Arc<str>>>,
+}
 
 struct Running {
     live: Live,
     /// The latest value, as JSON.
     value: Arc<str>,
-    /// With each peer's number for its subscription.
-    peers: HashMap<PeerId, (u64, Arc<Outbox>)>,
+    /// With each one's number for its subscription.
+    subscribers: BTreeMap<Subscriber, (u64, Arc<Outbox>)>,
 }
 
 fn read(live: &Live) -> Result<Arc<str>, Refusal> {
@@ -35,68 +44,110 @@ fn read(live: &Live) -> Result<Arc<str>, Refusal> {
 }
 
 impl Topics {
+    /// The spelling and the key of each of a peer's subscriptions.
+    pub(crate) fn of(&self, peer: PeerId) -> Vec<(Arc<str>, Arc<str>)> {
+        let keys = self.keys.borrow();
+        let own = keys.range((peer, Arc::default())..).take_while(|((id, _), _)| *id == peer);
+        own.map(|((_, spelling), key)| (spelling.clone(), key.clone())).collect()
+    }
+
+    pub(crate) fn key_of(&self, peer: PeerId, spelling: &str) -> Option<Arc<str>> {
+        self.keys.borrow().get(&(peer, spelling.into())).cloned()
+    }
+
+    pub(crate) fn check_room(
+        &self,
+        peer: PeerId,
+        (spelling, key): (&str, &str),
+        limits: &Limits,
+    ) -> Result<(), Refusal> {
+        let mut others = self.of(peer);
+        others.retain(|(other, _)| **other != *spelling);
+        // The key is the longer where it fills in defaults.
+        let size = |spelling: &str, key: &str| spelling.len().max(key.len());
+        let taken: usize = others.iter().map(|(spelling, key)| size(spelling, key)).sum();
+        let why = if others.len() >= limits.subscriptions {
+            format!("too many subscriptions: the limit is {}", limits.subscriptions)
+        } else if taken > 0 && taken + size(spelling, key) > limits.topic_bytes {
+            format!("the topics are too long: the limit is {} bytes in all", limits.topic_bytes)
+        } else {
+            return Ok(());
+        };
+        Err(Refusal::Limited(why))
+    }
+
+    /// If the peer has that spelling already, `key` must be the one that it has.
     pub(crate) fn join<A: App>(
         self: &Rc<Self>,
-        topic: &str,
+        (spelling, key): (&str, Arc<str>),
         (peer, id, outbox): (PeerId, u64, Arc<Outbox>),
         store: &Store<A>,
         serve: impl FnOnce() -> Served<A>,
     ) -> Result<(), Refusal> {
-        let topic = Arc::<str>::from(topic);
-        if !self.0.borrow().contains_key(&topic) {
-            let (topics, changed): (Weak<Self>, _) = (Rc::downgrade(self), topic.clone());
-            let on_change =
-                move || drop(topics.upgrade().inspect(|topics| topics.refresh(&changed)));
-            let live = survives(|| (serve().0)(store, Box::new(on_change))).ok_or_else(failed)?;
-            let running = Running { value: read(&live)?, live, peers: HashMap::new() };
-            self.0.borrow_mut().insert(topic.clone(), running);
-        }
-        if let Some(running) = self.0.borrow_mut().get_mut(&topic) {
-            outbox.send_value(&topic, running.value.clone());
-            running.peers.insert(peer, (id, outbox));
+        let shared = self.running.borrow().get_key_value(&key).map(|(key, _)| key.clone());
+        let key = shared.map_or_else(|| self.start(key, store, serve), Ok)?;
+        let spelling = if *key == *spelling { key.clone() } else { spelling.into() };
+        if let Some(running) = self.running.borrow_mut().get_mut(&key) {
+            outbox.send_value(&spelling, running.value.clone());
+            running.subscribers.insert((peer, spelling.clone()), (id, outbox));
+            self.keys.borrow_mut().insert((peer, spelling), key);
         }
         Ok(())
     }
 
-    /// With a reason, the peer is told.
-    pub(crate) fn leave(&self, topic: &str, peer: PeerId, why: Option<&Refusal>) {
-        let mut all = self.0.borrow_mut();
-        let Some(running) = all.get_mut(topic) else { return };
-        if let Some((id, outbox)) = running.peers.remove(&peer) {
-            outbox.withdraw_value(topic);
-            why.inspect(|why| outbox.send(&ToClient::Ended(id, (*why).clone())));
-        }
-        if running.peers.is_empty() {
-            all.remove(topic);
-        }
+    fn start<A: App>(
+        self: &Rc<Self>,
+        key: Arc<str>,
+        store: &Store<A>,
+        serve: impl FnOnce() -> Served<A>,
+    ) -> Result<Arc<str>, Refusal> {
+        let (topics, changed): (Weak<Self>, _) = (Rc::downgrade(self), key.clone());
+        let on_change = move || drop(topics.upgrade().inspect(|topics| topics.refresh(&changed)));
+        let live = survives(|| (serve().0)(store, Box::new(on_change))).ok_or_else(failed)?;
+        let running = Running { value: read(&live)?, live, subscribers: BTreeMap::new() };
+        self.running.borrow_mut().insert(key.clone(), running);
+        Ok(key)
     }
 
-    pub(crate) fn has(&self, topic: &str, peer: PeerId) -> bool {
-        self.0.borrow().get(topic).is_some_and(|running| running.peers.contains_key(&peer))
+    /// Says whether there was such a subscription. With a reason, the peer is told.
+    pub(crate) fn leave(&self, peer: PeerId, spelling: Arc<str>, why: Option<&Refusal>) -> bool {
+        let subscriber = (peer, spelling);
+        let Some(key) = self.keys.borrow_mut().remove(&subscriber) else { return false };
+        let mut all = self.running.borrow_mut();
+        let Some(running) = all.get_mut(&key) else { return false };
+        if let Some((id, outbox)) = running.subscribers.remove(&subscriber) {
+            outbox.withdraw_value(&subscriber.1);
+            why.inspect(|why| outbox.send(&ToClient::Ended(id, (*why).clone())));
+        }
+        if running.subscribers.is_empty() {
+            discard(all.remove(&key));
+        }
+        true
     }
 
     /// After a panic: ends the subscriptions that were at fault.
     pub(crate) fn refresh_all(&self) {
-        let all: Vec<Arc<str>> = self.0.borrow().keys().cloned().collect();
-        all.iter().for_each(|topic| self.refresh(topic));
+        let all: Vec<Arc<str>> = self.running.borrow().keys().cloned().collect();
+        all.iter().for_each(|key| self.refresh(key));
     }
 
-    fn refresh(&self, topic: &Arc<str>) {
-        let mut all = self.0.borrow_mut();
-        let Some(running) = all.get_mut(topic) else { return };
+    fn refresh(&self, key: &str) {
+        let mut all = self.running.borrow_mut();
+        let Some(running) = all.get_mut(key) else { return };
         match read(&running.live) {
             Ok(value) if value == running.value => {}
             Ok(value) => {
-                running
-                    .peers
-                    .values()
-                    .for_each(|(_, outbox)| outbox.send_value(topic, value.clone()));
+                for ((_, spelling), (_, outbox)) in &running.subscribers {
+                    outbox.send_value(spelling, value.clone());
+                }
                 running.value = value;
             }
             Err(why) => {
-                let peers: Vec<PeerId> = running.peers.keys().copied().collect();
+                let subscribers: Vec<Subscriber> = running.subscribers.keys().cloned().collect();
                 drop(all);
-                peers.into_iter().for_each(|peer| self.leave(topic, peer, Some(&why)));
+                for (peer, spelling) in subscribers {
+                    self.leave(peer, spelling, Some(&why));
+                }
             }
         }
     }

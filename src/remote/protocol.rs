@@ -40,6 +40,13 @@ pub trait Protocol: Debug + 'static {
 
     #[doc(hidden)]
     fn topic(name: &str, arguments: &str) -> Result<Self::Topics, DecodeError>;
+
+    /// A topic as a client would write it. Without it, a server shares a topic only between peers
+    /// that spell it alike.
+    #[doc(hidden)]
+    fn topic_text(_topic: &Self::Topics) -> Option<String> {
+        None
+    }
 }
 
 /// The arguments of a call that has a reply.
@@ -177,6 +184,14 @@ macro_rules! protocol {
                     $(stringify!($topic) => $crate::json::decode(arguments.as_bytes())
                         .map(|topic| $topics::$topic(topic, ::core::default::Default::default())),)*
                     _ => Err($crate::json::DecodeError::new("", "there is no such topic")),
+                }
+            }
+
+            fn topic_text(topic: &$topics) -> ::core::option::Option<::std::string::String> {
+                match *topic {
+                    $($topics::$topic(ref arguments, _) => $crate::remote::wire::json(arguments)
+                        .ok()
+                        .map(|json| ::std::format!("{} {}", stringify!($topic), json)),)*
                 }
             }
         }
