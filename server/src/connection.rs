@@ -1,6 +1,6 @@
 //! One socket, on the application's runtime. It enforces the limits that need no db.
 
-use std::{sync::Arc, time::Instant};
+use std::{pin::pin, sync::Arc, time::Duration};
 
 use leptos_domino::{
     json,
@@ -10,91 +10,78 @@ use leptos_domino::{
     },
 };
 use tokio::{
-    sync::mpsc::Sender,
-    time::{interval_at, timeout},
+    sync::{OwnedSemaphorePermit, Semaphore},
+    time::{Instant, MissedTickBehavior, interval_at, sleep, timeout},
 };
 use tokio_tungstenite::tungstenite::{
-    Message,
+    Error, Message,
     protocol::{CloseFrame, frame::coding::CloseCode},
 };
 
 use crate::{
     Limits,
-    hub::Command,
+    inbox::{Command, Letter, Sender},
     outbox::{Next, Outbox},
+    rate::Rate,
+    refusals::{incompatible, refusal},
     socket::Socket,
 };
 
+/// Past this many bytes of its messages that wait for the store, a peer is not read.
+const WINDOW_BYTES: usize = 64 << 10;
+
+/// What a message that waits costs besides its text.
+const LETTER_BYTES: usize = 256;
+
 pub(crate) struct Connection<C> {
-    pub(crate) id: PeerId,
-    pub(crate) socket: Socket,
-    pub(crate) hub: Sender<Command<C>>,
-    pub(crate) limits: Arc<Limits>,
-}
-
-/// A token bucket.
-struct Allowance {
-    messages: f64,
-    at: Instant,
-}
-
-impl Allowance {
-    fn take(&mut self, limits: &Limits) -> bool {
-        let now = Instant::now();
-        let earned = (now - std::mem::replace(&mut self.at, now)).as_secs_f64()
-            * f64::from(limits.messages_per_second);
-        self.messages = (self.messages + earned).min(f64::from(limits.burst));
-        let is_allowed = self.messages >= 1.0;
-        self.messages -= f64::from(u8::from(is_allowed));
-        is_allowed
-    }
-}
-
-/// The refusal that reaches whatever waits for `message`.
-pub(crate) fn refusal(message: &ToServer, why: Refusal) -> ToClient {
-    match message {
-        ToServer::Call(id, ..) => ToClient::Reply(*id, Err(why)),
-        ToServer::Subscribe(id, _) => ToClient::Ended(*id, why),
-        _ => ToClient::Error(why),
-    }
-}
-
-fn unreadable(why: String) -> ToClient {
-    ToClient::Error(Refusal::Incompatible(why))
+    id: PeerId,
+    socket: Socket,
+    hub: Sender<C>,
+    limits: Arc<Limits>,
+    outbox: Arc<Outbox>,
+    rate: Rate,
+    window: Arc<Semaphore>,
 }
 
 impl<C> Connection<C> {
-    pub(crate) async fn serve<P: Protocol>(mut self, context: Result<C, String>) {
-        let (limits, outbox) = (self.limits.clone(), Outbox::new(self.limits.backlog_bytes));
-        let Ok(Some(hello)) = timeout(limits.patience, self.hello::<P>()).await else { return };
+    pub(crate) fn new(id: PeerId, socket: Socket, hub: Sender<C>, limits: Arc<Limits>) -> Self {
+        let (outbox, rate) = (Outbox::new(limits.backlog_bytes), Rate::new(&limits));
+        let window = Arc::new(Semaphore::new(WINDOW_BYTES));
+        Self { id, socket, hub, limits, outbox, rate, window }
+    }
+
+    /// Returns when the connection is over.
+    pub(crate) async fn serve<P: Protocol>(
+        &mut self,
+        context: Result<C, String>,
+        seat: OwnedSemaphorePermit,
+    ) -> Option<()> {
+        let hello = timeout(self.limits.patience, self.hello::<P>()).await.ok()??;
         let context = match hello.and(context.map_err(Refusal::Denied)) {
             Ok(context) => context,
-            Err(why) => return self.end_with(&ToClient::Refused(why), &outbox).await.unwrap_or(()),
+            Err(why) => return self.end_with(&ToClient::Refused(why)).await,
         };
-        outbox.send(&ToClient::Welcome(limits.message_bytes));
-        if self.hub.send(Command::Arrive(self.id, context, outbox.clone())).await.is_ok() {
-            self.exchange(&outbox, &limits).await;
-            let _ = self.hub.send(Command::Leave(self.id)).await;
-        }
+        self.outbox.send(&ToClient::Welcome(self.limits.message_bytes));
+        self.post(Command::Arrive(context, self.outbox.clone()), None)?;
+        self.exchange().await;
+        // Or connecting again and again would fill the inbox of a store that is behind.
+        self.post(Command::Leave, Some(seat))
     }
 
     async fn hello<P: Protocol>(&mut self) -> Option<Result<(), Refusal>> {
         let first = self.socket.receive().await?.ok().filter(|first| !first.is_close())?;
         self.socket.tidy().await.ok()?;
-        Some(check_hello::<P>(first.to_text().unwrap_or_default()).map_err(Refusal::Incompatible))
+        Some(check_hello::<P>(first.to_text().unwrap_or_default()).map_err(incompatible))
     }
 
-    /// Returns when the connection is over.
-    async fn exchange(&mut self, outbox: &Outbox, limits: &Limits) -> Option<()> {
-        let mut allowance = Allowance { messages: f64::from(limits.burst), at: Instant::now() };
-        let period = (limits.patience / 2).max(std::time::Duration::from_millis(1));
-        let (mut ticks, mut silent_ticks) =
-            (interval_at(tokio::time::Instant::now() + period, period), 0);
-        ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+    async fn exchange(&mut self) -> Option<()> {
+        let period = (self.limits.patience / 2).max(Duration::from_millis(1));
+        let (mut ticks, mut silent_ticks) = (interval_at(Instant::now() + period, period), 0);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
             tokio::select! {
                 // One frame at a time, so that a peer which is behind is still heard.
-                () = outbox.changed.notified() => self.write_next(outbox).await?,
+                () = self.outbox.changed.notified() => self.write_next().await?,
                 _ = ticks.tick() => {
                     silent_ticks += 1;
                     (silent_ticks <= 2).then_some(())?;
@@ -102,57 +89,98 @@ impl<C> Connection<C> {
                 }
                 frame = self.socket.receive() => {
                     silent_ticks = 0;
-                    match frame? {
-                        Ok(Message::Text(text)) => self.receive(&text, &mut allowance, outbox).await?,
-                        Ok(Message::Binary(_)) => outbox.send(&unreadable("a message must be a text frame".to_owned())),
-                        Ok(Message::Close(_)) => return None,
-                        Ok(_) => {}
-                        Err(error) => {
-                            return self.end_with(&unreadable(format!("a message cannot be read: {error}")), outbox).await;
-                        }
-                    }
-                    timeout(limits.patience, self.socket.tidy()).await.ok()?.ok()?;
+                    // Boxed, since an idle peer would otherwise hold the room for all of it.
+                    Box::pin(self.receive(frame?)).await?;
                 }
             }
         }
     }
 
-    async fn receive(
-        &mut self,
-        text: &str,
-        allowance: &mut Allowance,
-        outbox: &Outbox,
-    ) -> Option<()> {
-        match json::decode(text.as_bytes()) {
-            Err(error) => outbox.send(&unreadable(format!("a message is malformed: {error}"))),
-            Ok(ToServer::Ping) => outbox.send(&ToClient::Pong),
-            // Letting go is always allowed, or a refusal would leave a subscription behind.
-            Ok(message)
-                if matches!(message, ToServer::Unsubscribe(_)) || allowance.take(&self.limits) =>
-            {
-                self.hub.send(Command::Receive(self.id, message)).await.ok()?;
+    async fn receive(&mut self, frame: Result<Message, Error>) -> Option<()> {
+        let frame = match frame {
+            Ok(Message::Close(_)) => return None,
+            Ok(frame) => frame,
+            Err(error) => {
+                let why = incompatible(format!("a message cannot be read: {error}"));
+                return self.end_with(&ToClient::Error(why)).await;
+            }
+        };
+        timeout(self.limits.patience, self.socket.tidy()).await.ok()?.ok()?;
+        let cost = (frame.len() + LETTER_BYTES).min(WINDOW_BYTES) as u32;
+        match self.screen(frame) {
+            Ok(Some(command)) => {
+                let deposit = self.writing_until(self.window.clone().acquire_many_owned(cost));
+                let deposit = deposit.await?.ok()?;
+                self.post(command, Some(deposit))?;
+            }
+            Ok(None) => {}
+            Err(refusal) => self.outbox.send(&refusal),
+        }
+        match self.rate.take_pause() {
+            Some(pause) => self.writing_until(sleep(pause)).await,
+            None => Some(()),
+        }
+    }
+
+    /// Counts a frame, and says what the store has to do for it.
+    fn screen(&mut self, frame: Message) -> Result<Option<Command<C>>, ToClient> {
+        let message = match frame {
+            Message::Text(text) => json::decode(text.as_bytes())
+                .map_err(|error| format!("a message is malformed: {error}")),
+            Message::Binary(_) => Err("a message must be a text frame".to_owned()),
+            _ => {
+                // A control frame cannot be refused, but it can earn a pause.
+                let _ = self.rate.count_upkeep();
+                return Ok(None);
+            }
+        };
+        match message {
+            Ok(ToServer::Ping) => {
+                self.rate.count_upkeep().map_err(ToClient::Error)?;
+                self.outbox.send(&ToClient::Pong);
+                Ok(None)
+            }
+            // Only the store knows whether a refusal would leave a subscription behind.
+            Ok(ToServer::Unsubscribe(topic)) => {
+                Ok(Some(Command::Unsubscribe(topic, self.rate.count_upkeep().err())))
             }
             Ok(message) => {
-                let why = format!(
-                    "too many messages: the limit is {} a second",
-                    self.limits.messages_per_second
-                );
-                outbox.send(&refusal(&message, Refusal::Limited(why)));
+                self.rate.count_message().map_err(|why| refusal(&message, why))?;
+                Ok(Some(Command::Receive(message)))
+            }
+            Err(why) => {
+                self.rate.count_message().map_err(ToClient::Error)?;
+                Err(ToClient::Error(incompatible(why)))
             }
         }
-        Some(())
     }
 
-    async fn end_with(&mut self, last: &ToClient, outbox: &Outbox) -> Option<()> {
-        outbox.send(last);
-        outbox.close();
+    fn post(&self, command: Command<C>, deposit: Option<OwnedSemaphorePermit>) -> Option<()> {
+        self.hub.send(Letter { from: self.id, command, deposit }).ok()
+    }
+
+    /// While the peer is not read, it is not taken for silent, and its backlog must not grow.
+    async fn writing_until<T>(&mut self, ready: impl Future<Output = T>) -> Option<T> {
+        let mut ready = pin!(ready);
         loop {
-            self.write_next(outbox).await?;
+            tokio::select! {
+                biased;
+                output = &mut ready => return Some(output),
+                () = self.outbox.changed.notified() => self.write_next().await?,
+            }
         }
     }
 
-    async fn write_next(&mut self, outbox: &Outbox) -> Option<()> {
-        match outbox.next() {
+    async fn end_with(&mut self, last: &ToClient) -> Option<()> {
+        self.outbox.send(last);
+        self.outbox.close();
+        loop {
+            self.write_next().await?;
+        }
+    }
+
+    async fn write_next(&mut self) -> Option<()> {
+        match self.outbox.next() {
             Next::Frame(frame) => {
                 timeout(self.limits.patience, self.socket.send(&frame)).await.ok()?.ok()
             }

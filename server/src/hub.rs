@@ -17,24 +17,18 @@ use leptos_domino::{
     },
 };
 use serde_json::Value;
-use tokio::sync::mpsc::Receiver;
 
 use crate::{
     Access, ChangePeer, Incoming, Limits, Peer, Peers, Push, Recipients, Respond, Service,
     SetContext,
-    connection::refusal,
     host::on_tokio,
+    inbox::{Command, Inbox, Letter},
     outbox::Outbox,
     panics::{failed, survives},
+    refusals::{incompatible, refusal},
     spelling,
     topics::Topics,
 };
-
-pub(crate) enum Command<C> {
-    Arrive(PeerId, C, Arc<Outbox>),
-    Receive(PeerId, ToServer),
-    Leave(PeerId),
-}
 
 pub(crate) type Guard<A> = Box<
     dyn Fn(
@@ -66,7 +60,7 @@ impl<A: Service> Hub<A> {
         builder: Builder<A>,
         guards: Vec<Guard<A>>,
         limits: Arc<Limits>,
-        mut commands: Receiver<Command<A::Context>>,
+        mut inbox: Inbox<A::Context>,
     ) {
         let hub = Rc::new(Self {
             store: OnceCell::new(),
@@ -93,15 +87,16 @@ impl<A: Service> Hub<A> {
             })
             .start();
         let store = hub.store.get_or_init(|| store);
-        while let Some(command) = commands.recv().await {
-            hub.obey(command, store);
+        while let Some(Letter { from, command, deposit }) = inbox.next().await {
+            hub.obey(from, command, store);
+            drop(deposit);
         }
         store.stop();
     }
 
-    fn obey(&self, command: Command<A::Context>, store: &Store<A>) {
+    fn obey(&self, id: PeerId, command: Command<A::Context>, store: &Store<A>) {
         match command {
-            Command::Arrive(id, context, outbox) => {
+            Command::Arrive(context, outbox) => {
                 let peer = Peer::new(id, context);
                 self.peers
                     .borrow_mut()
@@ -111,14 +106,21 @@ impl<A: Service> Hub<A> {
                     let _ = self.change(ChangePeer::Disconnect(id));
                 }
             }
-            Command::Leave(id) => {
+            Command::Leave => {
                 let Some(left) = self.peers.borrow_mut().remove(&id) else { return };
                 for (spelling, _) in self.topics.of(id) {
                     self.topics.leave(id, spelling, None);
                 }
                 let _ = self.handle(Incoming::Left(left.peer), store);
             }
-            Command::Receive(id, message) => {
+            Command::Unsubscribe(spelling, if_needless) => {
+                if !self.topics.leave(id, spelling.into(), None)
+                    && let Some((why, connected)) = if_needless.zip(self.peers.borrow().get(&id))
+                {
+                    connected.outbox.send(&ToClient::Error(why));
+                }
+            }
+            Command::Receive(message) => {
                 let sender = self
                     .peers
                     .borrow()
@@ -143,23 +145,18 @@ impl<A: Service> Hub<A> {
     ) -> Result<(), Refusal> {
         match message {
             ToServer::Event(event) => {
-                let event = json::decode(event.get().as_bytes()).map_err(|error| {
-                    Refusal::Incompatible(format!("an event is malformed: {error}"))
-                })?;
+                let event = json::decode(event.get().as_bytes())
+                    .map_err(|error| incompatible(format!("an event is malformed: {error}")))?;
                 self.authorize(&peer, &Access::Event(&event))?;
                 self.handle(Incoming::Event(peer, event), store)
             }
             ToServer::Call(id, name, arguments) => {
                 let call = A::Protocol::call(name, arguments.get(), peer.id, *id)
-                    .map_err(|error| Refusal::Incompatible(error.to_string()))?;
+                    .map_err(|error| incompatible(error.to_string()))?;
                 self.authorize(&peer, &Access::Call(&call))?;
                 self.handle(Incoming::Call(peer, call), store)
             }
             ToServer::Subscribe(id, topic) => self.subscribe(&peer, outbox, (*id, topic), store),
-            ToServer::Unsubscribe(topic) => {
-                self.topics.leave(peer.id, topic.as_str().into(), None);
-                Ok(())
-            }
             _ => Err(Refusal::Incompatible("that message does not belong here".to_owned())),
         }
     }

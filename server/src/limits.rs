@@ -7,6 +7,8 @@ pub struct Limits {
     /// The largest message that a peer may send: 64 KiB. A larger one ends its connection.
     pub message_bytes: usize,
     /// How many messages it may send in a second, over time: 50. Further ones are refused.
+    /// Pings and unsubscribes are counted apart, to the same limits or the default ones if those
+    /// are higher, and an unsubscribe that ends a subscription is never refused.
     pub messages_per_second: u32,
     /// How many it may send at once, as after a reconnect: 200.
     pub burst: u32,

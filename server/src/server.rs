@@ -13,21 +13,16 @@ use axum::{
     routing::{MethodRouter, get},
 };
 use leptos_domino::{Builder, remote::PeerId};
-use tokio::{
-    sync::{Semaphore, mpsc},
-    task::LocalSet,
-};
+use tokio::{sync::Semaphore, task::LocalSet};
 
 use crate::{
     Access, Limits, Peer, Service,
     connection::Connection,
-    hub::{Command, Guard, Hub},
+    hub::{Guard, Hub},
+    inbox::{Inbox, Sender},
     socket::Socket,
     upgrade::Upgrade,
 };
-
-/// Past this many messages that wait for the store, connections stop reading.
-const INBOX: usize = 1024;
 
 type NewContext<C> = Box<dyn Fn(&Parts) -> Result<C, String> + Send + Sync>;
 
@@ -92,11 +87,11 @@ impl<A: Service> Server<A> {
     /// connections are gone.
     pub fn start<S: Clone + Send + Sync + 'static>(self) -> io::Result<MethodRouter<S>> {
         let Self { store, guards, context, origins, limits } = self;
-        let (limits, (hub, commands)) = (Arc::new(limits), mpsc::channel(INBOX));
+        let (limits, (hub, inbox)) = (Arc::new(limits), Inbox::new());
         let (runtime, own_limits) =
             (tokio::runtime::Builder::new_current_thread().enable_all().build()?, limits.clone());
         std::thread::Builder::new().name("domino".to_owned()).spawn(move || {
-            LocalSet::new().block_on(&runtime, Hub::run(store(), guards, own_limits, commands));
+            LocalSet::new().block_on(&runtime, Hub::run(store(), guards, own_limits, inbox));
         })?;
 
         let seats = Arc::new(Semaphore::new(limits.peers.min(Semaphore::MAX_PERMITS)));
@@ -121,7 +116,7 @@ struct Door<A: Service> {
     origins: Vec<String>,
     limits: Arc<Limits>,
     seats: Arc<Semaphore>,
-    hub: mpsc::Sender<Command<A::Context>>,
+    hub: Sender<A::Context>,
     last_id: AtomicU64,
 }
 
@@ -151,8 +146,7 @@ impl<A: Service> Door<A> {
         );
         Ok(upgrade.then(async move |stream| {
             let socket = Socket::new(stream, limits.message_bytes);
-            Connection { id, socket, hub, limits }.serve::<A::Protocol>(context).await;
-            drop(seat);
+            Connection::new(id, socket, hub, limits).serve::<A::Protocol>(context, seat).await;
         }))
     }
 

@@ -3,11 +3,11 @@
 
 use leptos_domino::remote::{Protocol, Refusal};
 
-use crate::panics::survives;
+use crate::{panics::survives, refusals::incompatible};
 
 pub(crate) fn decode<P: Protocol>(text: &str) -> Result<P::Topics, Refusal> {
     let (name, arguments) = text.split_once(' ').unwrap_or((text, "null"));
-    P::topic(name, arguments).map_err(|error| Refusal::Incompatible(error.to_string()))
+    P::topic(name, arguments).map_err(|error| incompatible(error.to_string()))
 }
 
 /// The text under which the topic that a peer wrote is shared. Only what this text decodes to may
