@@ -2,12 +2,7 @@
 //! server's effects. Each message is handled to its end before the next, so a call that follows a
 //! sign-in is authorised with the new context.
 
-use std::{
-    cell::{OnceCell, RefCell},
-    collections::BTreeMap,
-    rc::Rc,
-    sync::Arc,
-};
+use std::{cell::OnceCell, mem, rc::Rc, sync::Arc};
 
 use leptos_domino::{
     Builder, Store, json,
@@ -19,13 +14,13 @@ use leptos_domino::{
 use serde_json::Value;
 
 use crate::{
-    Access, ChangePeer, Incoming, Limits, Peer, Peers, Push, Recipients, Respond, Service,
-    SetContext,
+    Access, ChangePeer, Incoming, Limits, Peer, Peers, Push, Respond, Service, SetContext,
     host::on_tokio,
     inbox::{Command, Inbox, Letter},
     outbox::Outbox,
-    panics::{failed, survives},
+    panics::{discard, failed, survives},
     refusals::{incompatible, refusal},
+    roster::Roster,
     spelling,
     topics::Topics,
 };
@@ -44,15 +39,8 @@ pub(crate) struct Hub<A: Service> {
     store: OnceCell<Store<A>>,
     guards: Vec<Guard<A>>,
     limits: Arc<Limits>,
-    peers: RefCell<BTreeMap<PeerId, Connected<A::Context>>>,
+    peers: Roster<A::Context>,
     topics: Rc<Topics>,
-}
-
-struct Connected<C> {
-    peer: Peer<C>,
-    outbox: Arc<Outbox>,
-    /// Set by `ChangePeer::Disconnect`: what it has already sent is no longer handled.
-    is_banished: bool,
 }
 
 impl<A: Service> Hub<A> {
@@ -66,15 +54,13 @@ impl<A: Service> Hub<A> {
             store: OnceCell::new(),
             guards,
             limits,
-            peers: RefCell::default(),
+            peers: Roster::default(),
             topics: Rc::default(),
         });
         let [recovering, listing, responding, pushing, changing, setting] =
             [(); 6].map(|()| hub.clone());
         let store = on_tokio(builder, move || drop(recovering.settle_after_panic()))
-            .reg_cofx(move |_: &Peers<A::Context>| {
-                listing.peers.borrow().values().map(|it| it.peer.clone()).collect()
-            })
+            .reg_cofx(move |_: &Peers<A::Context>| listing.peers.list())
             .reg_fx(async move |respond: Respond, _| responding.respond(respond))
             .reg_fx(async move |push: Push<A::Protocol>, reply| {
                 pushing.push(&push).unwrap_or_else(|why| reply.fail(why))
@@ -83,12 +69,13 @@ impl<A: Service> Hub<A> {
                 changing.change(change).unwrap_or_else(|why| reply.fail(why))
             })
             .reg_fx(async move |SetContext(id, context): SetContext<A::Context>, _| {
-                setting.edit(id, |connected| connected.peer.context = context);
+                setting.edit(id, |peer| discard(mem::replace(&mut peer.context, context)));
             })
             .start();
         let store = hub.store.get_or_init(|| store);
         while let Some(Letter { from, command, deposit }) = inbox.next().await {
-            hub.obey(from, command, store);
+            // Even dropping a value may run the app's code.
+            survives(|| hub.obey(from, command, store));
             drop(deposit);
         }
         store.stop();
@@ -97,39 +84,32 @@ impl<A: Service> Hub<A> {
     fn obey(&self, id: PeerId, command: Command<A::Context>, store: &Store<A>) {
         match command {
             Command::Arrive(context, outbox) => {
-                let peer = Peer::new(id, context);
-                self.peers
-                    .borrow_mut()
-                    .insert(id, Connected { peer: peer.clone(), outbox, is_banished: false });
+                self.peers.insert(Peer::new(id, context), outbox);
                 // The handler that failed may have been about to restrict the peer.
-                if self.handle(Incoming::Arrived(peer), store).is_err() {
-                    let _ = self.change(ChangePeer::Disconnect(id));
+                if let Some((peer, _)) = self.peers.sender(id)
+                    && self.handle(Incoming::Arrived(peer), store).is_err()
+                {
+                    self.peers.banish(id);
                 }
             }
             Command::Leave => {
-                let Some(left) = self.peers.borrow_mut().remove(&id) else { return };
+                let Some(left) = self.peers.remove(id) else { return };
                 for (spelling, _) in self.topics.of(id) {
                     self.topics.leave(id, spelling, None);
                 }
-                let _ = self.handle(Incoming::Left(left.peer), store);
+                let _ = self.handle(Incoming::Left(left), store);
             }
             Command::Unsubscribe(spelling, if_needless) => {
                 if !self.topics.leave(id, spelling.into(), None)
-                    && let Some((why, connected)) = if_needless.zip(self.peers.borrow().get(&id))
+                    && let Some(why) = if_needless
                 {
-                    connected.outbox.send(&ToClient::Error(why));
+                    self.peers.send(id, &ToClient::Error(why));
                 }
             }
             Command::Receive(message) => {
-                let sender = self
-                    .peers
-                    .borrow()
-                    .get(&id)
-                    .filter(|it| !it.is_banished)
-                    .map(|it| (it.peer.clone(), it.outbox.clone()));
-                if let Some((peer, outbox)) = sender
-                    && let Err(why) = self.receive(peer, &outbox, &message, store)
-                {
+                let Some((peer, outbox)) = self.peers.sender(id) else { return };
+                let received = survives(|| self.receive(peer, &outbox, &message, store));
+                if let Err(why) = received.unwrap_or_else(|| Err(failed())) {
                     outbox.send(&refusal(&message, why));
                 }
             }
@@ -220,40 +200,29 @@ impl<A: Service> Hub<A> {
     fn respond(&self, Respond { peer, id, result }: Respond) {
         let result =
             result.and_then(|json| serde_json::from_str::<Json>(&json).map_err(|_| failed()));
-        self.peers
-            .borrow()
-            .get(&peer)
-            .inspect(|connected| connected.outbox.send(&ToClient::Reply(id, result)));
+        self.peers.send(peer, &ToClient::Reply(id, result));
     }
 
     fn push(&self, Push(_, recipients, push): &Push<A::Protocol>) -> Result<(), String> {
-        let (frame, peers) = (
-            Arc::<str>::from(wire::frame(&ToClient::Push(wire::json(push)?))),
-            self.peers.borrow(),
-        );
-        let send = |connected: &Connected<A::Context>| connected.outbox.send_frame(frame.clone());
-        match recipients {
-            Recipients::Peer(id) => peers.get(id).into_iter().for_each(send),
-            Recipients::Tag(tag) => {
-                peers.values().filter(|it| it.peer.tags.contains(tag)).for_each(send)
-            }
-            Recipients::All => peers.values().for_each(send),
-        }
+        self.peers.push(recipients, &wire::frame(&ToClient::Push(wire::json(push)?)).into());
         Ok(())
     }
 
     fn change(&self, change: ChangePeer) -> Result<(), String> {
         use ChangePeer::{AddTag, Disconnect, MergeContext, RemoveTag};
         let (AddTag(id, _) | RemoveTag(id, _) | MergeContext(id, _) | Disconnect(id)) = change;
-        let result = self.edit(id, |Connected { peer, outbox, is_banished, .. }| {
+        if let Disconnect(_) = change {
+            self.peers.banish(id);
+        }
+        let result = self.edit(id, |peer| {
             match change {
                 AddTag(_, tag) => drop(peer.tags.insert(tag)),
                 RemoveTag(_, tag) => drop(peer.tags.remove(&tag)),
-                MergeContext(_, fields) => peer.context = merged(&peer.context, fields)?,
-                Disconnect(_) => {
-                    *is_banished = true;
-                    outbox.close();
+                MergeContext(_, fields) => {
+                    let context = merged(&peer.context, fields)?;
+                    discard(mem::replace(&mut peer.context, context));
                 }
+                Disconnect(_) => {}
             }
             Ok(())
         });
@@ -261,16 +230,18 @@ impl<A: Service> Hub<A> {
     }
 
     /// Changes a peer if it is still there, and ends the subscriptions that it has lost the right to.
-    fn edit<R>(&self, id: PeerId, edit: impl FnOnce(&mut Connected<A::Context>) -> R) -> Option<R> {
-        let mut peers = self.peers.borrow_mut();
-        let connected = peers.get_mut(&id)?;
-        let result = edit(connected);
-        for (spelling, key) in self.topics.of(id) {
-            if let Err(why) = self.allowed_topic(&connected.peer, &key) {
-                self.topics.leave(id, spelling, Some(&why));
+    fn edit<R>(&self, id: PeerId, edit: impl FnOnce(&mut Peer<A::Context>) -> R) -> Option<R> {
+        self.peers.edit(id, |peer| {
+            let result = edit(peer);
+            for (spelling, key) in self.topics.of(id) {
+                // A panic over one must not leave the rest unchecked.
+                let allowed = survives(|| self.allowed_topic(peer, &key).map(drop));
+                if let Err(why) = allowed.unwrap_or_else(|| Err(failed())) {
+                    self.topics.leave(id, spelling, Some(&why));
+                }
             }
-        }
-        Some(result)
+            result
+        })
     }
 }
 

@@ -62,6 +62,7 @@ mod panics;
 mod peer;
 mod rate;
 mod refusals;
+mod roster;
 mod server;
 mod service;
 mod slack;
