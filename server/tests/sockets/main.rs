@@ -1,13 +1,23 @@
 //! The server over real sockets on loopback, spoken to in the wire format.
 
 mod client;
+mod floods;
+mod fragile;
+mod panics;
 mod service;
+mod spellings;
 
 use std::time::Duration;
 
-use futures::SinkExt;
+use futures::{SinkExt, StreamExt};
 use serde_json::{Value, json};
-use tokio_tungstenite::tungstenite::Message;
+use tokio_tungstenite::tungstenite::{
+    Message,
+    protocol::frame::{
+        Frame,
+        coding::{Data, OpCode},
+    },
+};
 
 use crate::{
     client::Client,
@@ -244,4 +254,21 @@ async fn a_peer_that_never_catches_up_is_still_heard() {
         }
     }
     panic!("the ping was never answered");
+}
+
+#[tokio::test]
+async fn a_large_message_may_come_in_fragments_with_a_ping_between_them() {
+    let (mut client, text) = (Client::join(start(|_| {}).await).await, "x".repeat(20_000));
+    let message = json!({ "event": Order::Tell(None, text.clone()) }).to_string();
+    let (first, last) = message.split_at(10_000);
+    let fragment = |text: &str, kind, is_last| {
+        Message::Frame(Frame::message(text.to_owned(), OpCode::Data(kind), is_last))
+    };
+    for _ in 0..2 {
+        client.0.feed(fragment(first, Data::Text, false)).await.unwrap();
+        client.0.feed(Message::Ping("there?".into())).await.unwrap();
+        client.0.send(fragment(last, Data::Continue, true)).await.unwrap();
+        assert_eq!(client.0.next().await.unwrap().unwrap(), Message::Pong("there?".into()));
+        assert_eq!(client.next().await, json!({ "push": text }));
+    }
 }

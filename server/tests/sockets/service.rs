@@ -6,7 +6,10 @@ use leptos_domino::{App, Coeffects, Effects, Store, SubscriptionWith, remote::Pe
 use leptos_domino_server::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use tokio::net::TcpListener;
+use tokio::{net::TcpListener, sync::Mutex};
+
+/// While a test has it, [`Order::Wait`] holds up the store.
+pub static GATE: Mutex<()> = Mutex::const_new(());
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Order {
@@ -18,6 +21,7 @@ pub enum Order {
     Merge(Value),
     SignOut,
     Kick,
+    Wait,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -92,6 +96,7 @@ impl App for Db {
                     self.items.push(0);
                     return SetContext(peer.id, Rights::default()).into();
                 }
+                Order::Wait => drop(futures::executor::block_on(GATE.lock())),
                 Order::Kick => {
                     let goodbye =
                         Effects::from(Push(Test, Recipients::Peer(peer.id), "bye".to_owned()));
