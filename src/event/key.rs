@@ -57,8 +57,8 @@ impl Key {
     }
 
     /// One that no app can name or see.
-    pub(crate) fn of_store(id: u32) -> Self {
-        Self { owner: Owner::Store, ..Self::from(("", id)) }
+    pub(crate) fn of_store(key: impl Into<Key>) -> Self {
+        Self { owner: Owner::Store, ..key.into() }
     }
 
     pub(crate) fn is_of_store(&self) -> bool {

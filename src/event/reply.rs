@@ -9,7 +9,7 @@ use std::{
     task::{Poll, Waker},
 };
 
-use super::{AnyFx, Coeffects, Cofx, Fx, step::Then};
+use super::{AnyFx, Coeffects, Cofx, Fx, Key, step::Then};
 
 /// An interpreter's way back to the store.
 ///
@@ -28,6 +28,12 @@ impl<T: 'static> Reply<T> {
     /// Sends one output.
     pub fn send(&self, output: T) {
         self.sink.send(Box::new(output));
+    }
+
+    /// Sends an output whose event is dropped if `key` is cancelled while that is in the queue.
+    #[cfg(feature = "remote")]
+    pub(crate) fn send_under(&self, key: Key, output: T) {
+        self.sink.send_under(Some(key), Box::new(output));
     }
 
     /// Starts another effect as a part of this one, with whichever interpreter the store has for
@@ -73,7 +79,10 @@ impl<T> Debug for Reply<T> {
 }
 
 pub(crate) trait ReplySink {
-    fn send(&self, output: Box<dyn Any>);
+    fn send(&self, output: Box<dyn Any>) {
+        self.send_under(None, output);
+    }
+    fn send_under(&self, key: Option<Key>, output: Box<dyn Any>);
     /// Dropping the result cancels the effect.
     fn perform(&self, fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any>;
     fn coeffects(&self) -> Coeffects;

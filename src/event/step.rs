@@ -131,6 +131,14 @@ pub(crate) fn retain(steps: &mut Vec<Step>, keep: &mut dyn FnMut(&mut Step) -> b
     });
 }
 
+/// Puts each event that is dispatched at once under `key`.
+pub(crate) fn key_events(steps: &mut [Step], key: &Key) {
+    for step in steps.iter_mut().filter(|step| matches!(step, Step::Dispatch { .. })) {
+        let steps = vec![mem::replace(step, Step::Fail(String::new()))];
+        *step = Step::Keyed { key: key.clone(), policy: Policy::Join, steps };
+    }
+}
+
 pub(crate) fn map_leaves(steps: &mut Vec<Step>, change: &mut dyn FnMut(Step) -> Vec<Step>) {
     for mut step in mem::take(steps) {
         let (is_effect, is_shown) = (matches!(step, Step::Run { .. }), step.is_shown());

@@ -20,7 +20,6 @@ use crate::{
     interceptor::Turn,
     json::DecodeError,
     page::{PageEvent, PageEvents},
-    storage::StorageError,
 };
 
 /// The first change is saved at once, and those that follow at most this often.
@@ -78,8 +77,7 @@ impl<A: App, T: Data> Running<A, T> {
         let has_failed = turn.effects.steps.iter().any(|step| matches!(step, Step::Fail(_)));
         let is_rolled_back = turn.replaced == Some(Replaced::Refused);
         if self.saver.state.borrow_mut().loaded(part(turn.db), is_rolled_back, has_failed) {
-            let is_full = *self.trouble.borrow() == Some(PersistError::Storage(StorageError::Full));
-            turn.effects.push((!is_full).then(|| self.report(None)));
+            turn.effects.push(self.report(None));
         } else {
             let why = DecodeError::new("", "the app refused it");
             turn.effects.push(self.report(Some(PersistError::Unreadable(why))));
@@ -95,7 +93,7 @@ impl<A: App, T: Data> Running<A, T> {
     /// Whether the tab has said that it cannot follow what is stored, or write what it has.
     #[cfg(feature = "simulator")]
     pub(super) fn is_out_of_step(&self) -> bool {
-        use StorageError::{Full, Unavailable};
+        use crate::storage::StorageError::{Full, Unavailable};
         !matches!(*self.trouble.borrow(), None | Some(PersistError::Storage(Full | Unavailable(_))))
     }
 

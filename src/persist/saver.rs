@@ -99,7 +99,7 @@ impl<T: Data> Saver<T> {
     }
 
     async fn save(&self, reply: &Reply<News<T>>, is_start: bool) -> Result<(), PersistError> {
-        if self.state.borrow().is_settled() && !is_start {
+        if self.state.borrow().is_in_step() {
             return Ok(());
         }
         // Another tab may have written something that this one has not heard of yet.
@@ -122,7 +122,6 @@ impl<T: Data> Saver<T> {
                     let text = self.encode(&value, replaced)?;
                     write(self.target.write(&*text), reply).await?;
                     self.state.borrow_mut().written(text, value);
-                    reply.send(News::Trouble(None));
                     return Ok(());
                 }
             }
@@ -155,6 +154,8 @@ impl<T: Data> Fx for Save<T> {
         if let Err(trouble) = self.saver.save(&reply, self.is_start).await {
             self.saver.state.borrow_mut().failed();
             reply.send(News::Trouble(Some(trouble)));
+        } else if self.saver.state.borrow().is_in_step() {
+            reply.send(News::Trouble(None));
         }
     }
 }

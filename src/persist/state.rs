@@ -58,9 +58,9 @@ impl<T: Clone + PartialEq> State<T> {
         }
     }
 
-    /// Whether a look at storage could lead to anything.
-    pub(super) fn is_settled(&self) -> bool {
-        matches!(self.draft, Draft::Saved) && !matches!(self.shelf, Shelf::Unseen)
+    /// Whether the db's value is the stored one.
+    pub(super) fn is_in_step(&self) -> bool {
+        matches!((&self.draft, &self.shelf), (Draft::Saved, Shelf::Understood { .. }))
     }
 
     /// Takes in another text, and returns the value for the db if that should have it.

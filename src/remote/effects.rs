@@ -1,8 +1,11 @@
 //! What handlers ask of the link.
 
 use std::{
+    cell::RefCell,
+    collections::VecDeque,
     fmt::{self, Display},
     marker::PhantomData,
+    rc::Rc,
     time::Duration,
 };
 
@@ -14,7 +17,7 @@ use super::{
     wire::{self, Json},
 };
 use crate::{
-    Fx, Reply,
+    Fx, Key, Reply,
     json::{self, DecodeError},
     time::Delay,
 };
@@ -146,7 +149,17 @@ pub(super) struct Request<P>(pub(super) Kind, PhantomData<P>);
 pub(super) enum Kind {
     Event(Json),
     Call(&'static str, Json),
-    Topic(String),
+    Topic(String, Unread),
+}
+
+/// A topic's values, until its subscriber has taken them or the link has been stopped. Each `Ok`
+/// answer only says that there may be one.
+pub(super) type Unread = Rc<RefCell<VecDeque<Json>>>;
+
+/// Where the events of what a server has said wait in the queue. Stopping the link drops them: the
+/// event that stopped it may have signed out.
+pub(super) fn heard<P: Protocol>() -> Key {
+    Key::of_store(("heard", P::NAME))
 }
 
 pub(super) type Answer = Result<Json, RemoteError>;
@@ -240,17 +253,19 @@ impl<T: Topic> Fx for Subscribe<T> {
     type Output = Result<T::Value, RemoteError>;
 
     async fn run(self, reply: Reply<Self::Output>) {
+        let unread = Unread::default();
         let answers = match request::<T::Protocol>(&self.0, |json| {
-            Kind::Topic(format!("{} {json}", T::NAME))
+            Kind::Topic(format!("{} {json}", T::NAME), unread.clone())
         }) {
             Ok(request) => reply.perform(request),
             Err(error) => return reply.send(Err(error)),
         };
         while let Some(answer) = answers.next().await {
-            let is_last = !matches!(answer, Ok(_) | Err(RemoteError::Refused(Refusal::Limited(_))));
-            reply.send(decode(answer));
-            if is_last {
-                return;
+            match answer.map(|_| unread.borrow_mut().pop_front()) {
+                Ok(Some(value)) => reply.send_under(heard::<T::Protocol>(), decode(Ok(value))),
+                Ok(None) => {}
+                Err(error @ RemoteError::Refused(Refusal::Limited(_))) => reply.send(Err(error)),
+                Err(error) => return reply.send(Err(error)),
             }
         }
     }

@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 
 use super::{
     Refusal, RemoteError, SocketSender,
-    effects::{Answer, Kind},
+    effects::{Answer, Kind, Unread},
     wire::{self, Json, ToServer},
 };
 use crate::Reply;
@@ -37,15 +37,28 @@ struct Outgoing {
 
 #[derive(Default)]
 struct Shared {
-    users: Vec<(u64, Reply<Answer>)>,
+    users: Vec<User>,
     value: Option<Json>,
     /// Whether `value` has come on this connection. Only then may a new user have it.
     is_current: bool,
-    /// The users who have not had it.
-    newcomers: Vec<u64>,
     /// The number under which the server has been asked for it on this connection. A refusal with
     /// another number is of an earlier subscription.
     asked: Option<u64>,
+}
+
+#[derive(Clone)]
+struct User {
+    id: u64,
+    reply: Reply<Answer>,
+    unread: Unread,
+    has_value: bool,
+}
+
+impl User {
+    fn give(&self, value: &Json) {
+        self.unread.borrow_mut().push_back(value.clone());
+        self.reply.send(Ok(RawValue::NULL.to_owned()));
+    }
 }
 
 /// Withdraws a request when its effect ends.
@@ -64,8 +77,7 @@ impl Drop for Claim<'_> {
         if let Some(topic) = topic.take()
             && let Some(shared) = topics.get_mut(&topic)
         {
-            shared.users.retain(|(user, _)| user != id);
-            shared.newcomers.retain(|user| user != id);
+            shared.users.retain(|user| user.id != *id);
             if shared.users.is_empty() {
                 topics.remove(&topic);
                 line.send(&ToServer::Unsubscribe(topic));
@@ -84,8 +96,8 @@ impl Line {
         let (message, is_call) = match kind {
             Kind::Event(json) => (ToServer::Event(json), false),
             Kind::Call(name, json) => (ToServer::Call(id, name.to_owned(), json), true),
-            Kind::Topic(topic) => {
-                self.subscribe(id, &topic, reply);
+            Kind::Topic(topic, unread) => {
+                self.subscribe(&topic, User { id, reply, unread, has_value: false });
                 return Claim { line: self, id, topic: Some(topic) };
             }
         };
@@ -118,7 +130,10 @@ impl Line {
 
     /// The next connection may be someone else's, to whom every value is news.
     pub(super) fn forget_values(&self) {
-        self.topics.borrow_mut().values_mut().for_each(|shared| shared.value = None);
+        for shared in self.topics.borrow_mut().values_mut() {
+            shared.value = None;
+            shared.users.iter().for_each(|user| drop(user.unread.take()));
+        }
     }
 
     /// Fails what waits in the buffer, unless something is trying to connect.
@@ -139,11 +154,11 @@ impl Line {
         let Some(shared) = topics.get_mut(topic) else { return };
         let is_news =
             shared.value.replace(value.clone()).is_none_or(|old| old.get() != value.get());
-        let (mut users, newcomers) = (shared.users.clone(), std::mem::take(&mut shared.newcomers));
+        let users = shared.users.clone();
+        shared.users.iter_mut().for_each(|user| user.has_value = true);
         shared.is_current = true;
         drop(topics);
-        users.retain(|(id, _)| is_news || newcomers.contains(id));
-        users.iter().for_each(|(_, user)| user.send(Ok(value.clone())));
+        users.iter().filter(|user| is_news || !user.has_value).for_each(|user| user.give(&value));
     }
 
     pub(super) fn refuse(&self, id: u64, why: Refusal) {
@@ -157,7 +172,7 @@ impl Line {
             topics.remove(&topic);
         }
         drop(topics);
-        users.iter().for_each(|(_, user)| user.send(Err(RemoteError::Refused(why.clone()))));
+        users.iter().for_each(|user| user.reply.send(Err(RemoteError::Refused(why.clone()))));
     }
 
     fn next_id(&self) -> u64 {
@@ -167,22 +182,21 @@ impl Line {
 
     fn end(&self, topic: &str, error: &RemoteError) {
         let shared = self.topics.borrow_mut().remove(topic).unwrap_or_default();
-        shared.users.iter().for_each(|(_, user)| user.send(Err(error.clone())));
+        shared.users.iter().for_each(|user| user.reply.send(Err(error.clone())));
     }
 
     pub(super) fn send(&self, message: &ToServer) {
         self.up.borrow().as_ref().map(|(sender, _)| sender.send(&wire::frame(message)));
     }
 
-    fn subscribe(&self, id: u64, topic: &str, reply: Reply<Answer>) {
+    fn subscribe(&self, topic: &str, user: User) {
         let mut topics = self.topics.borrow_mut();
         let shared = topics.entry(topic.to_owned()).or_default();
-        shared.users.push((id, reply.clone()));
         let value = shared.value.clone().filter(|_| shared.is_current);
-        shared.newcomers.extend(value.is_none().then_some(id));
+        shared.users.push(User { has_value: value.is_some(), ..user.clone() });
         drop(topics);
         self.ask_for(topic);
-        value.into_iter().for_each(|value| reply.send(Ok(value)));
+        value.inspect(|value| user.give(value));
     }
 
     /// Unless that has been done, or the link is down.

@@ -11,7 +11,7 @@ use futures::future::{AbortHandle, abortable};
 use super::{
     Connect, Disconnect, LinkState, Protocol,
     driver::{Driver, News},
-    effects::Request,
+    effects::{Request, heard},
     line::Line,
     wire::{self, ToServer},
 };
@@ -121,9 +121,10 @@ impl<P: Protocol, E: Debug + 'static> Running<P, E> {
             self.line.is_wanted.set(false);
             self.line.went_down();
             self.line.forget_values();
-            let (key, give_up) = (Key::from(("domino.link", P::NAME)), GiveUp::<P>(PhantomData));
+            let (key, give_up) = (Key::of_store(("stopped", P::NAME)), GiveUp::<P>(PhantomData));
             let told = self.effects_of(News::State(state)).keyed(key.clone());
-            self.dispatcher.run(told.and(Effects::from(give_up).when_idle(key)));
+            let give_up = Effects::from(give_up).when_idle(key);
+            self.dispatcher.run(Effects::cancel(heard::<P>()).and(told).and(give_up));
         }
     }
 
@@ -140,9 +141,11 @@ impl<P: Protocol, E: Debug + 'static> Running<P, E> {
                 self.state.replace(Some(state.clone()));
                 Effects::dispatch((self.link.state)(state))
             }
-            News::Push(push) => (self.link.push)
-                .map(|event| json::decode(push.get().as_bytes()).map(event).map(Effects::dispatch))
-                .into(),
+            News::Push(push) => {
+                let event =
+                    self.link.push.map(|event| json::decode(push.get().as_bytes()).map(event));
+                Effects::from(event.map(|it| it.map(Effects::dispatch))).keyed(heard::<P>())
+            }
             News::Error(why) => Effects::fail(why),
         }
     }

@@ -34,6 +34,11 @@ impl<A> Debug for Replacement<'_, A> {
     }
 }
 
+/// Where the effects of a lineage run, if a stake waits for them.
+pub(super) fn lane_of(lineage: u32) -> Key {
+    Key::of_store(("lineage", lineage))
+}
+
 #[derive(Default)]
 pub(super) struct Repairs {
     replaced: Cell<Option<Replaced>>,
@@ -63,7 +68,7 @@ impl Repairs {
     pub(super) fn stake(&self, stake: Box<Stake>, lineage: u32) {
         let mut staked = self.staked.borrow_mut();
         staked.retain(|it| it.is_held() && !it.stake.holder.ptr_eq(&stake.holder));
-        let work = stake.is_on_work.then(|| Key::of_store(lineage));
+        let work = stake.is_on_work.then(|| lane_of(lineage));
         staked.push(Staked { stake, work, is_due: false });
     }
 

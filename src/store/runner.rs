@@ -7,7 +7,12 @@ use std::{
 };
 
 use super::{
-    Host, StoreError, lanes::Lanes, queue::Lineage, repairs::Repairs, task::Task, ticket::Ticket,
+    Host, StoreError,
+    lanes::Lanes,
+    queue::Lineage,
+    repairs::{Repairs, lane_of},
+    task::Task,
+    ticket::Ticket,
 };
 use crate::event::{
     AnyFx, Coeffects, Key, LocalFuture, ReplySink,
@@ -118,7 +123,7 @@ impl Runner {
         }
         let lineage = self.numbered(Lineage { is_staked: true, ..lineage });
         self.lineage.set(lineage);
-        self.run(steps, &self.lanes.join(Key::of_store(lineage.id), &self.root), source);
+        self.run(steps, &self.lanes.join(lane_of(lineage.id), &self.root), source);
     }
 
     /// Runs `steps` under no key. `source` names who asked for them, in case one fails.

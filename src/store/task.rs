@@ -14,7 +14,10 @@ use super::{
     runner::{Observer, Runner},
     ticket::{Member, Ticket},
 };
-use crate::event::{AnyFx, Coeffects, LocalFuture, ReplySink, step::Then};
+use crate::event::{
+    AnyFx, Coeffects, Key, LocalFuture, ReplySink,
+    step::{self, Then},
+};
 
 /// Its replies keep it alive, and so does the host while its future waits.
 pub(super) struct Task {
@@ -90,7 +93,7 @@ impl Member for Task {
 }
 
 impl ReplySink for Task {
-    fn send(&self, output: Box<dyn Any>) {
+    fn send_under(&self, key: Option<Key>, output: Box<dyn Any>) {
         let Some((runner, ticket)) = self.live() else { return };
         let reactions: Vec<_> =
             self.observers.iter().flat_map(|observe| observe(&*output)).collect();
@@ -101,7 +104,10 @@ impl ReplySink for Task {
         };
         runner.in_lineage(runner.numbered(runner.lineage.get()), || {
             match outcome {
-                Ok(steps) => runner.run(steps, &ticket, self.name),
+                Ok(mut steps) => {
+                    key.inspect(|key| step::key_events(&mut steps, key));
+                    runner.run(steps, &ticket, self.name);
+                }
                 Err(message) => self.fail(message),
             }
             runner.start(reactions, self.name);

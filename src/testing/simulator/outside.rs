@@ -8,7 +8,7 @@ use std::{
 
 use super::{network::Request, storage::Storage};
 use crate::{
-    Coeffects, ManualHost, NewUuid, Now, Random, StoreError,
+    Coeffects, Key, ManualHost, NewUuid, Now, Random, StoreError,
     event::{AnyFx, LocalFuture, ReplySink, step::Then},
     history::MemoryHistory,
     http::{Http, Response},
@@ -37,9 +37,9 @@ pub(super) struct Outside {
 struct Noting(Rc<dyn ReplySink>, usize, Weak<Outside>);
 
 impl ReplySink for Noting {
-    fn send(&self, output: Box<dyn Any>) {
+    fn send_under(&self, key: Option<Key>, output: Box<dyn Any>) {
         self.2.upgrade().inspect(|outside| outside.active_tab.set(self.1));
-        self.0.send(output);
+        self.0.send_under(key, output);
     }
 
     fn perform(&self, fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any> {
