@@ -1,7 +1,8 @@
 use chat_protocol::{Chat, Enter, Message, Messages, Online, Say};
 use leptos_domino::{prelude::*, remote::*};
+use serde::Serialize;
 
-#[derive(Clone, Debug, Default, PartialEq, Route)]
+#[derive(Clone, Debug, Default, PartialEq, Route, Serialize)]
 pub enum Room {
     #[default]
     #[route("/")]
@@ -16,7 +17,7 @@ impl Room {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize)]
 pub struct Db {
     pub name: String,
     pub room: Room,

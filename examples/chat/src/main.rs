@@ -1,6 +1,8 @@
 //! A chat over a live link: calls, subscriptions, and reconnecting.
 
 mod app;
+#[cfg(test)]
+mod simulation;
 mod view;
 
 use chat_protocol::Chat;

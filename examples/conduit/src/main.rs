@@ -11,6 +11,8 @@ mod route;
 mod session;
 mod shell;
 #[cfg(test)]
+mod simulation;
+#[cfg(test)]
 mod tests;
 
 use leptos_domino::{Builder, devtools::Devtools, http::HttpDefaults, prelude::*};

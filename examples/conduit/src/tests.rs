@@ -22,7 +22,7 @@ pub fn article(slug: &str) -> Value {
     } })
 }
 
-fn user() -> Value {
+pub fn user() -> Value {
     json!({ "user": { "username": "ada", "email": "a@b", "token": "t", "bio": null, "image": null } })
 }
 

@@ -3,13 +3,14 @@ use leptos_domino::{
     notifications::{NotificationEvent, Notifications},
     prelude::*,
 };
+use serde::Serialize;
 
 use crate::{
     account::Account,
     server::{Refusal, Register},
 };
 
-#[derive(Default, Fields)]
+#[derive(Default, Fields, Serialize)]
 pub struct Db {
     pub show_password: bool,
     #[fields(skip)]

@@ -4,6 +4,8 @@ mod account;
 mod app;
 mod server;
 #[cfg(test)]
+mod simulation;
+#[cfg(test)]
 mod tests;
 mod views;
 

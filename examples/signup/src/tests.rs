@@ -6,10 +6,8 @@ use crate::{
     server::{IsTaken, Register},
 };
 
-#[test]
-fn a_filled_form_waits_for_its_check_registers_once_and_welcomes() {
-    let mut test = Store::builder(Db::default()).test();
-    for event in [
+pub fn filled() -> [FormEvent; 10] {
+    [
         Account::USERNAME.input("ada"),
         Account::EMAIL.input("ada@example.com"),
         Account::PASSWORD.input("long enough"),
@@ -20,9 +18,13 @@ fn a_filled_form_waits_for_its_check_registers_once_and_welcomes() {
         Account::ADDRESS.then(Address::COUNTRY).input("Sweden"),
         Account::PLAN.input("Free"),
         Account::TERMS.input("true"),
-        FormEvent::Submit,
-        FormEvent::Submit,
-    ] {
+    ]
+}
+
+#[test]
+fn a_filled_form_waits_for_its_check_registers_once_and_welcomes() {
+    let mut test = Store::builder(Db::default()).test();
+    for event in filled().into_iter().chain([FormEvent::Submit, FormEvent::Submit]) {
         test.send(Event::Form(event));
     }
     test.advance(Duration::from_millis(300));

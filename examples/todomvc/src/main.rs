@@ -2,6 +2,8 @@
 
 mod db;
 mod events;
+#[cfg(test)]
+mod simulation;
 mod subs;
 #[cfg(test)]
 mod tests;

@@ -3,15 +3,27 @@ use crate::testing::random::SplitMix;
 /// The source of an app's choices in a [`Simulation`](super::Simulation). The same seed gives the
 /// same rolls on every machine.
 #[derive(Debug)]
-pub struct Dice(SplitMix);
+pub struct Dice {
+    random: SplitMix,
+    /// What loaded dice always roll.
+    load: Option<u64>,
+}
 
 impl Dice {
+    /// The rolls that always choose the first of several, and the last.
+    pub(super) const FIRST: u64 = 0;
+    pub(super) const LAST: u64 = u64::MAX;
+
     pub(super) fn new(seed: u64) -> Self {
-        Self(SplitMix::new(seed))
+        Self { random: SplitMix::new(seed), load: None }
+    }
+
+    pub(super) fn of_roll(roll: u64) -> Self {
+        Self { load: matches!(roll, Self::FIRST | Self::LAST).then_some(roll), ..Self::new(roll) }
     }
 
     pub(super) fn bits(&mut self) -> u64 {
-        self.0.next()
+        self.load.unwrap_or_else(|| self.random.next())
     }
 
     /// A number from 0 up to, but not including, `end`; 0 if `end` is 0.

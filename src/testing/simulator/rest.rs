@@ -101,9 +101,9 @@ impl World<'_> {
         self.exchange(&mut Counts::new())
     }
 
-    /// Delivers all that is under way and all that comes of it, while the clock stands still.
+    /// Delivers all that is under way and all that comes of it, in order, while the clock stands still.
     fn exchange(&mut self, counts: &mut Counts) -> Result<(), Fault> {
-        let (told, dice) = (self.story.len(), &mut Dice::new(0));
+        let (told, dice) = (self.story.len(), &mut Dice::of_roll(Dice::FIRST));
         for _ in 0..MOST_ROUNDS {
             self.settle();
             let before = self.story.len();

@@ -1,8 +1,25 @@
 //! Cutting a failing run down to the steps that matter.
 
-use super::step::Step;
+use super::{
+    Dice,
+    step::{Kind, Step},
+};
 
-/// Leaves out ever smaller stretches, and then calms single steps, until no such change `fails`.
+fn calm(step: Step) -> Step {
+    Step { is_hurried: false, ..step }
+}
+
+/// "The latest request" is still the same one when earlier ones are left out.
+fn aim(step: Step, roll: u64) -> Step {
+    let chooses = matches!(
+        step.kind,
+        Kind::Serve | Kind::Reply | Kind::Overload | Kind::LoseReply | Kind::TimeOut | Kind::Hear
+    );
+    let is_aimed = matches!(step.roll, Dice::FIRST | Dice::LAST);
+    if chooses && !is_aimed { Step { roll, ..step } } else { step }
+}
+
+/// Leaves out ever smaller stretches, and then simplifies single steps, until no such change `fails`.
 pub(super) fn shrink(mut steps: Vec<Step>, fails: impl Fn(&[Step]) -> bool) -> Vec<Step> {
     loop {
         let before = steps.clone();
@@ -21,9 +38,12 @@ pub(super) fn shrink(mut steps: Vec<Step>, fails: impl Fn(&[Step]) -> bool) -> V
             }
         }
         for index in 0..steps.len() {
-            let mut calmer = steps.clone();
-            if std::mem::take(&mut calmer[index].is_hurried) && fails(&calmer) {
-                steps = calmer;
+            for simplify in [calm, |it| aim(it, Dice::LAST), |it| aim(it, Dice::FIRST)] {
+                let mut simpler = steps.clone();
+                simpler[index] = simplify(steps[index]);
+                if simpler != steps && fails(&simpler) {
+                    steps = simpler;
+                }
             }
         }
         if steps == before {

@@ -142,7 +142,7 @@ impl<'a> World<'a> {
 
     /// A step is told before it is carried out, since that may panic.
     fn apply(&mut self, Step { kind, tab, roll, .. }: Step) {
-        let (dice, page) = (&mut Dice::new(roll), self.tabs[tab].page.clone());
+        let (dice, page) = (&mut Dice::of_roll(roll), self.tabs[tab].page.clone());
         match kind {
             Kind::Act => {
                 let events = self.tabs[tab].app.act(dice);
@@ -263,7 +263,7 @@ impl World<'_> {
             return connection.cut();
         }
         let what = if kind == Kind::Carry {
-            connection.carry(self.server.service(), dice.below(4) > 0)
+            connection.carry(self.server.service(), dice.below(4) < 3)
         } else {
             connection.is_silent = true;
             "the link goes silent".to_owned()
