@@ -136,8 +136,9 @@ impl<A: App> Running<A> {
         let is_pending = &|lane| replacement.is_pending(self.own(lane));
         let mut unsent = Vec::new();
         for (id, caller) in self.callers.borrow_mut().iter_mut() {
-            caller.is_forgotten = cache.writes.iter().all(|write| write.id != *id);
-            unsent.extend((!is_pending(lane::write(*id))).then_some(*id));
+            let is_sent = is_pending(lane::write(*id));
+            caller.is_forgotten = is_sent && cache.writes.iter().all(|write| write.id != *id);
+            unsent.extend((!is_sent).then_some(*id));
         }
         for id in unsent {
             let refused = HttpError::Invalid("the app refused the change".to_owned());

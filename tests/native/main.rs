@@ -26,4 +26,5 @@ mod slices;
 mod subscriptions;
 mod table;
 mod test_store;
+mod together;
 mod undo;

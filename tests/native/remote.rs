@@ -7,7 +7,7 @@ use crate::script::*;
 pub struct Double(u8);
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Score(u8);
+pub struct Score(pub u8);
 
 leptos_domino::protocol! {
     pub struct Game, version 1;
@@ -17,14 +17,14 @@ leptos_domino::protocol! {
     topics GameTopic { Score -> u8 }
 }
 
-fn note(what: impl std::fmt::Debug) -> Cue {
+pub fn note(what: impl std::fmt::Debug) -> Cue {
     cue(format!("{what:?}").leak())
 }
 
-struct Test(TestStore<Script>, FakeServer);
+pub struct Test(pub TestStore<Script>, pub FakeServer);
 
 impl Test {
-    fn connected() -> Self {
+    pub fn connected() -> Self {
         let server = FakeServer::new();
         let link = Link::<Game, _>::new(note).on_push(note).buffer(2);
         let builder = builder().with(link).with(server.clone());
@@ -39,15 +39,15 @@ impl Test {
         test
     }
 
-    fn run(&mut self, effects: Effects<Cue>) {
+    pub fn run(&mut self, effects: Effects<Cue>) {
         run(&mut self.0, effects);
     }
 
-    fn heard(&mut self) -> Vec<String> {
+    pub fn heard(&mut self) -> Vec<String> {
         self.0.take_events().into_iter().filter(|event| !event.is_empty()).collect()
     }
 
-    fn received(&mut self) -> Vec<String> {
+    pub fn received(&mut self) -> Vec<String> {
         self.0.store();
         self.1.take_received()
     }

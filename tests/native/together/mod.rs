@@ -1,0 +1,10 @@
+//! Where parts meet: each file has one part, beside undo, `validate`, `Persist` and other tabs.
+
+mod cache;
+mod children;
+mod form;
+mod link;
+mod notifications;
+mod releases;
+mod tabs;
+mod undo;
