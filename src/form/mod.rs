@@ -62,6 +62,7 @@ mod components;
 mod date;
 mod event;
 mod handle;
+mod handler;
 mod number;
 mod path;
 mod rules;

@@ -8,15 +8,12 @@ use std::{
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{
-    FormEvent, FormRules, Path, Rules,
+    FormRules, Path, Rules,
     checks::Checks,
     rules,
-    value::{ByPath, Sheet, is_inside, put},
+    value::{ByPath, Sheet},
 };
-use crate::{
-    App, Coeffects, Effects,
-    event::repair::{self, Claim},
-};
+use crate::event::repair::{self, Claim};
 
 /// The state of a form for a `T`: see the [module](super).
 ///
@@ -25,46 +22,46 @@ use crate::{
 #[derive(Serialize)]
 #[serde(bound = "", transparent)]
 pub struct Form<T> {
-    state: State,
+    pub(super) state: Box<State>,
     #[serde(skip)]
     value: PhantomData<fn() -> T>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-struct State {
-    initial: ByPath,
-    texts: ByPath,
+pub(super) struct State {
+    pub(super) initial: ByPath,
+    pub(super) texts: ByPath,
     /// From parsing and from the rules.
-    errors: ByPath,
+    pub(super) errors: ByPath,
     /// From `ask_server`. They hold the form back until a field that they depend on changes.
     verdicts: ByPath,
     /// From `reject`. They go when their field changes, or at the next submission.
-    rejections: ByPath,
-    general: Vec<String>,
-    touched: BTreeSet<String>,
-    checking: BTreeSet<String>,
-    phase: Phase,
-    was_submitted: bool,
-    focus_requests: u32,
+    pub(super) rejections: ByPath,
+    pub(super) general: Vec<String>,
+    pub(super) touched: BTreeSet<String>,
+    pub(super) checking: BTreeSet<String>,
+    pub(super) phase: Phase,
+    pub(super) was_submitted: bool,
+    pub(super) focus_requests: u32,
     /// The fields whose check was cut off.
     #[serde(rename = "$domino.unchecked", default, skip_serializing_if = "BTreeSet::is_empty")]
     unchecked: BTreeSet<String>,
     /// The texts that were submitted, if they have been changed since.
     #[serde(rename = "$domino.submitted", default, skip_serializing_if = "Option::is_none")]
-    submitted: Option<ByPath>,
+    pub(super) submitted: Option<ByPath>,
     #[serde(skip)]
     checks_claim: Claim,
     #[serde(skip)]
-    submission_claim: Claim,
+    pub(super) submission_claim: Claim,
 }
 
 impl State {
-    fn checks(&mut self) -> Checks<'_> {
+    pub(super) fn checks(&mut self) -> Checks<'_> {
         let Self { verdicts, checking, unchecked, checks_claim: claim, .. } = self;
         Checks { verdicts, checking, unchecked, claim }
     }
 
-    fn enter(&mut self, phase: Phase) {
+    pub(super) fn enter(&mut self, phase: Phase) {
         self.phase = phase;
         self.submitted = None;
         self.submission_claim.release();
@@ -72,7 +69,7 @@ impl State {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-enum Phase {
+pub(super) enum Phase {
     #[default]
     Editing,
     AwaitingChecks,
@@ -103,8 +100,8 @@ impl<T: FormRules> Form<T> {
         let old = self.refill(self.state.texts.clone());
         if let Some(initial) = old.submitted.filter(|submitted| *submitted != old.texts) {
             let State { verdicts, checking, unchecked, checks_claim, .. } = old;
-            let state = mem::take(&mut self.state);
-            self.state = State { initial, verdicts, checking, unchecked, checks_claim, ..state };
+            let state = mem::take(&mut *self.state);
+            *self.state = State { initial, verdicts, checking, unchecked, checks_claim, ..state };
         }
     }
 
@@ -198,14 +195,14 @@ impl<T: FormRules> Form<T> {
     fn filled(texts: ByPath) -> Self {
         let errors = Rules::<T>::run(&texts).1.sheet.errors;
         Self {
-            state: State { initial: texts.clone(), texts, errors, ..State::default() },
+            state: Box::new(State { initial: texts.clone(), texts, errors, ..State::default() }),
             value: PhantomData,
         }
     }
 
     /// Starts afresh with `texts`, and returns the state that there was.
-    fn refill(&mut self, texts: ByPath) -> State {
-        let old = mem::replace(self, Self::filled(texts)).state;
+    pub(super) fn refill(&mut self, texts: ByPath) -> State {
+        let old = *mem::replace(self, Self::filled(texts)).state;
         self.state.checks_claim = old.checks_claim.released();
         self.state.submission_claim = old.submission_claim.released();
         old
@@ -226,108 +223,11 @@ impl<T: FormRules> Form<T> {
             },
         )
     }
-
-    /// Makes `change` to the texts, which is one to the field at `path`.
-    fn edit(&mut self, path: &str, change: impl FnOnce(&mut ByPath)) -> Effects<FormEvent> {
-        let state = &mut self.state;
-        match state.phase {
-            Phase::AwaitingChecks => state.enter(Phase::Editing),
-            Phase::Submitting => drop(state.submitted.get_or_insert_with(|| state.texts.clone())),
-            Phase::Editing | Phase::Ready => {}
-        }
-        let before = Rules::<T>::run(&state.texts).1.questions;
-        change(&mut state.texts);
-        state.rejections.remove(path);
-        let Rules { sheet: Sheet { texts, errors, .. }, questions, .. } =
-            Rules::<T>::run(&state.texts).1;
-        state.errors = errors;
-        state.checks().follow(path, &texts, before, questions)
-    }
-
-    fn add_row(&mut self, list: &str) -> Effects<FormEvent> {
-        // Nor the id of a row that was sent and is gone: the server's messages for it may yet come.
-        let sent = self.state.submitted.iter().flat_map(|texts| texts.get(list)).flatten();
-        let last =
-            self.texts(list).iter().chain(sent).filter_map(|id| id.parse::<u32>().ok()).max();
-        let id = last.map_or(0, |last| last.saturating_add(1));
-        self.edit(list, |texts| texts.entry(list.to_owned()).or_default().push(id.to_string()))
-    }
-
-    fn remove_row(&mut self, row: &str) -> Effects<FormEvent> {
-        let Some((list, id)) = row.rsplit_once('.') else { return Effects::none() };
-        self.state.rejections.retain(|path, _| !is_inside(path, row));
-        self.state.touched.retain(|path| !is_inside(path, row));
-        let ids = self.texts(list).iter().filter(|other| *other != id).cloned().collect();
-        self.state.checks().end(|path| is_inside(path, row)).and(self.edit(list, |texts| {
-            texts.retain(|path, _| !is_inside(path, row));
-            put(texts, list, ids);
-        }))
-    }
-
-    fn submit(&mut self) -> Effects<FormEvent> {
-        let state = &mut self.state;
-        (state.rejections, state.general, state.was_submitted) = (ByPath::new(), Vec::new(), true);
-        let questions = Rules::<T>::run(&state.texts).1.questions;
-        state.checks().complete(questions).and(self.try_to_submit())
-    }
-
-    fn try_to_submit(&mut self) -> Effects<FormEvent> {
-        let (is_valid, state) = (self.is_valid(), &mut self.state);
-        state.focus_requests += u32::from(!is_valid);
-        state.enter(match (is_valid, state.checking.is_empty()) {
-            (true, true) => Phase::Ready,
-            (true, false) => Phase::AwaitingChecks,
-            (false, _) => Phase::Editing,
-        });
-        let stake = || state.submission_claim.stake_on_work(|| FormEvent::Lapsed(None));
-        (state.phase == Phase::Ready).then(stake).into()
-    }
-}
-
-impl<T: FormRules> App for Form<T> {
-    type Event = FormEvent;
-
-    fn handle(&mut self, event: FormEvent, _: &Coeffects) -> Effects<FormEvent> {
-        let (phase, state) = (self.state.phase, &mut self.state);
-        match event {
-            FormEvent::Input(path, texts) => return self.edit(&path, |all| put(all, &path, texts)),
-            FormEvent::AddRow(list) => return self.add_row(&list),
-            FormEvent::RemoveRow(row) => return self.remove_row(&row),
-            FormEvent::Blur(path) => drop(state.touched.insert(path)),
-            FormEvent::Checked(path, verdict) => {
-                if state.checks().answer(&path, verdict) && phase == Phase::AwaitingChecks {
-                    return self.try_to_submit();
-                }
-            }
-            FormEvent::Submit if phase == Phase::Editing => return self.submit(),
-            FormEvent::Reset if phase != Phase::Submitting => {
-                let cancel = state.checks().end(|_| true);
-                self.refill(self.state.initial.clone());
-                return cancel;
-            }
-            FormEvent::Repair => {
-                let questions = Rules::<T>::run(&state.texts).1.questions;
-                return state.checks().verify(&questions);
-            }
-            FormEvent::Lapsed(Some(path)) => {
-                // Who has undone a submission does not want it sent after all.
-                if phase == Phase::AwaitingChecks && state.checking.contains(&path) {
-                    state.enter(Phase::Editing);
-                }
-                return state.checks().lapse(path);
-            }
-            FormEvent::Lapsed(None) if matches!(phase, Phase::Ready | Phase::Submitting) => {
-                state.enter(Phase::Editing);
-            }
-            FormEvent::Submit | FormEvent::Reset | FormEvent::Lapsed(None) => {}
-        }
-        Effects::none()
-    }
 }
 
 impl<'de, T> Deserialize<'de> for Form<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let mut state = State::deserialize(deserializer)?;
+        let mut state = Box::<State>::deserialize(deserializer)?;
         if !repair::keeps_claims() {
             state.enter(Phase::Editing);
             state.unchecked.append(&mut state.checking);

@@ -30,9 +30,11 @@ pub(crate) struct SharedPart<A> {
     pub(crate) name: String,
     /// False while the tab has said that it cannot keep in step.
     pub(crate) is_in_step: Box<dyn Fn() -> bool>,
-    /// The part of each of the two dbs, if they differ.
-    pub(crate) difference: Box<dyn Fn(&A, &A) -> Option<[String; 2]>>,
+    pub(crate) difference: Difference<A>,
 }
+
+/// The part of each of two dbs, if they differ.
+type Difference<A> = Box<dyn Fn(&A, &A) -> Option<[String; 2]>>;
 
 pub(super) trait AnyRelease {
     fn open<'a>(&'a self, page: &Rc<Page>, add: Addition<'_>) -> Box<dyn Running + 'a>;

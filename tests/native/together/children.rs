@@ -54,9 +54,15 @@ impl App for Db {
             Event::Run(effects) => effects,
             Event::Restart => RESULTS.start(self, cx),
             Event::Results(event) => RESULTS.handle(self, event, cx),
-            Event::Add => self.rows.push(1, Loader::default()).into(),
+            Event::Add => {
+                self.rows.push(1, Loader::default());
+                Effects::none()
+            }
             Event::Save(wrap) => wrap(ROWS.handle(self, 1, "save", cx)),
-            Event::Remove => drop(self.rows.remove(&1)).into(),
+            Event::Remove => {
+                self.rows.remove(&1);
+                Effects::none()
+            }
             Event::Row(key, event) => ROWS.handle(self, key, event, cx),
         }
     }

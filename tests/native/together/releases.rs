@@ -89,7 +89,8 @@ fn they_follow_the_rows_of_a_table_through_any_edits() {
 fn items_without_a_key_are_known_by_their_content_and_place() {
     let [a, b, c] =
         [("a", "1"), ("b", "2"), ("c", "3")].map(|(title, note)| noted(title, false, note));
-    let cases: [(fn(&mut Vec<Item>), Value); 4] = [
+    type Change = fn(&mut Vec<Item>);
+    let cases: [(Change, Value); 4] = [
         (|items| items.reverse(), json!([c, b, a])),
         (|items| drop(items.remove(1)), json!([a, c])),
         (|items| items.insert(0, item("d")), json!([item("d"), a, b, c])),
