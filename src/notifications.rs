@@ -69,9 +69,9 @@ pub enum NotificationEvent<T> {
     Dismiss(NotificationId),
     /// Removes them all.
     DismissAll,
-    /// The db was replaced. The last timer that was started is for this one.
+    /// The db was replaced, so a timer may no longer be running.
     #[doc(hidden)]
-    Repair(NotificationId),
+    Repair,
 }
 
 impl<T> Notifications<T> {
@@ -109,14 +109,12 @@ impl<T: Clone + Debug + 'static> App for Notifications<T> {
         let cancel_expiry = |id: &NotificationId| Effects::cancel(expiry(id));
         let dismiss = |id: &NotificationId| Effects::dispatch(NotificationEvent::Dismiss(*id));
         let effects = match event {
-            NotificationEvent::Show(payload) => {
-                self.add(payload);
-                Effects::none()
-            }
+            // An id comes again if the queue was put back, whose old timer may still run.
+            NotificationEvent::Show(payload) => cancel_expiry(&self.add(payload)),
             NotificationEvent::ShowFor(payload, time) => {
                 let id = self.add(payload);
                 self.timed.push(id);
-                let stake = self.claim.stake(move || NotificationEvent::Repair(id));
+                let stake = self.claim.stake(|| NotificationEvent::Repair);
                 dismiss(&id).delay(time).latest(expiry(&id)).and(stake)
             }
             NotificationEvent::Dismiss(id) => {
@@ -127,11 +125,8 @@ impl<T: Clone + Debug + 'static> App for Notifications<T> {
                 self.timed.clear();
                 std::mem::take(&mut self.showing).keys().map(cancel_expiry).collect()
             }
-            NotificationEvent::Repair(last) => {
-                // Undo takes ids back too, and their timers would end whichever gets them next.
-                let undone = (self.shown_so_far + 1..=last.0).map(NotificationId);
-                let lapsed = self.timed.iter().map(|id| dismiss(id).unless_pending(expiry(id)));
-                undone.map(|id| cancel_expiry(&id)).chain(lapsed).collect()
+            NotificationEvent::Repair => {
+                self.timed.iter().map(|id| dismiss(id).unless_pending(expiry(id))).collect()
             }
         };
         if self.timed.is_empty() {

@@ -3,7 +3,7 @@
 
 use std::{
     cell::{Cell, RefCell},
-    collections::BTreeMap,
+    collections::{BTreeMap, VecDeque},
     rc::Rc,
 };
 
@@ -18,8 +18,11 @@ use crate::{
     App, Builder, Child, Dispatcher, Effects, Fx, Key, Plugin, Random, Replacement, Reply,
     event::repair::Replaced,
     http::{HttpError, Response},
+    interceptor::{Flow, Interceptor, Turn},
     page::{PageEvent, PageEvents},
 };
+
+const CLEAR: &str = "clear";
 
 type Outcome = Result<Response, HttpError>;
 
@@ -45,8 +48,8 @@ struct Running<A: App> {
     callers: RefCell<BTreeMap<u64, Caller>>,
     invalidated_at: Cell<u64>,
     cleared_at: Cell<u64>,
-    /// The lineage in which a fetch last failed, and when that was sent.
-    failure: Cell<Option<(u32, u64)>>,
+    /// For the latest fetches that failed: the lineage of that, and when they were sent.
+    failures: RefCell<VecDeque<(u32, u64)>>,
     /// Whether the last clearing came of such a failure.
     is_cleared_by_failure: Cell<bool>,
 }
@@ -111,10 +114,11 @@ impl<A: App> Running<A> {
 
     /// Signing out on each 401 would otherwise clear, fetch and fail for ever.
     fn clear(&self) {
-        let cause = self.failure.get().filter(|(own, _)| Some(*own) == self.dispatcher.lineage());
+        let lineage = self.dispatcher.lineage();
+        let cause = self.failures.borrow().iter().copied().find(|(own, _)| Some(*own) == lineage);
         let is_own_fetch = cause.is_some_and(|(_, sent)| sent == self.cleared_at.get());
         if !(self.is_cleared_by_failure.replace(cause.is_some()) && is_own_fetch) {
-            self.send(Event::Clear);
+            self.dispatcher.run(self.dispatch(Event::Clear).keyed(self.own(CLEAR.into())));
         }
     }
 
@@ -125,7 +129,12 @@ impl<A: App> Running<A> {
                 caller.is_forgotten.then(|| self.send(Event::Invalidate(caller.tags)));
                 caller.reply.send(outcome);
             }
-            Note::FetchFailed(sent) => self.failure.set(self.dispatcher.lineage().zip(Some(sent))),
+            Note::FetchFailed(sent) => {
+                let mut failures = self.failures.borrow_mut();
+                // Room for each query to have one in the queue.
+                failures.truncate(self.watched.borrow().len() + 16);
+                failures.push_front((self.dispatcher.lineage().unwrap_or(0), sent));
+            }
             Note::Invalidated(clock) => self.invalidated_at.set(clock),
             Note::Cleared(clock) => self.cleared_at.set(clock),
         }
@@ -151,7 +160,29 @@ impl<A: App> Running<A> {
             invalidated_at: self.invalidated_at.get(),
             is_refusal: replacement.how == Replaced::Refused,
         };
-        facts.repairs(cache).into_iter().map(|event| self.dispatch(event)).collect()
+        let repairs = facts.repairs(cache).into_iter().map(|event| self.dispatch(event)).collect();
+        // What they fetch ahead of a clearing would only be fetched again.
+        if facts.is_refusal || !is_pending(CLEAR.into()) {
+            return repairs;
+        }
+        self.dispatcher.run(repairs);
+        Effects::none()
+    }
+}
+
+/// Notices a handler that puts another cache in place, as `*self = Self::default()` does.
+struct Rewind<A: App>(Child<A, Cache>, u64);
+
+impl<A: App> Interceptor<A> for Rewind<A> {
+    fn before(&mut self, _: &A::Event, turn: &mut Turn<'_, A>) -> Flow {
+        self.1 = self.0.get(turn.db).clock;
+        Flow::Continue
+    }
+
+    fn after(&mut self, turn: &mut Turn<'_, A>) {
+        if self.0.get(turn.db).clock < self.1 {
+            turn.replaced = turn.replaced.or(Some(Replaced::Restored));
+        }
     }
 }
 
@@ -165,7 +196,7 @@ impl<A: App> Plugin<A> for Child<A, Cache> {
             callers: RefCell::default(),
             invalidated_at: Cell::new(0),
             cleared_at: Cell::new(0),
-            failure: Cell::new(None),
+            failures: RefCell::default(),
             is_cleared_by_failure: Cell::new(false),
         });
         let [watching, writing, invalidating, clearing, noting] = [(); 5].map(|()| running.clone());
@@ -175,6 +206,7 @@ impl<A: App> Plugin<A> for Child<A, Cache> {
             .reg_fx(async move |Invalidate(tag), _| invalidating.send(Event::Invalidate(vec![tag])))
             .reg_fx(async move |ClearCache, _| clearing.clear())
             .reg_fx(async move |note, _| noting.note(note))
+            .intercept(Rewind(self, 0))
             .on_replace(move |replacement| running.repair(replacement))
             .on_start(move |_, _| {
                 PageEvents.and_then(move |event| {

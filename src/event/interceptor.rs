@@ -54,7 +54,7 @@ pub struct Turn<'a, A: App> {
     pub cause: Option<Rc<dyn Any>>,
     /// Whether this is only a [simulation](crate::Store::simulate), such as a replay.
     pub is_simulated: bool,
-    #[cfg_attr(not(feature = "undo"), allow(dead_code))]
+    #[cfg_attr(not(any(feature = "persist", feature = "undo")), allow(dead_code))]
     pub(crate) occasion: Occasion,
     pub(crate) replaced: Option<Replaced>,
 }

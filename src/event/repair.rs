@@ -12,7 +12,10 @@
 use std::{
     cell::Cell,
     fmt::{self, Debug},
-    sync::{Arc, Weak},
+    sync::{
+        Arc, Weak,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use super::{Effects, step::Step};
@@ -47,43 +50,60 @@ pub(crate) enum Replaced {
 /// decides.
 #[derive(Clone, Default)]
 pub(crate) struct Claim {
-    held: Option<Arc<()>>,
+    held: Option<Arc<Token>>,
     /// So that all the copies in an undo history are reminded by one event.
-    last: Weak<()>,
+    last: Weak<Token>,
+}
+
+/// Shared by the copies of a claim.
+#[derive(Default)]
+pub(crate) struct Token {
+    /// Whether a handler has ended the claim in any copy, even one that was then rolled back.
+    has_ended: AtomicBool,
 }
 
 pub(crate) struct Stake {
-    pub(crate) holder: Weak<()>,
-    /// Whether the reminder waits for the other effects of the event that staked it.
+    pub(crate) holder: Weak<Token>,
+    /// Whether it is for the other effects of the event that staked it.
     pub(crate) is_on_work: bool,
-    pub(crate) remind: Box<dyn Fn() -> Vec<Step>>,
+    /// It is told whether that work is still running.
+    pub(crate) remind: Box<dyn Fn(bool) -> Vec<Step>>,
+}
+
+impl Stake {
+    pub(crate) fn has_ended(&self) -> bool {
+        self.holder.upgrade().is_some_and(|token| token.has_ended.load(Ordering::Relaxed))
+    }
 }
 
 impl Claim {
     /// Has `reminder` dispatched after each replacement.
-    pub(crate) fn stake<E: Debug + 'static>(
-        &mut self,
-        reminder: impl Fn() -> E + 'static,
-    ) -> Effects<E> {
-        self.staked(false, Box::new(move || Effects::dispatch(reminder()).steps))
+    pub(crate) fn stake<E: Debug + 'static>(&mut self, reminder: fn() -> E) -> Effects<E> {
+        self.staked(false, Box::new(move |_| Effects::dispatch(reminder()).steps))
     }
 
-    /// For work that the app starts in the same turn, and that the owner cannot see: `lapsed` is
-    /// dispatched after a replacement, once none of it runs any more.
-    pub(crate) fn stake_on_work<E: Debug + 'static>(&mut self, lapsed: fn() -> E) -> Effects<E> {
-        self.staked(true, Box::new(move || Effects::dispatch(lapsed()).steps))
+    /// For work that the app starts in the same turn, and that the owner cannot see. After a
+    /// replacement, `reminder` is told whether any of it runs. If so, the owner stakes again, and
+    /// is reminded when it has ended.
+    pub(crate) fn stake_on_work<E: Debug + 'static>(
+        &mut self,
+        reminder: impl Fn(bool) -> E + 'static,
+    ) -> Effects<E> {
+        self.staked(true, Box::new(move |is_running| Effects::dispatch(reminder(is_running)).steps))
     }
 
     pub(crate) fn release(&mut self) {
-        self.held = None;
+        self.held.take().inspect(|token| token.has_ended.store(true, Ordering::Relaxed));
     }
 
-    pub(crate) fn released(&self) -> Self {
-        Self { held: None, last: self.last.clone() }
-    }
-
-    fn staked<E>(&mut self, is_on_work: bool, remind: Box<dyn Fn() -> Vec<Step>>) -> Effects<E> {
-        self.last = Arc::downgrade(self.held.insert(self.last.upgrade().unwrap_or_default()));
+    fn staked<E>(
+        &mut self,
+        is_on_work: bool,
+        remind: Box<dyn Fn(bool) -> Vec<Step>>,
+    ) -> Effects<E> {
+        let token = self.held.insert(self.last.upgrade().unwrap_or_default());
+        token.has_ended.store(false, Ordering::Relaxed);
+        self.last = Arc::downgrade(token);
         Effects::of(Step::Stake(Box::new(Stake { holder: self.last.clone(), is_on_work, remind })))
     }
 }

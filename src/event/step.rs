@@ -188,8 +188,8 @@ pub(crate) fn rewrite(steps: &mut [Step], change: &Rewrite) {
             *later = Box::new(move || rewritten(inner(), &change));
         } else if let Step::Stake(stake) = step {
             let (inner, change) =
-                (mem::replace(&mut stake.remind, Box::new(Vec::new)), change.clone());
-            stake.remind = Box::new(move || rewritten(inner(), &change));
+                (mem::replace(&mut stake.remind, Box::new(|_| Vec::new())), change.clone());
+            stake.remind = Box::new(move |is_running| rewritten(inner(is_running), &change));
         }
         change(step);
     }

@@ -61,6 +61,7 @@ impl Checks<'_> {
 
     /// Makes sure that each check without an answer is running.
     pub(super) fn complete(&mut self, questions: Questions) -> Effects<FormEvent> {
+        self.verdicts.retain(|path, _| questions.contains_key(path));
         let open = &std::mem::take(self.checking) | &std::mem::take(self.unchecked);
         let mut effects = Effects::none();
         for (path, question) in questions.into_iter().filter(|(path, _)| open.contains(path)) {

@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::Verdict;
@@ -26,4 +28,7 @@ pub enum FormEvent {
     /// Nothing is running for the check of this field, or else for the submission.
     #[doc(hidden)]
     Lapsed(Option<String>),
+    /// The db was replaced, while the submission of these texts goes on.
+    #[doc(hidden)]
+    UnderWay(BTreeMap<String, Vec<String>>),
 }

@@ -48,7 +48,9 @@ impl<T: FormRules> Form<T> {
     fn submit(&mut self) -> Effects<FormEvent> {
         let state = &mut self.state;
         (state.rejections, state.general, state.was_submitted) = (ByPath::new(), Vec::new(), true);
-        let questions = Rules::<T>::run(&state.texts).1.questions;
+        // A stored draft may have been judged by the rules of another release.
+        let Rules { sheet, questions, .. } = Rules::<T>::run(&state.texts).1;
+        state.errors = sheet.errors;
         state.checks().complete(questions).and(self.try_to_submit())
     }
 
@@ -60,8 +62,15 @@ impl<T: FormRules> Form<T> {
             (true, false) => Phase::AwaitingChecks,
             (false, _) => Phase::Editing,
         });
-        let stake = || state.submission_claim.stake_on_work(|| FormEvent::Lapsed(None));
-        (state.phase == Phase::Ready).then(stake).into()
+        let sent = (state.phase == Phase::Ready).then(|| state.texts.clone());
+        sent.map(|sent| self.stake_submission(sent)).into()
+    }
+
+    fn stake_submission(&mut self, sent: ByPath) -> Effects<FormEvent> {
+        self.state.submission_claim.stake_on_work(move |is_running| match is_running {
+            true => FormEvent::UnderWay(sent.clone()),
+            false => FormEvent::Lapsed(None),
+        })
     }
 }
 
@@ -99,6 +108,11 @@ impl<T: FormRules> App for Form<T> {
             }
             FormEvent::Lapsed(None) if matches!(phase, Phase::Ready | Phase::Submitting) => {
                 state.enter(Phase::Editing);
+            }
+            FormEvent::UnderWay(sent) => {
+                state.phase = Phase::Submitting;
+                state.submitted = (sent != state.texts).then(|| sent.clone());
+                return self.stake_submission(sent);
             }
             FormEvent::Submit | FormEvent::Reset | FormEvent::Lapsed(None) => {}
         }

@@ -65,6 +65,7 @@ mod handle;
 mod handler;
 mod number;
 mod path;
+mod reads;
 mod rules;
 mod state;
 mod value;

@@ -1,9 +1,10 @@
-use std::{collections::BTreeMap, hash::BuildHasher, marker::PhantomData};
+use std::{cell::RefCell, collections::BTreeMap, hash::BuildHasher, marker::PhantomData};
 
 use rustc_hash::FxBuildHasher;
 
 use super::{
     FormValue, Path,
+    reads::Reads,
     value::{ByPath, Sheet, inside, put},
 };
 use crate::Effects;
@@ -27,8 +28,7 @@ pub trait FormRules: FormValue {
 pub struct Rules<Root> {
     pub(super) sheet: Sheet,
     pub(super) questions: BTreeMap<String, Question>,
-    /// The paths whose values have been handed out.
-    read: Vec<String>,
+    reads: RefCell<Reads>,
     root: PhantomData<Root>,
 }
 
@@ -44,20 +44,25 @@ impl<Root: FormRules> Rules<Root> {
     pub(super) fn run(texts: &ByPath) -> (Option<Root>, Self) {
         let mut sheet = Sheet { texts: texts.clone(), ..Sheet::default() };
         let value = Root::read(&mut sheet.at(String::new()));
-        let mut rules =
-            Self { sheet, questions: BTreeMap::new(), read: Vec::new(), root: PhantomData };
+        let mut rules = Self {
+            sheet,
+            questions: BTreeMap::new(),
+            reads: RefCell::default(),
+            root: PhantomData,
+        };
         Root::check(&mut rules);
         (value, rules)
     }
 
     /// The value of a field, if it parses: for a rule on one field that depends on another.
     pub fn value<T: FormValue>(&mut self, path: Path<Root, T>) -> Option<T> {
-        self.read.push(path.to_string());
+        self.reads.get_mut().note_value(path.to_string());
         T::read(&mut self.sheet.at(path.to_string()))
     }
 
     /// The rows of a list, to state rules for each.
     pub fn rows<T>(&self, list: Path<Root, Vec<T>>) -> Vec<Path<Root, T>> {
+        self.reads.borrow_mut().note_rows(list.to_string());
         rows(&self.sheet.texts, list)
     }
 
@@ -77,20 +82,24 @@ impl<Root: FormRules> Rules<Root> {
     /// the rules stated so far. Submitting waits for the answer.
     ///
     /// It asks again when another field changes that `ask` may have used: if `ask` captures
-    /// anything, any field whose [`value`](Self::value) was taken before.
+    /// anything, any whose [`value`](Self::value) or [`rows`](Self::rows) were taken before. For a
+    /// row of a list, that leaves out what was taken for the rows before it.
     pub fn ask_server<T: FormValue>(
         &mut self,
         path: Path<Root, T>,
         ask: impl FnOnce(T) -> Effects<Verdict>,
     ) {
         if let Some(value) = self.value_without_error(path) {
-            let (path, captures) = (path.to_string(), size_of_val(&ask) > 0);
-            let used = self.read.iter().filter(|_| captures).chain([&path]);
-            let texts: Vec<_> = used.flat_map(|it| inside(&self.sheet.texts, it)).collect();
+            let (path, all) = (path.to_string(), &self.sheet.texts);
+            let mut texts: Vec<_> = inside(all, &path).collect();
+            if size_of_val(&ask) > 0 {
+                texts.extend(self.reads.get_mut().texts_for(&path, all));
+            }
             let ask = ask(value);
             let digest = FxBuildHasher.hash_one((&path, texts, format!("{ask:?}")));
             self.questions.entry(path).or_insert(Question { ask, digest });
         }
+        self.reads.get_mut().note_question();
     }
 
     fn value_without_error<T: FormValue>(&mut self, path: Path<Root, T>) -> Option<T> {

@@ -203,8 +203,11 @@ impl<T: FormRules> Form<T> {
     /// Starts afresh with `texts`, and returns the state that there was.
     pub(super) fn refill(&mut self, texts: ByPath) -> State {
         let old = *mem::replace(self, Self::filled(texts)).state;
-        self.state.checks_claim = old.checks_claim.released();
-        self.state.submission_claim = old.submission_claim.released();
+        let new = &mut self.state;
+        (new.checks_claim, new.submission_claim) =
+            (old.checks_claim.clone(), old.submission_claim.clone());
+        new.checks_claim.release();
+        new.submission_claim.release();
         old
     }
 

@@ -30,12 +30,22 @@ fn fill_missing(stored: &str, defaults: &str, error: &DecodeError) -> Option<Str
     let (object, defaults) = path.try_fold((stored, defaults), |(stored, defaults), name| {
         member(stored, &quoted(name)).zip(member(defaults, &quoted(name)))
     })?;
-    let own = Parts::of_object(object).filter(|own| own.get(&field).is_none())?;
+    let (object, defaults) = lacking(object, defaults, &field)?;
     let addition = format!("{field}:{}", member(defaults, &field)?);
     // `object` is a slice of `stored`.
     let inside = object.as_ptr().addr() - stored.as_ptr().addr() + object.find('{')? + 1;
-    let comma = if own.all.is_empty() { "" } else { "," };
+    let comma = if Parts::of_object(object)?.all.is_empty() { "" } else { "," };
     Some(format!("{}{addition}{comma}{}", &stored[..inside], &stored[inside..]))
+}
+
+/// The object that lacks `field`, and its defaults. It may be further down: the path of an error
+/// ends at `#[serde(flatten)]`.
+fn lacking<'a>(object: &'a str, defaults: &'a str, field: &str) -> Option<(&'a str, &'a str)> {
+    let (own, theirs) = Parts::of_object(object).zip(Parts::of_object(defaults))?;
+    if own.get(field).is_none() && theirs.get(field).is_some() {
+        return Some((object, defaults));
+    }
+    own.all.iter().find_map(|(name, inner)| lacking(inner, theirs.get(name)?, field))
 }
 
 /// `stored` with the default of each member that it lacks and that came out as `null`, if there is

@@ -1,66 +1,91 @@
-//! Keeping the members that another release has stored, and that this one does not know.
+//! Keeping what another release has stored, and what this one does not know.
 //!
 //! Three texts go in: what is `stored`, what this release `understood` of that (decoded and written
 //! again), and the `new` value. A member that only the first has is unknown, and is added to the
-//! same object of the third.
+//! same object of the third. A value that was misread and has not been changed stays as stored.
 
-use std::{borrow::Cow, cell::RefCell};
+use std::{borrow::Cow, cell::RefCell, hash::BuildHasher};
+
+use rustc_hash::FxBuildHasher;
 
 use super::{
     pairing::{self, Ambiguous},
-    text::{Parts, Writer, items},
+    strays::Strays,
+    text::{ID, Parts, Writer, items},
 };
 use crate::event::repair::BOOKKEEPING;
 
-/// `new` with the unknown members. `means_the_same` says whether a text decodes as `new` does.
+/// Each is tried alone when they do not all fit.
+const MOST_FIELDS: usize = 64;
+
+/// `new` with what is unknown. `means_the_same` says whether a text decodes as `new` does.
 pub(super) fn graft(
     [stored, understood, new]: [&str; 3],
+    strays: &RefCell<Strays>,
     means_the_same: &dyn Fn(&str) -> bool,
 ) -> Result<String, Ambiguous> {
-    let with = |keeps: &dyn Fn(&str) -> bool| Graft(keeps).value(stored, understood, new);
+    let with =
+        |keeps: &dyn Fn(Field) -> bool| Graft { keeps, strays }.value(stored, understood, new);
     let is_sound = |json: &Cow<'_, str>| json == new || means_the_same(json);
-    let names = RefCell::new(Vec::new());
-    let all = with(&|name| {
-        let mut names = names.borrow_mut();
-        if !names.iter().any(|known| known == name) && names.len() < MOST_NAMES {
-            names.push(name.to_owned());
+    let fields = RefCell::new(Vec::new());
+    let note = |field| {
+        let mut fields = fields.borrow_mut();
+        if fields.len() < MOST_FIELDS && !fields.contains(&field) {
+            fields.push(field);
         }
         true
-    });
-    if let Ok(json) = &all
-        && is_sound(json)
-    {
-        return all.map(Cow::into_owned);
+    };
+    strays.borrow_mut().begin_save();
+    let mut json = with(&note)?;
+    // A row may have left one table for another that was written before it.
+    if strays.borrow().has_fresh() {
+        json = with(&note)?;
     }
-    // Some are known after all, as the `alias` of a field is.
-    let mut known = names.take();
-    known.retain(|name| with(&|own| own == name).is_ok_and(|json| !is_sound(&json)));
-    let json = with(&|name| !known.iter().any(|known| known == name))?;
-    is_sound(&json).then(|| json.into_owned()).ok_or(Ambiguous)
+    if !is_sound(&json) {
+        // Some are known after all, as the `alias` of a field is.
+        let mut known = fields.take();
+        known.retain(|field| with(&|own| own == *field).is_ok_and(|json| !is_sound(&json)));
+        json = Some(with(&|field| !known.contains(&field))?).filter(is_sound).ok_or(Ambiguous)?;
+    }
+    Ok(json.into_owned())
 }
 
-/// Each is tried alone when they do not all fit.
-const MOST_NAMES: usize = 64;
+/// A hash of a member's name and of the known names beside it, which stand for its struct.
+type Field = u64;
 
-/// It says which of the unknown members to keep.
-struct Graft<'a>(&'a dyn Fn(&str) -> bool);
+struct Graft<'a> {
+    keeps: &'a dyn Fn(Field) -> bool,
+    strays: &'a RefCell<Strays>,
+}
 
 impl Graft<'_> {
-    fn value<'n>(
+    fn value<'a>(
         &self,
-        stored: &str,
+        stored: &'a str,
         understood: &str,
-        new: &'n str,
-    ) -> Result<Cow<'n, str>, Ambiguous> {
+        new: &'a str,
+    ) -> Result<Cow<'a, str>, Ambiguous> {
         let texts = [stored, understood, new];
-        if stored == understood {
+        // A row that undo has brought back may be anywhere.
+        if stored == understood && (understood == new || self.strays.borrow().is_empty()) {
             Ok(new.into())
-        } else if let [Some(stored), Some(understood), Some(new)] = texts.map(Parts::of_object) {
-            self.object(&stored, &understood, &new).map(Cow::Owned)
+        } else if let [Some(stored), Some(understood), Some(members)] = texts.map(Parts::of_object)
+        {
+            let is_another = stored
+                .get(ID)
+                .and(understood.get(ID))
+                .is_some_and(|id| members.get(ID) != Some(id));
+            if is_another {
+                Ok(new.into())
+            } else {
+                self.object(&stored, &understood, &members).map(Cow::Owned)
+            }
         } else if let [Some(stored), Some(understood), Some(new)] = texts.map(items) {
             self.array(&stored, &understood, &new).map(Cow::Owned)
         } else {
-            Ok(new.into())
+            // As with `#[serde(other)]`.
+            let is_misread = understood == new && stored.starts_with(['"', '{', '[']);
+            Ok(if is_misread { stored } else { new }.into())
         }
     }
 
@@ -72,17 +97,24 @@ impl Graft<'_> {
     ) -> Result<String, Ambiguous> {
         let mut object = Writer::object();
         for (name, json) in &new.all {
-            match stored.get(name).zip(understood.get(name)) {
-                Some((stored, understood)) => {
-                    object.add(name, &self.value(stored, understood, json)?)
-                }
-                None => object.add(name, json),
-            }
+            // What `skip_serializing_if` left out was understood as nothing.
+            let own = understood.get(name).unwrap_or("{}");
+            object.add(
+                name,
+                &stored.get(name).map_or(Ok((*json).into()), |it| self.value(it, own, json))?,
+            );
         }
+        let mut siblings = None;
         for (name, json) in &stored.all {
-            let is_unknown = understood.get(name).or(new.get(name)).is_none();
-            if is_unknown && !name[1..].starts_with(BOOKKEEPING) && (self.0)(name) {
-                object.add(name, json);
+            if understood.get(name).or(new.get(name)).is_none()
+                && !name[1..].starts_with(BOOKKEEPING)
+            {
+                let names =
+                    || understood.all.iter().fold(0, |sum, it| sum ^ FxBuildHasher.hash_one(&it.0));
+                if (self.keeps)(FxBuildHasher.hash_one((name, *siblings.get_or_insert_with(names))))
+                {
+                    object.add(name, json);
+                }
             }
         }
         Ok(object.end())
@@ -94,19 +126,27 @@ impl Graft<'_> {
         understood: &[&str],
         new: &[&str],
     ) -> Result<String, Ambiguous> {
-        // For each item that was understood, what was stored of it, if that is more.
-        let mut sources = vec![None; understood.len()];
-        for (index, source) in pairing::sources(stored, understood).into_iter().enumerate() {
-            let (Some(source), own) = (source, understood[index]) else { continue };
-            sources[index] = (self.value(source, own, own)? != own).then_some(source);
+        // For each item that was understood, what was stored of it, if that is anything else.
+        let mut sources = pairing::sources(stored, understood)?;
+        for (source, own) in sources.iter_mut().zip(understood) {
+            source.take_if(|source| self.value(source, own, own).is_ok_and(|json| json == *own));
         }
         let origins = pairing::origins(understood, new, &|index| sources[index].is_some())?;
         let mut array = Writer::array();
         for (json, origin) in new.iter().zip(origins) {
-            match origin.and_then(|index| sources[index].zip(Some(understood[index]))) {
-                Some((stored, understood)) => array.add("", &self.value(stored, understood, json)?),
-                None => array.add("", json),
+            let stray = || self.strays.borrow().find(json);
+            match origin.map(|index| (sources[index].take(), understood[index])) {
+                Some((source, own)) => {
+                    array.add("", &self.value(source.unwrap_or(own), own, json)?)
+                }
+                None => match stray() {
+                    Some([source, own]) => array.add("", &self.value(&source, &own, json)?),
+                    None => array.add("", json),
+                },
             }
+        }
+        for (source, own) in sources.into_iter().zip(understood) {
+            source.inspect(|source| self.strays.borrow_mut().add(source, own));
         }
         Ok(array.end())
     }

@@ -52,6 +52,7 @@ mod plugin;
 mod running;
 mod saver;
 mod state;
+mod strays;
 mod text;
 
 pub use error::PersistError;

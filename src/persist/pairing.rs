@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::text::{Parts, items};
+use super::text::{ID, Parts, items};
 
 /// It cannot be told where an unknown member belongs.
 pub(super) struct Ambiguous;
@@ -17,44 +17,45 @@ pub(super) fn origins(
     new: &[&str],
     matter: &dyn Fn(usize) -> bool,
 ) -> Result<Vec<Option<usize>>, Ambiguous> {
-    if !(0..old.len()).any(matter) {
-        return Ok(vec![None; new.len()]);
-    }
-    let mut pairs = Pairs { origins: vec![None; new.len()], is_taken: vec![false; old.len()] };
-    let [old_keyed, new_keyed] = [old, new].map(keyed);
-    if let Some((old, new)) = old_keyed.zip(new_keyed) {
-        pairs.join_equal(&old.keys, &new.keys);
-        // What looks like a key may be a number that has changed.
-        pairs.join_equal(&old.rests, &new.rests);
-        return Ok(pairs.origins);
+    let mut pairs = Pairs::new(old, new);
+    if let Some([(old_keys, old), (new_keys, new)]) = both_keyed(old, new) {
+        pairs.join_equal(&old_keys, &new_keys);
+        // One row has taken another's place, or what looks like a key is a number that has changed.
+        let (origins, left) = (pairs.origins.clone(), pairs.left_of_old());
+        pairs.join_equal(&old, &new);
+        let is_doubt = left.into_iter().any(|index| pairs.is_taken[index] && matter(index));
+        return if is_doubt { Err(Ambiguous) } else { Ok(origins) };
     }
 
-    let is_in_place = |index: &usize| old.len() == new.len() && old[*index] == new[*index];
-    (0..old.len()).filter(is_in_place).for_each(|index| pairs.join(index, index));
-    pairs.join_equal(old, new);
-    let is_left = |pairs: &Pairs, index: usize| !pairs.is_taken[index];
-    for index in (0..old.len()).filter(|_| old.len() == new.len()) {
-        if is_left(&pairs, index) && pairs.origins[index].is_none() {
-            pairs.join(index, index);
+    let in_place = || (0..old.len()).filter(|_| old.len() == new.len());
+    in_place().filter(|at| old[*at] == new[*at]).for_each(|at| pairs.join(at, at));
+    let is_twin = pairs.join_equal(old, new);
+    if (0..old.len()).any(|index| is_twin[index] && matter(index)) {
+        return Err(Ambiguous);
+    }
+    for at in in_place() {
+        if pairs.are_left(at, at) {
+            match likeness(old[at], new[at]) {
+                (0, 2..) if matter(at) => return Err(Ambiguous),
+                _ => pairs.join(at, at),
+            }
         }
     }
 
-    let mut comparisons = 0;
-    for index in (0..old.len()).filter(|index| matter(*index)) {
-        let fresh =
-            (0..new.len()).filter(|at| is_left(&pairs, index) && pairs.origins[*at].is_none());
-        let mut related = Vec::new();
-        for at in fresh {
-            comparisons += 1;
-            (comparisons < MOST_COMPARISONS).then_some(()).ok_or(Ambiguous)?;
-            let (equal, all) = likeness(old[index], new[at]);
-            related.extend((equal > 0 || all <= 1).then_some((at, equal * 2 > all)));
+    for index in pairs.left_of_old().into_iter().filter(|index| matter(*index)) {
+        let (mut alike, mut is_related) = (Vec::new(), false);
+        for (at, item) in new.iter().enumerate() {
+            if pairs.origins[at].is_none() {
+                pairs.count_comparison()?;
+                let (equal, all) = likeness(old[index], item);
+                is_related |= equal > 0 || all <= 1;
+                alike.extend((equal * 2 > all).then_some(at));
+            }
         }
-        let mut alike = related.iter().filter(|(_, is_alike)| *is_alike);
-        match (alike.next(), alike.next()) {
-            (Some((at, _)), None) => pairs.join(index, *at),
-            _ if related.is_empty() => {}
-            _ => return Err(Ambiguous),
+        match alike[..] {
+            [at] => pairs.join(index, at),
+            _ if is_related => return Err(Ambiguous),
+            _ => {}
         }
     }
     Ok(pairs.origins)
@@ -62,73 +63,120 @@ pub(super) fn origins(
 
 /// For each item that was `understood`, the one that was `stored`. Decoding keeps their order,
 /// unless they are a set.
-pub(super) fn sources<'a>(stored: &[&'a str], understood: &[&str]) -> Vec<Option<&'a str>> {
-    let mut pairs =
-        Pairs { origins: vec![None; understood.len()], is_taken: vec![false; stored.len()] };
-    let mut budget = MOST_COMPARISONS;
-    for (at, own) in understood.iter().enumerate() {
-        let is_it = |index: &usize| !pairs.is_taken[*index] && agree(stored[*index], own);
-        let elsewhere = (0..stored.len()).take_while(|_| {
-            budget = budget.saturating_sub(1);
-            budget > 0
-        });
-        let mut places = (at..stored.len()).take(1).chain(elsewhere);
-        places.find(is_it).into_iter().for_each(|index| pairs.join(index, at));
+pub(super) fn sources<'a>(
+    stored: &[&'a str],
+    understood: &[&str],
+) -> Result<Vec<Option<&'a str>>, Ambiguous> {
+    let mut pairs = Pairs::new(stored, understood);
+    if let Some([(stored, _), (understood, _)]) = both_keyed(stored, understood) {
+        pairs.join_equal(&stored, &understood);
     }
-    // An item whose values decoding has changed is still in its place.
-    for index in (0..stored.len()).filter(|_| stored.len() == understood.len()) {
-        if !pairs.is_taken[index] && pairs.origins[index].is_none() {
-            pairs.join(index, index);
+    let in_place = || (0..stored.len()).filter(|_| stored.len() == understood.len());
+    for at in in_place() {
+        if pairs.are_left(at, at) && agree(stored[at], understood[at]) {
+            pairs.join(at, at);
         }
     }
-    pairs.origins.into_iter().map(|origin| origin.map(|index| stored[index])).collect()
+    pairs.join_equal(stored, understood);
+    // Only an object can have gained members, and so agree without being equal.
+    let mut left = pairs.left_of_old();
+    left.retain(|index| stored[*index].contains('{'));
+    let mut is_set = false;
+    for (at, own) in understood.iter().enumerate() {
+        let mut search = left
+            .iter()
+            .take_while(|_| pairs.origins[at].is_none() && pairs.count_comparison().is_ok());
+        if let Some(place) = search.position(|index| agree(stored[*index], own)) {
+            pairs.join(left.remove(place), at);
+            is_set = true;
+        }
+    }
+    if is_set {
+        pairs.count_comparison()?;
+    }
+    // An item whose values decoding has changed is still in its place.
+    for at in in_place() {
+        if pairs.are_left(at, at) {
+            pairs.join(at, at);
+        }
+    }
+    Ok(pairs.origins.into_iter().map(|origin| origin.map(|index| stored[index])).collect())
 }
 
 struct Pairs {
     origins: Vec<Option<usize>>,
     is_taken: Vec<bool>,
+    comparisons: usize,
 }
 
 impl Pairs {
+    fn new(old: &[&str], new: &[&str]) -> Self {
+        let (origins, is_taken) = (vec![None; new.len()], vec![false; old.len()]);
+        Self { origins, is_taken, comparisons: 0 }
+    }
+
     fn join(&mut self, old: usize, new: usize) {
         (self.origins[new], self.is_taken[old]) = (Some(old), true);
     }
 
-    /// Of those that are left, in order.
-    fn join_equal(&mut self, old: &[&str], new: &[&str]) {
-        let mut places = FxHashMap::<&str, Vec<usize>>::default();
-        for index in (0..old.len()).rev().filter(|index| !self.is_taken[*index]) {
-            places.entry(old[index]).or_default().push(index);
+    fn are_left(&self, old: usize, new: usize) -> bool {
+        !self.is_taken[old] && self.origins[new].is_none()
+    }
+
+    fn left_of_old(&self) -> Vec<usize> {
+        (0..self.is_taken.len()).filter(|index| !self.is_taken[*index]).collect()
+    }
+
+    fn count_comparison(&mut self) -> Result<(), Ambiguous> {
+        self.comparisons += 1;
+        (self.comparisons < MOST_COMPARISONS).then_some(()).ok_or(Ambiguous)
+    }
+
+    /// Of those that are left, in order. It marks the old items of which some equals have stayed and
+    /// some have gone.
+    fn join_equal(&mut self, old: &[&str], new: &[&str]) -> Vec<bool> {
+        let mut places = FxHashMap::<&str, (Vec<usize>, usize)>::default();
+        for index in self.left_of_old() {
+            places.entry(old[index]).or_default().0.push(index);
         }
         for (at, text) in new.iter().enumerate() {
             if self.origins[at].is_none()
-                && let Some(index) = places.get_mut(text).and_then(Vec::pop)
+                && let Some((equals, used)) = places.get_mut(text)
+                && let Some(index) = equals.get(*used)
             {
-                self.join(index, at);
+                self.join(*index, at);
+                *used += 1;
             }
         }
+        let is_split =
+            |text| places.get(text).is_some_and(|(all, used)| (1..all.len()).contains(used));
+        old.iter().map(is_split).collect()
     }
 }
 
-#[derive(Default)]
-struct Keyed<'a> {
-    keys: Vec<&'a str>,
-    rests: Vec<&'a str>,
+/// An item's key and its content: those of a `Table`'s pair, or a member `id` and the whole.
+pub(super) fn key_of(item: &str) -> Option<(&str, &str)> {
+    match items(item).as_deref() {
+        Some([key, value]) => Some((key, value)),
+        _ => Some((Parts::of_object(item)?.get(ID)?, item)),
+    }
 }
 
-/// The items' keys, if each has one of its own: as the pairs of a `Table` do, or as a member `id`.
-fn keyed<'a>(list: &[&'a str]) -> Option<Keyed<'a>> {
-    let (mut keyed, mut seen) = (Keyed::default(), FxHashMap::<&str, Vec<usize>>::default());
-    for item in list {
-        let (key, rest) = match items(item).as_deref() {
-            Some([key, value]) => (*key, *value),
-            _ => (Parts::of_object(item)?.get("\"id\"")?, *item),
-        };
-        seen.insert(key, Vec::new()).is_none().then_some(())?;
-        keyed.keys.push(key);
-        keyed.rests.push(rest);
-    }
-    Some(keyed)
+/// The keys and contents of both lists, if each item has a key of its own.
+fn both_keyed<'a>(a: &[&'a str], b: &[&'a str]) -> Option<[(Vec<&'a str>, Vec<&'a str>); 2]> {
+    let keyed = |list: &[&'a str]| {
+        let mut seen = FxHashMap::<&str, (Vec<usize>, usize)>::default();
+        let unique =
+            |item| key_of(item).filter(|(key, _)| seen.insert(key, Default::default()).is_none());
+        list.iter().copied().map(unique).collect::<Option<(Vec<_>, Vec<_>)>>()
+    };
+    Some([keyed(a)?, keyed(b)?])
+}
+
+/// Whether two objects have at least half of their members in common.
+pub(super) fn is_alike(a: &str, b: &str) -> bool {
+    let (equal, all) = likeness(a, b);
+    equal > 0 && equal * 2 >= all
 }
 
 /// How many members two objects have in common, and how many the first has.

@@ -14,7 +14,7 @@ use super::{
 use crate::{
     App, Coeffects, Effects, Fx, Key,
     event::{
-        repair::{Load, Replaced},
+        repair::{Load, Occasion, Replaced},
         step::{Step, Tag},
     },
     interceptor::Turn,
@@ -72,6 +72,9 @@ impl<A: App, T: Data> Running<A, T> {
     /// Learns what became of a load. A handler that keeps only a part of it has not refused it.
     pub(super) fn after(self: &Rc<Self>, turn: &mut Turn<'_, A>, part: impl FnOnce(&A) -> T) {
         if !turn.cause.as_ref().is_some_and(|tag| Rc::ptr_eq(tag, &self.load)) {
+            if turn.occasion != Occasion::Ordinary {
+                self.saver.state.borrow_mut().follow_load(|| part(turn.db));
+            }
             return;
         }
         let has_failed = turn.effects.steps.iter().any(|step| matches!(step, Step::Fail(_)));

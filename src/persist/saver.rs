@@ -13,9 +13,11 @@ use super::{
     format::{self, Format},
     graft::graft,
     state::{Reading, State, Task},
+    strays::Strays,
 };
 use crate::{
-    Fx, Reply, Value, json,
+    Fx, Reply, Value,
+    json::{self, DecodeError},
     storage::{StorageError, StorageWrite, Stored},
 };
 
@@ -31,6 +33,7 @@ pub(super) struct Saver<T> {
     initial: T,
     /// The last text that this tab wrote with nothing unknown in it.
     plain_text: RefCell<Option<String>>,
+    strays: RefCell<Strays>,
 }
 
 /// What the app is to hear of.
@@ -42,8 +45,8 @@ pub(super) enum News<T> {
 
 impl<T: Data> Saver<T> {
     pub(super) fn new(target: Stored, format: Format, initial: T) -> Self {
-        let (state, plain_text) = (RefCell::new(State::new()), RefCell::default());
-        Self { target, state, format, initial, plain_text }
+        let (state, (plain_text, strays)) = (RefCell::new(State::new()), Default::default());
+        Self { target, state, format, initial, plain_text, strays }
     }
 
     /// Takes in the text that is stored. `is_live` says that another tab has just written it.
@@ -54,9 +57,7 @@ impl<T: Data> Saver<T> {
         let (reading, trouble) = match decoded {
             Ok(value) => (Reading::Value(value), None),
             // Only a release that is running beside this one writes names that this one lacks.
-            Err(PersistError::Unreadable(why))
-                if is_live && why.message.starts_with("unknown ") =>
-            {
+            Err(PersistError::Unreadable(why)) if is_live && is_of_unknown_name(&why) => {
                 (Reading::Newer, Some(self.newer_of_this_version()))
             }
             Err(newer @ PersistError::Newer { .. }) => (Reading::Newer, Some(newer)),
@@ -83,14 +84,15 @@ impl<T: Data> Saver<T> {
         // JSON has no NaN, for one: it would be written as `null`, and then be unreadable.
         let meant = decode(&new).ok_or_else(|| unfit("it could not be read back".to_owned()))?;
 
-        let foreign = replaced.filter(|text| Some(text) != self.plain_text.borrow().as_ref());
+        let is_plain = |text: &String| Some(text) == self.plain_text.borrow().as_ref();
+        let foreign = replaced.filter(|text| !is_plain(text) || !self.strays.borrow().is_empty());
         // What an earlier version had, its migration has kept or dropped.
         let foreign = foreign.filter(|text| format::open(text).0 == self.format.version());
         let understood =
             foreign.as_ref().and_then(|it| serde_json::to_string(&self.decode(it).ok()?).ok());
         let grafted = foreign.as_ref().zip(understood).map(|(text, understood)| {
             let texts = [format::open(text).1, &understood, &new];
-            graft(texts, &|json| decode(json).as_ref() == Some(&meant))
+            graft(texts, &self.strays, &|json| decode(json).as_ref() == Some(&meant))
         });
         match grafted.transpose().map_err(|_| self.newer_of_this_version())? {
             Some(json) if json != new => Ok(self.format.wrap(json)),
@@ -135,6 +137,11 @@ impl<T: Data> Saver<T> {
             other => other.map(drop).map_err(PersistError::Storage),
         }
     }
+}
+
+/// Serde says so only in its message.
+fn is_of_unknown_name(error: &DecodeError) -> bool {
+    ["unknown ", "data did not match any variant"].iter().any(|it| error.message.starts_with(it))
 }
 
 async fn write<T: 'static>(write: StorageWrite, reply: &Reply<T>) -> Result<(), PersistError> {

@@ -106,6 +106,13 @@ impl<T: Clone + PartialEq> State<T> {
         !matches!(self.shelf, Shelf::Rejected { .. })
     }
 
+    /// What follows from a load, such as a repair, is no change of the user's either.
+    pub(super) fn follow_load(&mut self, shown: impl FnOnce() -> T) {
+        if let Some(echo) = &mut self.echo {
+            *echo = shown();
+        }
+    }
+
     /// Notes the db's value, and says whether it needs saving.
     pub(super) fn change(&mut self, new: &Arc<T>) -> bool {
         self.echo.take_if(|echo| *echo != **new);

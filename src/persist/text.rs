@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+pub(super) const ID: &str = "\"id\"";
+
 /// The members of an object, or the items of an array under empty names.
 #[derive(Default)]
 pub(super) struct Parts<'a> {

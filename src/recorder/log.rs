@@ -48,7 +48,6 @@ impl<A: Recordable> Log<A> {
     }
 
     /// The db after so many of the entries.
-    #[cfg(any(feature = "devtools", feature = "cards"))]
     pub(crate) fn db_at(&self, moment: usize) -> &Rc<A> {
         moment
             .checked_sub(1)
@@ -56,13 +55,11 @@ impl<A: Recordable> Log<A> {
             .map_or(&self.start, |entry| &entry.after)
     }
 
-    #[cfg(any(feature = "devtools", feature = "cards"))]
     pub(crate) fn present(&self) -> &Rc<A> {
         self.db_at(self.entries.len())
     }
 
     /// Ids go on counting, so that an effect from before does not pass for a later event's.
-    #[cfg(feature = "devtools")]
     pub(crate) fn restart(&mut self, start: Rc<A>) {
         let secrets = std::mem::take(&mut self.secrets);
         *self = Self { last_id: self.last_id, secrets, ..Self::new(start) };

@@ -17,6 +17,7 @@ use super::{
 };
 use crate::{
     Builder, Plugin, Tape,
+    event::repair::Replaced,
     interceptor::{Flow, Interceptor, Turn},
 };
 
@@ -107,6 +108,16 @@ impl<A: Recordable> Shared<A> {
         self.log.try_borrow().ok()?.as_ref().map(look)
     }
 
+    /// No event leads to a db that was put in place, so the recording starts anew from it.
+    fn follow(&self, db: &A) {
+        self.with_log(|log| {
+            if to_value(db) != to_value(&**log.present()) {
+                log.restart(Rc::new(db.clone()));
+                log.secrets.note_db(Names(&self.secret_names()), db);
+            }
+        });
+    }
+
     pub(crate) fn with_log<R>(&self, change: impl FnOnce(&mut Log<A>) -> R) -> Option<R> {
         self.log.try_borrow_mut().ok()?.as_mut().map(change)
     }
@@ -162,12 +173,13 @@ impl<A: Recordable> Interceptor<A> for Recorder<A> {
 
 impl<A: Recordable> Plugin<A> for Recorder<A> {
     fn install(self, mut builder: Builder<A>) -> Builder<A> {
-        let shared = self.0.clone();
+        let (shared, jumping) = (self.0.clone(), self.0.clone());
         shared.secret_names.borrow_mut().join(&mut builder);
         builder
             .tape_cofx(shared.player.clone())
             .tape_cofx(shared.clone())
             .intercept_first(self)
+            .on_replace(move |now| (now.how == Replaced::Jumped).then(|| jumping.follow(now.db)))
             .on_started(move |store| {
                 let mut log = Log::new(Rc::new(store.db().clone()));
                 log.secrets = shared.early_secrets.take();

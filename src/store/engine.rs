@@ -15,17 +15,18 @@ use super::{
     pump::{Pump, Work},
     queue::{Envelope, Lineage, Origin, Queue, RUNAWAY_DEPTH},
     runner::{Inbox, Runner, is_from_sink},
+    state::State,
     ticket::Ticket,
 };
 use crate::{
     event::{
-        App, Effects, EventName, Key,
+        App, Effects, EventName,
         interceptor::{self, Interceptor, Turn},
         repair::{Load, Occasion, Replaced},
         step::Tag,
     },
     platform,
-    subscription::{Graph, Inputs, Node, Scope},
+    subscription::{Graph, Node, Scope},
 };
 
 pub(super) struct Engine<A: App> {
@@ -48,13 +49,6 @@ pub(super) struct Engine<A: App> {
     reported_runaway: Cell<bool>,
     stopped: Cell<bool>,
     paused: Cell<bool>,
-}
-
-/// What subscriptions read. It outlives the engine for as long as any of them does.
-struct State<A> {
-    db: RefCell<A>,
-    lanes: Rc<Lanes>,
-    inbox: Weak<dyn Inbox>,
 }
 
 struct Handled<E> {
@@ -265,6 +259,7 @@ impl<A: App> Engine<A> {
         if let Some(how) = replaced.filter(|how| is_loss || *how != Replaced::Refused) {
             self.runner.repairs.note(how);
         }
+        self.runner.repairs.sweep();
 
         self.cancel_orphans();
         self.check_watches(Change::Event);
@@ -293,14 +288,11 @@ impl<A: App> Engine<A> {
 
     fn repair(&self) {
         self.cancel_orphans();
-        let Runner { lanes, repairs, .. } = &*self.runner;
-        let (replaced, mut steps) = repairs.take(lanes);
-        if let Some(how) = replaced {
-            let replacement = Replacement { db: &*self.state.db.borrow(), how, lanes };
-            steps.extend(self.on_replace.iter().flat_map(|hook| hook(&replacement).steps));
-        }
-        let lineage = Lineage { first: true, occasion: Occasion::Repair, ..Lineage::default() };
-        self.runner.in_lineage(lineage, || self.runner.start(steps, "on_replace"));
+        self.runner.repair(&|how| {
+            let (db, lanes) = (&*self.state.db.borrow(), &*self.runner.lanes);
+            let hooks = self.on_replace.iter();
+            hooks.flat_map(|hook| hook(&Replacement { db, how, lanes }).steps).collect()
+        });
     }
 
     fn cancel_orphans(&self) {
@@ -401,27 +393,5 @@ impl<A: App> Inbox for Engine<A> {
 impl<A: App> Drop for Engine<A> {
     fn drop(&mut self) {
         self.stop();
-    }
-}
-
-impl<A: App> Inputs for State<A> {
-    fn with_db(&self, look: &mut dyn FnMut(&dyn Any)) {
-        if let Ok(db) = self.db.try_borrow() {
-            look(&*db);
-        }
-    }
-
-    fn is_pending(&self, key: &Key) -> bool {
-        self.lanes.is_pending(key)
-    }
-
-    fn pending_keys(&self) -> Vec<Key> {
-        self.lanes.pending_keys()
-    }
-
-    fn report_cycle(&self, path: String) {
-        if let Some(inbox) = self.inbox.upgrade() {
-            inbox.report(StoreError::Cycle { path });
-        }
     }
 }

@@ -14,6 +14,7 @@ mod pump;
 mod queue;
 mod repairs;
 mod runner;
+mod state;
 mod task;
 mod ticket;
 

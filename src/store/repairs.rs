@@ -5,10 +5,10 @@ use std::{
     fmt::{self, Debug},
 };
 
-use super::lanes::Lanes;
+use super::{lanes::Lanes, queue::Lineage};
 use crate::event::{
     Key,
-    repair::{Replaced, Stake},
+    repair::{Occasion, Replaced, Stake},
     step::Step,
 };
 
@@ -16,7 +16,7 @@ use crate::event::{
 pub struct Replacement<'a, A> {
     /// The db as it is now.
     pub db: &'a A,
-    #[cfg_attr(not(any(feature = "cache", feature = "remote")), allow(dead_code))]
+    #[cfg_attr(not(feature = "cache"), allow(dead_code))]
     pub(crate) how: Replaced,
     pub(super) lanes: &'a Lanes,
 }
@@ -49,51 +49,61 @@ pub(super) struct Repairs {
 
 struct Staked {
     stake: Box<Stake>,
-    /// The lane that its reminder waits for.
-    work: Option<Key>,
+    /// The lineage whose work it is for, until that has ended or been handed on.
+    work: Option<u32>,
+    /// Whether it is reminded when that work ends.
     is_due: bool,
 }
 
 impl Staked {
-    fn is_held(&self) -> bool {
-        self.stake.holder.strong_count() > 0
-    }
-
-    fn is_ready(&self, lanes: &Lanes) -> bool {
-        self.is_due && self.work.as_ref().is_none_or(|work| !lanes.is_taken(work))
+    fn is_running(&self, lanes: &Lanes) -> bool {
+        self.work.is_some_and(|work| lanes.is_taken(&lane_of(work))) && !self.stake.has_ended()
     }
 }
 
 impl Repairs {
-    pub(super) fn stake(&self, stake: Box<Stake>, lineage: u32) {
+    pub(super) fn stake(&self, stake: Box<Stake>, lineage: Lineage) {
         let mut staked = self.staked.borrow_mut();
-        staked.retain(|it| it.is_held() && !it.stake.holder.ptr_eq(&stake.holder));
-        let work = stake.is_on_work.then(|| lane_of(lineage));
-        staked.push(Staked { stake, work, is_due: false });
+        staked.retain(|it| !it.stake.holder.ptr_eq(&stake.holder));
+        let work = stake.is_on_work.then_some(lineage.id);
+        let is_due = work.is_some() && lineage.occasion == Occasion::Repair;
+        self.any_is_due.set(self.any_is_due.get() || is_due);
+        staked.push(Staked { stake, work, is_due });
     }
 
     pub(super) fn note(&self, replaced: Replaced) {
         self.replaced.set(self.replaced.get().max(Some(replaced)));
     }
 
+    /// Forgets the stakes that no copy holds. One that a replacement took away is reminded first.
+    pub(super) fn sweep(&self) {
+        if self.replaced.get().is_none() {
+            self.staked.borrow_mut().retain(|it| it.stake.holder.strong_count() > 0);
+        }
+    }
+
     pub(super) fn has_work(&self, lanes: &Lanes) -> bool {
-        let has_reminder = || self.staked.borrow().iter().any(|it| it.is_ready(lanes));
+        let has_reminder =
+            || self.staked.borrow().iter().any(|it| it.is_due && !it.is_running(lanes));
         self.replaced.get().is_some() || self.any_is_due.get() && has_reminder()
     }
 
-    /// How the db was replaced since the last call, if it was, and the reminders that are ready.
-    pub(super) fn take(&self, lanes: &Lanes) -> (Option<Replaced>, Vec<Step>) {
+    /// How the db was replaced since the last call, if it was, and the reminders that are due, each
+    /// with its lineage. Those of work that runs come last, and so have the last word.
+    pub(super) fn take(&self, lanes: &Lanes) -> (Option<Replaced>, Vec<(u32, Vec<Step>)>) {
         let (replaced, mut staked) = (self.replaced.take(), self.staked.borrow_mut());
-        staked.retain(Staked::is_held);
-        let mut reminders = Vec::new();
+        let (mut ended, mut running) = (Vec::new(), Vec::new());
         for it in staked.iter_mut() {
-            it.is_due |= replaced.is_some();
-            if it.is_ready(lanes) {
+            let is_running = it.is_running(lanes);
+            if replaced.is_some() || it.is_due && !is_running {
+                let lineage = it.work.take().filter(|_| is_running).unwrap_or(0);
+                let reminders = if is_running { &mut running } else { &mut ended };
+                reminders.push((lineage, (it.stake.remind)(is_running)));
                 it.is_due = false;
-                reminders.extend((it.stake.remind)());
             }
         }
         self.any_is_due.set(staked.iter().any(|it| it.is_due));
-        (replaced, reminders)
+        ended.append(&mut running);
+        (replaced, ended)
     }
 }

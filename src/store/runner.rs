@@ -16,6 +16,7 @@ use super::{
 };
 use crate::event::{
     AnyFx, Coeffects, Key, LocalFuture, ReplySink,
+    repair::{Occasion, Replaced},
     step::{self, Policy, Step, Then},
 };
 use crate::subscription::Inputs;
@@ -175,7 +176,7 @@ impl Runner {
                     self.run(steps, ticket.exit(&tag).as_ref().unwrap_or(ticket), source)
                 }
                 Step::Defer(steps) => self.run(steps(), ticket, source),
-                Step::Stake(stake) => self.repairs.stake(stake, self.lineage.get().id),
+                Step::Stake(stake) => self.repairs.stake(stake, self.lineage.get()),
                 Step::Cancel(key) => self.lanes.cancel(&key),
                 Step::Fail(message) => {
                     self.fail(source, message, ticket);
@@ -239,6 +240,17 @@ impl Runner {
         while let Some((key, (steps, outer))) = self.lanes.take_ready() {
             let source = key.to_string();
             self.run(steps, &self.lanes.join(key, &outer), &source);
+        }
+    }
+
+    /// Has what is due repaired ahead of the queue: by the plugins' `hooks`, if the db was replaced,
+    /// and by the owners of stakes.
+    pub(super) fn repair(self: &Rc<Self>, hooks: &dyn Fn(Replaced) -> Vec<Step>) {
+        let (replaced, reminders) = self.repairs.take(&self.lanes);
+        for (id, steps) in reminders.into_iter().chain(replaced.map(|how| (0, hooks(how)))) {
+            let lineage =
+                Lineage { id, first: true, occasion: Occasion::Repair, ..Lineage::default() };
+            self.in_lineage(lineage, || self.start(steps, "on_replace"));
         }
     }
 

@@ -150,6 +150,15 @@ impl<T: Clone + PartialEq> Undoable<T> {
         Step { label, value: Arc::new(mem::replace(&mut self.present, present)), after }
     }
 
+    /// Counts the change from `before` to the present as a part of the steps on either side, so
+    /// that they do not take those rows for someone else's.
+    pub(super) fn absorb(&mut self, before: &T) {
+        let steps = self.past.back_mut().into_iter().chain(self.future.last_mut());
+        for (after, revert) in steps.filter_map(|step| step.after.as_mut().zip(self.turn.revert)) {
+            *after = Arc::new(revert(after, &self.present, before));
+        }
+    }
+
     pub(super) fn note(
         &mut self,
         before: T,

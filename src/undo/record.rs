@@ -42,7 +42,7 @@ pub fn record<A: App, T: Clone + PartialEq + 'static>(
     part: fn(&mut A) -> &mut Undoable<T>,
     edit: fn(&A::Event) -> Option<Edit>,
 ) -> impl Interceptor<A> {
-    Record { part, edit, revert: None, before: None }
+    Record { part, edit: Box::new(edit), revert: None, before: None }
 }
 
 /// Like [`record`], for a table that other tabs or a server change too. Undo and redo revert only
@@ -52,12 +52,14 @@ pub fn record_rows<A: App, K: TableKey, V: Clone + PartialEq + 'static>(
     part: fn(&mut A) -> &mut Undoable<Table<K, V>>,
     edit: fn(&A::Event) -> Option<Edit>,
 ) -> impl Interceptor<A> {
-    Record { part, edit, revert: Some(rows::revert), before: None }
+    Record { part, edit: Box::new(edit), revert: Some(rows::revert), before: None }
 }
+
+type Judge<E> = Box<dyn Fn(&E) -> Option<Edit>>;
 
 struct Record<A: App, T> {
     part: fn(&mut A) -> &mut Undoable<T>,
-    edit: fn(&A::Event) -> Option<Edit>,
+    edit: Judge<A::Event>,
     revert: Option<Revert<T>>,
     before: Option<(Role, T)>,
 }
@@ -65,6 +67,7 @@ struct Record<A: App, T> {
 enum Role {
     Step(Edit),
     Load,
+    Repair,
 }
 
 impl<A: App, T: Clone + PartialEq + 'static> Interceptor<A> for Record<A, T> {
@@ -72,7 +75,7 @@ impl<A: App, T: Clone + PartialEq + 'static> Interceptor<A> for Record<A, T> {
         let role = match turn.recorded_occasion() {
             Occasion::Ordinary => (self.edit)(event).map(Role::Step),
             Occasion::Load => self.revert.is_none().then_some(Role::Load),
-            Occasion::Repair => None,
+            Occasion::Repair => self.revert.is_some().then_some(Role::Repair),
         };
         let part = (self.part)(turn.db);
         part.begin_turn(self.revert);
@@ -94,7 +97,15 @@ impl<A: App, T: Clone + PartialEq + 'static> Interceptor<A> for Record<A, T> {
             }
             // A load that brings a whole `Undoable` brings the history that goes with it.
             Some((Role::Load, _)) if seen.is_same => part.forget(),
+            Some((Role::Repair, before)) => part.absorb(&before),
             _ => {}
         }
+    }
+
+    /// It must see loads and undo whatever is chosen, so this only narrows what is a step.
+    fn only(self, chosen: impl Fn(&A::Event) -> bool + 'static) -> impl Interceptor<A> {
+        let Self { part, edit, revert, before } = self;
+        let edit = Box::new(move |event: &A::Event| chosen(event).then(|| edit(event)).flatten());
+        Self { part, edit, revert, before }
     }
 }

@@ -38,6 +38,7 @@ enum Event {
     Run(Effects<Event>),
     Answered(bool),
     Freeze,
+    Wipe,
     Cache(CacheEvent),
 }
 
@@ -51,6 +52,10 @@ impl App for Db {
             Event::Run(effects) => return effects,
             Event::Answered(is_ok) => self.answers.push(is_ok),
             Event::Freeze => self.is_frozen = true,
+            Event::Wipe => {
+                *self = Self::default();
+                return ClearCache.into();
+            }
             Event::Cache(event) => return CACHE.handle(self, event, cx),
         }
         Effects::none()
@@ -229,4 +234,26 @@ fn a_mutation_that_a_jump_has_forgotten_still_answers_and_invalidates() {
     test.expect::<Http>().respond(200, "");
     test.expect::<Http>().respond_json(&2);
     assert_eq!((state(&test), test.db().answers.clone()), (Remote::Ready(Some(2)), vec![true]));
+}
+
+#[test]
+fn what_is_watched_loads_again_after_a_handler_has_reset_the_whole_db() {
+    let mut test = loaded(1);
+    test.send(Event::Wipe);
+    test.expect::<Http>().respond_json(&2);
+    assert_eq!(state(&test), Remote::Ready(Some(2)));
+}
+
+#[test]
+fn two_queries_whose_401s_wait_in_the_queue_together_come_to_rest() {
+    let sign_out = |_: &Http| Effects::dispatch(Event::Run(ClearCache.into()));
+    let mut test = watching(store().with(HttpDefaults::new().on_status(401, sign_out)), 0);
+    run(&mut test, Number(1).watch());
+    for _ in 0..2 {
+        test.store().set_paused(true);
+        test.expect_all::<Http>().into_iter().for_each(|request| request.respond(401, ""));
+        test.store().set_paused(false);
+    }
+    test.expect_nothing();
+    assert!(state(&test).error().is_some());
 }

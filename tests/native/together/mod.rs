@@ -2,7 +2,9 @@
 
 mod cache;
 mod children;
+mod drafts;
 mod form;
+mod form_rows;
 mod link;
 mod notifications;
 mod releases;

@@ -32,8 +32,7 @@ fn one_whose_timer_is_gone_is_neither_loaded_nor_put_back() {
 fn the_timer_of_one_that_was_undone_does_not_end_the_next() {
     let mut test = Store::builder(Notifications::default()).test();
     test.send(ShowFor(1, ms(100)));
-    let _undone = test.store().replace_db(Notifications::default());
-    test.advance(ms(1));
+    assert!(test.store().replace_db(Notifications::default()).is_ok());
     test.send(Show(2));
     test.advance(ms(100));
     assert_eq!(shown(&test), [2]);

@@ -1,6 +1,6 @@
 //! A tab of an old release saves what a new release has stored.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use leptos_domino::{persist::PersistError, prelude::*, testing::FakeStorage};
 use serde::{Deserialize, Serialize};
@@ -123,4 +123,108 @@ fn so_it_does_when_the_other_tab_writes_a_variant_that_it_lacks() {
 fn the_old_name_of_a_field_is_not_unknown() {
     let before = json!({ "name": "a", "done": false, "note": "1" });
     assert_eq!(saved(before, |item: &mut Item| item.done = true), (noted("a", true, "1"), None));
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+struct User {
+    id: u32,
+}
+
+#[test]
+fn those_of_one_user_do_not_pass_to_the_next() {
+    let after = saved(json!({ "id": 1, "token": "of 1" }), |user: &mut User| user.id = 2);
+    assert_eq!(after, (json!({ "id": 2 }), None));
+}
+
+#[test]
+fn they_stay_with_their_ids_in_a_large_set() {
+    let before = (0..1000).map(|id| json!({ "id": id, "owner": id })).collect();
+    let (after, _) = saved(before, |users: &mut HashSet<User>| users.retain(|user| user.id != 0));
+    assert_eq!(after.as_array().unwrap().iter().filter(|it| it["id"] == it["owner"]).count(), 999);
+}
+
+#[test]
+fn an_item_that_only_resembles_one_that_has_gone_does_not_inherit_from_it() {
+    let rows = json!([[1, noted("a", false, "1")]]);
+    let rekey = |rows: &mut Table<u8, Item>| *rows = [(2, item("a"))].into_iter().collect();
+    assert_eq!(saved(rows.clone(), rekey), (rows, NEWER));
+
+    let twins = json!([noted("a", false, "1"), noted("b", true, "2"), noted("a", false, "3")]);
+    let changes: [fn(&mut Vec<Item>); 2] = [|all| drop(all.remove(0)), |all| all[1] = item("c")];
+    for change in changes {
+        assert_eq!(saved(twins.clone(), change), (twins.clone(), NEWER));
+    }
+}
+
+#[test]
+fn a_row_takes_them_along_to_another_table_and_back_from_being_removed() {
+    type Board = BTreeMap<String, Table<u8, Item>>;
+    let board = |done: Value, open: Value| json!({ "done": done, "open": open });
+    let storage = holding(&board(json!([]), json!([[1, noted("a", false, "1")]])).to_string());
+    let mut test = open(store(Board::new()), &storage);
+    edit(&mut test, |board| {
+        board.get_mut("open").unwrap().clear();
+        board.get_mut("done").unwrap().push(1, Item { done: true, ..item("a") });
+    });
+    let moved = test.db().value.clone();
+    edit(&mut test, |board| board.values_mut().for_each(Table::clear));
+    assert_eq!(stored(&storage), board(json!([]), json!([])));
+    edit(&mut test, |board| *board = moved);
+    assert_eq!(stored(&storage), board(json!([[1, noted("a", true, "1")]]), json!([])));
+}
+
+#[test]
+fn they_survive_beside_skipped_fields_and_an_alias_of_their_name() {
+    #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+    struct Page {
+        #[serde(default, skip_serializing_if = "is_blank")]
+        header: Item,
+        item: Item,
+    }
+    fn is_blank(item: &Item) -> bool {
+        item.title.is_empty()
+    }
+    let before = json!({ "name": "x", "header": noted("", false, "1"), "item": { "name": "a", "done": false } });
+    let after = json!({ "name": "x", "header": noted("b", false, "1"), "item": item("a") });
+    assert_eq!(saved(before, |page: &mut Page| page.header = item("b")), (after, None));
+}
+
+#[test]
+fn a_variant_that_is_read_as_another_stays_and_one_that_fits_none_stops_the_tab() {
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(tag = "kind")]
+    enum Block {
+        Text,
+        #[serde(other)]
+        Unknown,
+    }
+    let video = json!({ "kind": "Video", "url": "/cat" });
+    let after = saved(json!([video]), |blocks: &mut Vec<Block>| blocks.push(Block::Text));
+    assert_eq!(after, (json!([video, { "kind": "Text" }]), None));
+
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Cell {
+        Number(u32),
+    }
+    let cells = json!([1, { "formula": "A1" }]);
+    assert_eq!(
+        saved(cells.clone(), |all: &mut Vec<Cell>| all.push(Cell::Number(4))),
+        (cells, NEWER)
+    );
+}
+
+#[test]
+fn a_new_field_below_a_flattened_struct_comes_from_the_first_db() {
+    #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+    struct Inner {
+        item: Item,
+    }
+    #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+    struct Outer {
+        #[serde(flatten)]
+        inner: Inner,
+    }
+    let test = open(store(Outer::default()), &holding(r#"{"item":{"title":"a"}}"#));
+    assert_eq!(test.db().value.inner.item, item("a"));
 }

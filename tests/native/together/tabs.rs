@@ -3,8 +3,9 @@
 use std::fmt::Debug;
 
 use leptos_domino::{
-    Builder,
-    interceptor::{enrich, validate},
+    Builder, Replacement,
+    http::Remote,
+    interceptor::{self, enrich, validate},
     persist::{Persist, PersistError},
     prelude::*,
     recorder::Recorder,
@@ -177,4 +178,27 @@ fn floats_are_saved_and_recorded_bit_for_bit() {
     open(blank().with(recorder.clone()), &storage).send(Event::Set(floats.clone()));
     assert_eq!(open(blank(), &storage).db().value, floats);
     assert_eq!(blank().replay(recorder.export()).unwrap().db().value, floats);
+}
+
+#[test]
+fn a_tab_that_listens_does_not_save_its_repair_over_what_runs_in_another() {
+    let storage = FakeStorage::new();
+    let repair = |now: &Replacement<'_, Db<Remote<u8>>>| {
+        now.db.value.is_loading().then(|| Effects::dispatch(Event::Set(Remote::Idle)))
+    };
+    let mut listening = open(store(Remote::Idle).on_replace(repair), &storage);
+    storage.set(&KEY, r#"{"Loading":null}"#);
+    listening.advance(ms(1000));
+    assert_eq!((listening.db().value.clone(), storage.write_count()), (Remote::Idle, 0));
+}
+
+#[test]
+fn nor_what_a_load_dispatches() {
+    let round =
+        |db: &Db<u8>| (db.value % 2 == 1).then(|| Effects::dispatch(Event::Set(db.value + 1)));
+    let storage = FakeStorage::new();
+    let mut test = open(store(0).intercept(interceptor::after(round)), &storage);
+    storage.set(&KEY, "1");
+    test.advance(ms(1000));
+    assert_eq!((test.db().value, storage.write_count()), (2, 0));
 }

@@ -159,3 +159,24 @@ fn beside_others_rows_own_rows_pass_through_exactly_their_earlier_states_and_ord
         }
     }
 }
+
+#[test]
+fn undo_that_is_limited_by_only_still_sees_a_load() {
+    let record =
+        undo::record(|db: &mut Db| &mut db.0, edit).only(|it| matches!(it, Event::Put(..)));
+    let storage = FakeStorage::new();
+    let mut test = open(Store::builder(Db::default()).intercept(record), &storage);
+    send(&mut test, [Event::Put(1, 1)]);
+    storage.set(&Stored::local("rows"), "[[1,1],[2,2]]");
+    assert_eq!(send(&mut test, [Event::Undo]), "{1: 1, 2: 2}");
+}
+
+#[test]
+fn a_recording_replays_across_a_jump() {
+    let recorder = Recorder::new();
+    let mut test = whole().with(recorder.clone()).test();
+    test.send(Event::Put(1, 1));
+    assert!(test.store().replace_db(Db::default()).is_ok());
+    test.send(Event::Put(2, 2));
+    assert_eq!(send(&mut whole().replay(recorder.export()).unwrap(), []), "{2: 2}");
+}
