@@ -60,20 +60,31 @@ test("with storage blocked, the app works and says so", async ({ context }) => {
   await expect(page.getByRole("alert")).toContainText("Access is denied");
 });
 
-for (const [name, text] of [
-  ["cut off", '[{"title":"milk","compl'],
-  ["from a newer version", '{"$version":9,"$data":[]}'],
-]) {
-  test(`saved text that is ${name} is reported and kept`, async ({ context }) => {
-    const page = await open(context);
-    await page.evaluate(([key, text]) => localStorage.setItem(key, text), [KEY, text]);
-    await page.reload();
-    await expect(page.getByRole("alert")).toContainText("kept aside");
-    await add(page, "new");
-    await expect.poll(() => savedTitles(page)).toEqual(["new"]);
-    expect(await stored(page, `${KEY}.unreadable-1`)).toBe(text);
-  });
+async function openWith(context, text) {
+  const page = await open(context);
+  await page.evaluate(([key, text]) => localStorage.setItem(key, text), [KEY, text]);
+  await page.reload();
+  return page;
 }
+
+test("saved text that is cut off is reported and kept", async ({ context }) => {
+  const text = '[{"title":"milk","compl';
+  const page = await openWith(context, text);
+  await expect(page.getByRole("alert")).toContainText("kept aside");
+  await add(page, "new");
+  await expect.poll(() => savedTitles(page)).toEqual(["new"]);
+  expect(await stored(page, `${KEY}.unreadable-1`)).toBe(text);
+});
+
+test("what a newer version has saved is reported and not overwritten", async ({ context }) => {
+  const text = '{"$version":9,"$data":[]}';
+  const page = await openWith(context, text);
+  await expect(page.getByRole("alert")).toContainText("newer version");
+  await add(page, "new");
+  await expect(items(page)).toHaveText(["new"]);
+  await page.reload();
+  expect(await stored(page)).toBe(text);
+});
 
 test("one tab's save stays and is shown when the other does something unrelated", async ({ context }) => {
   const [a, b] = [await open(context), await open(context)];
