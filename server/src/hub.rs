@@ -2,10 +2,17 @@
 //! server's effects. Each message is handled to its end before the next, so a call that follows a
 //! sign-in is authorised with the new context.
 
-use std::{cell::OnceCell, mem, rc::Rc, sync::Arc};
+use std::{
+    cell::{Cell, OnceCell},
+    mem,
+    rc::Rc,
+    sync::Arc,
+};
 
 use leptos_domino::{
-    Builder, Store, json,
+    Builder, Store,
+    interceptor::{Flow, Interceptor, Turn},
+    json,
     remote::{
         PeerId, Protocol, Refusal,
         wire::{self, Json, ToClient, ToServer},
@@ -41,6 +48,21 @@ pub(crate) struct Hub<A: Service> {
     limits: Arc<Limits>,
     peers: Roster<A::Context>,
     topics: Rc<Topics>,
+    is_in_handler: Rc<Cell<bool>>,
+}
+
+/// Leaves its flag set when a handler panics.
+struct Witness(Rc<Cell<bool>>);
+
+impl<A: Service> Interceptor<A> for Witness {
+    fn before(&mut self, _: &A::Event, _: &mut Turn<'_, A>) -> Flow {
+        self.0.set(true);
+        Flow::Continue
+    }
+
+    fn after(&mut self, _: &mut Turn<'_, A>) {
+        self.0.set(false);
+    }
 }
 
 impl<A: Service> Hub<A> {
@@ -56,10 +78,12 @@ impl<A: Service> Hub<A> {
             limits,
             peers: Roster::default(),
             topics: Rc::default(),
+            is_in_handler: Rc::default(),
         });
         let [recovering, listing, responding, pushing, changing, setting] =
             [(); 6].map(|()| hub.clone());
-        let store = on_tokio(builder, move || drop(recovering.settle_after_panic()))
+        let store = on_tokio(builder, move || recovering.settle_after_panic())
+            .intercept_first(Witness(hub.is_in_handler.clone()))
             .reg_cofx(move |_: &Peers<A::Context>| listing.peers.list())
             .reg_fx(async move |respond: Respond, _| responding.respond(respond))
             .reg_fx(async move |push: Push<A::Protocol>, reply| {
@@ -178,15 +202,23 @@ impl<A: Service> Hub<A> {
         incoming: Incoming<A::Protocol, A::Context>,
         store: &Store<A>,
     ) -> Result<(), Refusal> {
-        let handled = survives(|| {
-            store.dispatch(incoming.into());
-            store.drain();
-        });
-        handled.ok_or_else(|| self.settle_after_panic())
+        let event = survives(|| incoming.into()).ok_or_else(failed)?;
+        // What is in the queue already is not this peer's doing.
+        if survives(|| store.drain()).is_none() {
+            self.settle_after_panic();
+        }
+        store.dispatch(event);
+        if survives(|| store.drain()).is_some() {
+            return Ok(());
+        }
+        // Nor is it a topic that cannot follow the new db.
+        let (was_handler, topics) = (self.is_in_handler.get(), self.topics.count());
+        self.settle_after_panic();
+        if was_handler || self.topics.count() == topics { Err(failed()) } else { Ok(()) }
     }
 
     /// The event that panicked is used up, and a subscription that did is ended, so this ends.
-    fn settle_after_panic(&self) -> Refusal {
+    fn settle_after_panic(&self) {
         const MOST_PANICS: usize = 100;
         for _ in 0..MOST_PANICS {
             self.topics.refresh_all();
@@ -194,7 +226,6 @@ impl<A: Service> Hub<A> {
                 break;
             }
         }
-        failed()
     }
 
     fn respond(&self, Respond { peer, id, result }: Respond) {

@@ -51,6 +51,10 @@ impl Topics {
         own.map(|((_, spelling), key)| (spelling.clone(), key.clone())).collect()
     }
 
+    pub(crate) fn count(&self) -> usize {
+        self.running.borrow().len()
+    }
+
     pub(crate) fn key_of(&self, peer: PeerId, spelling: &str) -> Option<Arc<str>> {
         self.keys.borrow().get(&(peer, spelling.into())).cloned()
     }

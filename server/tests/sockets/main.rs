@@ -1,5 +1,6 @@
 //! The server over real sockets on loopback, spoken to in the wire format.
 
+mod bystanders;
 mod client;
 mod floods;
 mod fragile;
