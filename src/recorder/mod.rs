@@ -34,6 +34,8 @@ mod replay;
 pub use crash::CrashReport;
 pub use file::RecordingError;
 pub use plugin::Recorder;
+#[cfg(feature = "simulator")]
+pub(crate) use redact::with_any_keys;
 use serde::{Serialize, de::DeserializeOwned};
 
 use crate::App;

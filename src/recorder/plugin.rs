@@ -31,12 +31,14 @@ pub struct Recorder<A>(pub(crate) Rc<Shared<A>>);
 type CrashHook = Box<dyn Fn(&CrashReport)>;
 
 pub(crate) struct Shared<A> {
-    /// `None` until the store has started.
+    /// Until the store has started, there is one only during an event, for the case that it panics.
     pub(crate) log: RefCell<Option<Log<A>>>,
     pub(crate) player: Rc<Player>,
     limit: Cell<Limit>,
     secret_names: RefCell<SharedNames>,
-    /// What the store read as it started, before there was a log.
+    has_started: Cell<bool>,
+    is_enlisted: Cell<bool>,
+    /// What the store read as it started, while there was no log.
     early_secrets: RefCell<Memory>,
     on_crash: RefCell<Vec<CrashHook>>,
 }
@@ -49,6 +51,8 @@ impl<A: Recordable> Recorder<A> {
             player: Rc::default(),
             limit: Cell::new(Limit { events: 500, bytes: 4 << 20 }),
             secret_names: RefCell::default(),
+            has_started: Cell::new(false),
+            is_enlisted: Cell::new(false),
             early_secrets: RefCell::default(),
             on_crash: RefCell::default(),
         }))
@@ -95,6 +99,16 @@ fn no_recording() -> File {
 impl<A: Recordable> Shared<A> {
     pub(crate) fn secret_names(&self) -> Vec<&'static str> {
         self.secret_names.borrow().to_vec()
+    }
+
+    fn begin(self: &Rc<Self>, db: &A) {
+        let mut log = Log::new(Rc::new(db.clone()));
+        log.secrets = self.early_secrets.take();
+        log.secrets.note_db(Names(&self.secret_names()), db);
+        self.log.replace(Some(log));
+        if !self.on_crash.borrow().is_empty() && !self.is_enlisted.replace(true) {
+            crash::enlist(self);
+        }
     }
 
     fn note_secrets(&self, look: impl Fn(&mut Finder<'_>)) {
@@ -153,6 +167,9 @@ impl<A: Recordable> Witness for Shared<A> {
 impl<A: Recordable> Interceptor<A> for Recorder<A> {
     fn before(&mut self, event: &A::Event, turn: &mut Turn<'_, A>) -> Flow {
         if !turn.is_simulated {
+            if !self.0.has_started.get() {
+                self.0.begin(turn.db);
+            }
             let recorded = Recorded { event: to_value(event), coeffects: Vec::new(), db: None };
             self.0.with_log(|log| log.current = Some(recorded));
             self.0.note_secrets(|finder| finder.look_in(Node::of(event)));
@@ -161,6 +178,11 @@ impl<A: Recordable> Interceptor<A> for Recorder<A> {
     }
 
     fn after(&mut self, turn: &mut Turn<'_, A>) {
+        if !self.0.has_started.get()
+            && let Some(log) = self.0.log.take()
+        {
+            self.0.early_secrets.replace(log.secrets);
+        }
         self.0.with_log(|log| {
             if let Some(recorded) = log.current.take() {
                 log.add(recorded, turn.event.to_string(), turn.db.clone());
@@ -181,13 +203,8 @@ impl<A: Recordable> Plugin<A> for Recorder<A> {
             .intercept_first(self)
             .on_replace(move |now| (now.how == Replaced::Jumped).then(|| jumping.follow(now.db)))
             .on_started(move |store| {
-                let mut log = Log::new(Rc::new(store.db().clone()));
-                log.secrets = shared.early_secrets.take();
-                log.secrets.note_db(Names(&shared.secret_names()), &*log.start);
-                shared.log.replace(Some(log));
-                if !shared.on_crash.borrow().is_empty() {
-                    crash::enlist(&shared);
-                }
+                shared.begin(&store.db());
+                shared.has_started.set(true);
             })
     }
 }

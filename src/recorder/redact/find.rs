@@ -13,6 +13,9 @@ use super::{
     walk::{Place, Visit, walk},
 };
 
+/// Up to this length, secret bytes are also looked for as `Debug` prints them.
+const LONGEST_KEY: usize = 4096;
+
 /// Secrets are bytes, since a key or a file need not be text.
 pub(super) type Secret = Vec<u8>;
 
@@ -57,9 +60,7 @@ impl<'a> Finder<'a> {
         if place.is_secret {
             self.add(text.as_bytes());
             // The credentials in a header also travel without their scheme.
-            if let Some(("Bearer" | "Token" | "Basic", credentials)) = text.split_once(' ') {
-                self.add(credentials.as_bytes());
-            }
+            self.add(credentials(text).unwrap_or_default().as_bytes());
         } else if !text.contains([':', '=', '%', '"', '['])
             || self.read.contains(text)
             || !self.read.insert(text.to_owned())
@@ -68,11 +69,17 @@ impl<'a> Finder<'a> {
         }
         match Node::inside(text, place.depth) {
             Some(mut node) => walk(&mut node, place.below(false), self),
-            None => layers(text).for_each(|layer| self.read_assignments(&layer.text)),
+            None => {
+                for mut node in Node::among(text, place.depth) {
+                    walk(&mut node, place.below(false), self);
+                }
+                layers(text).for_each(|layer| self.read_assignments(&layer.text));
+            }
         }
     }
 
-    /// `token=…` as in a query or a cookie, and `token: "…"` as in `Debug` output or broken JSON.
+    /// `token=…` as in a query or a cookie, `token: "…"` as in `Debug` output or broken JSON, and
+    /// `Token: …` as in a header.
     fn read_assignments(&mut self, text: &str) {
         let mut done = 0;
         for (at, sign) in text.match_indices([':', '=']) {
@@ -88,12 +95,36 @@ impl<'a> Finder<'a> {
                     let value = rest.split(is_end).next().unwrap_or_default();
                     percent_decode_str(value).decode_utf8().unwrap_or(value.into()).into_owned()
                 }
-                (None, _) => bare.chars().take_while(char::is_ascii_digit).collect(),
+                (None, _) => match header_value(&text[..at], rest) {
+                    Some(value) => value.to_owned(),
+                    None => bare.chars().take_while(char::is_ascii_digit).collect(),
+                },
             };
             done = at + value.len();
             self.add(value.as_bytes());
         }
     }
+}
+
+fn credentials(header: &str) -> Option<&str> {
+    let (scheme, rest) = header.split_once(' ')?;
+    matches!(scheme, "Bearer" | "Token" | "Basic").then(|| rest.split_whitespace().next())?
+}
+
+fn is_word(text: &str) -> bool {
+    text.len() < UNMISTAKABLE_FROM || text.chars().all(|c| c.is_alphabetic() || c == '_')
+}
+
+/// What stands after a name and a colon, unless it reads like `password: is too short`.
+fn header_value<'a>(before: &str, after: &'a str) -> Option<&'a str> {
+    let after = after.trim_start_matches(' ');
+    let line = || after.lines().next().unwrap_or_default().trim_end();
+    credentials(after).or_else(|| {
+        let starts_line = before.rsplit([' ', '\n']).next().is_some_and(|name| {
+            matches!(before[..before.len() - name.len()].chars().next_back(), None | Some('\n'))
+        });
+        starts_line.then(line).filter(|line| !line.split(' ').next().is_none_or(is_word))
+    })
 }
 
 impl Visit for Finder<'_> {
@@ -107,22 +138,25 @@ impl Visit for Finder<'_> {
 
     /// Under `tokens`, a key may be a token or say whose it is. A word is taken for the latter.
     fn key(&mut self, key: &mut String, _: Keys, place: Place) {
-        let is_word =
-            key.len() < UNMISTAKABLE_FROM || key.chars().all(|c| c.is_alphabetic() || c == '_');
-        self.read(key, if is_word { place.plain() } else { place });
+        self.read(key, if is_word(key) { place.plain() } else { place });
     }
 
     fn number(&mut self, number: &mut Number, place: Place) {
         if place.is_secret {
             let text = number.to_string();
             let digits = text.trim_start_matches('-');
-            if digits.len() >= DISTINCT_FROM {
+            // `Display` writes a whole float without its point.
+            let spellings = [digits, digits.strip_suffix(".0").unwrap_or(digits)];
+            for digits in spellings.into_iter().filter(|it| it.len() >= DISTINCT_FROM) {
                 self.add(digits.as_bytes());
             }
         }
     }
 
     fn bytes(&mut self, bytes: &mut Vec<u8>, _: bool, place: Place) {
+        if place.is_secret && bytes.len() <= LONGEST_KEY {
+            self.add(format!("{bytes:?}").as_bytes());
+        }
         match str::from_utf8(bytes) {
             Ok(text) => self.read(text, place),
             Err(_) if place.is_secret => self.add(bytes),

@@ -14,6 +14,8 @@ mod tree;
 mod typed;
 mod walk;
 
+#[cfg(feature = "simulator")]
+pub(crate) use self::typed::with_any_keys;
 pub(super) use self::{
     find::Finder,
     hide::Hider,

@@ -29,6 +29,9 @@ pub(super) struct Search<'a> {
     starts_one: [bool; 256],
 }
 
+/// How messages mark a text that they cut short. The last is Rust's, for a slice out of bounds.
+const CUTS: [&str; 3] = ["…", "...", "`[...]"];
+
 /// A query may spell a space as a plus.
 fn fold(byte: u8) -> u8 {
     if byte == b'+' { b' ' } else { byte }
@@ -50,7 +53,8 @@ impl<'a> Search<'a> {
         for at in 1..sorted.len() {
             // A short beginning of another secret is a half-typed one, and often a plain word.
             let (short, long) = (&sorted[at - 1], &sorted[at].bytes);
-            if short.reach == Reach::AsWord && long.starts_with(&short.bytes) {
+            let rest = long.strip_prefix(&*short.bytes);
+            if short.reach == Reach::AsWord && rest.is_some_and(|rest| rest != b".0") {
                 sorted[at - 1].reach = Reach::AsValue;
             }
         }
@@ -71,27 +75,28 @@ impl<'a> Search<'a> {
         for (at, byte) in text.bytes().enumerate() {
             if at >= from
                 && self.starts_one[usize::from(fold(byte))]
-                && let Some(needle) = self.longest_at(text, at)
+                && let Some((needle, len)) = self.longest_at(text, at)
             {
-                from = at + needle.bytes.len();
+                from = at + len;
                 found.push((at..from, needle.index));
             }
         }
         found
     }
 
-    fn longest_at(&self, text: &str, start: usize) -> Option<&Needle> {
+    /// With the length that it has there, since a message may have cut it short.
+    fn longest_at(&self, text: &str, start: usize) -> Option<(&Needle, usize)> {
         let (mut left, mut longest) = (&self.sorted[..], None);
         for (len, byte) in text.as_bytes()[start..].iter().map(|byte| fold(*byte)).enumerate() {
             left = &left[left.partition_point(|it| it.bytes.get(len) < Some(&byte))..];
             left = &left[..left.partition_point(|it| it.bytes.get(len) == Some(&byte))];
             let Some(shortest) = left.first() else { break };
-            if shortest.bytes.len() == len + 1
-                && let (Some(before), Some(after)) =
-                    (text.get(..start), text.get(start + len + 1..))
-                && self.counts(shortest.reach, before, after)
+            let len = len + 1;
+            if let (Some(before), Some(after)) = (text.get(..start), text.get(start + len..))
+                && (shortest.bytes.len() == len && self.counts(shortest.reach, before, after)
+                    || len >= UNMISTAKABLE_FROM && CUTS.iter().any(|cut| after.starts_with(cut)))
             {
-                longest = Some(shortest);
+                longest = Some((shortest, len));
             }
         }
         longest

@@ -11,6 +11,8 @@ use serde_json::{Number, Value};
 use super::typed::Typed;
 use crate::recorder::file::to_value;
 
+const MOST_DEPTH: usize = 128;
+
 pub(in crate::recorder) enum Node {
     /// Null, a boolean or the name of a variant.
     Fixed(Value),
@@ -48,13 +50,35 @@ impl Node {
     /// The JSON in a text, such as the body of a request. The depth is that of the text itself, and
     /// is bounded so that no reply can overflow the stack.
     pub(super) fn inside(text: &str, depth: usize) -> Option<Self> {
-        let may_be = depth < 128 && text.trim_start().starts_with(['{', '[', '"']);
+        let may_be = depth < MOST_DEPTH && text.trim_start().starts_with(['{', '[', '"']);
         may_be.then(|| serde_json::from_str(text).ok()).flatten()
+    }
+
+    /// The JSON objects among other text, as in lines of JSON or a stream of server-sent events.
+    pub(super) fn among(mut text: &str, depth: usize) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || {
+            loop {
+                text = &text[text.find('{').filter(|_| depth < MOST_DEPTH)?..];
+                let mut values = serde_json::Deserializer::from_str(text).into_iter();
+                if let Some(Ok(node)) = values.next() {
+                    text = &text[values.byte_offset()..];
+                    return Some(node);
+                }
+                text = text.split_once('\n')?.1;
+            }
+        })
     }
 
     pub(super) fn as_text(&self) -> Option<&str> {
         match self {
             Self::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub(super) fn as_variant(&self) -> Option<&str> {
+        match self {
+            Self::Fixed(name) => name.as_str(),
             _ => None,
         }
     }

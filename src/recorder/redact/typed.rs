@@ -10,6 +10,12 @@ type Made<T = Node> = Result<T, Error>;
 
 pub(super) struct Typed;
 
+/// `value` as JSON, in which a key that is no text, such as a pair, is written as its own JSON.
+#[cfg(feature = "simulator")]
+pub(crate) fn with_any_keys(value: &impl Serialize) -> Made<Value> {
+    serde_json::to_value(value.serialize(Typed)?)
+}
+
 /// A list or an object that is being made, and the variant that it belongs to.
 pub(super) struct Parts {
     variant: Option<&'static str>,
@@ -183,8 +189,7 @@ impl ser::SerializeMap for Parts {
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Made<()> {
         let key = match serde_json::to_value(key)? {
             Value::String(text) => text,
-            key @ (Value::Number(_) | Value::Bool(_)) => key.to_string(),
-            _ => return Err(Error::custom("key must be a string")),
+            other => other.to_string(),
         };
         self.push(&key, Node::Fixed(Value::Null));
         Ok(())

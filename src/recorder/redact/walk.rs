@@ -71,17 +71,43 @@ fn walk_items(items: &mut Vec<Node>, is_tuple: bool, place: Place, visit: &mut i
     {
         visit.key(name, Keys::OfMap, place.below(false));
         walk(value, place.below(true), visit);
+    } else if let [name, value] = &mut items[..]
+        && is_tuple
+        && name.as_variant().is_some_and(|name| visit.names().are_in(name))
+    {
+        walk(value, place.below(true), visit);
     } else {
         let place = Place { holds_pair: true, ..place.below(false) };
         items.iter_mut().for_each(|item| walk(item, place, visit));
     }
 }
 
+/// The places of the members that another member names as secret.
+fn labelled(members: &[(String, Node)], names: Names<'_>) -> Vec<usize> {
+    let is_tag = |key: &str| matches!(key, "type" | "tag" | "kind" | "t");
+    let names_one = |(index, (key, label)): (usize, &(String, Node)), other: &str| match &**key {
+        // As in a part of a multipart body, and in a `DecodeError`.
+        "name" | "key" | "field" => matches!(other, "value" | "bytes"),
+        "path" => other == "message",
+        // As serde writes a variant with `tag`, or with `tag` and `content`.
+        key => is_tag(key) || index == 0 && members.len() == 2 && label.as_variant().is_some(),
+    };
+    let mut found = Vec::new();
+    for member @ (index, (key, label)) in members.iter().enumerate() {
+        let Some(label) = label.as_variant().or(label.as_text()) else { continue };
+        // An action of Redux has a type like `auth/setPassword`.
+        let label = label.rsplit('/').next().filter(|_| is_tag(key)).unwrap_or(label);
+        let others = members.iter().enumerate().filter(|(other, _)| *other != index);
+        if names.match_field(label) {
+            found.extend(others.filter(|(_, it)| names_one(member, &it.0)).map(|it| it.0));
+        }
+    }
+    found
+}
+
 fn walk_members(members: &mut [(String, Node)], keys: Keys, place: Place, visit: &mut impl Visit) {
     let member = |name: &str| members.iter().find(|(key, _)| key == name).map(|(_, it)| it);
-    // As in a part of a multipart body.
-    let labels = ["name", "key", "field"].into_iter().filter_map(|key| member(key)?.as_text());
-    let is_labelled = { labels }.any(|label| visit.names().match_field(label));
+    let labelled = labelled(members, visit.names());
     let form = member("touched").and(member("texts")).zip(member("errors"));
     let is_form = form.is_some();
     if let Some((Node::Object(_, texts), Node::Object(_, errors))) = form
@@ -92,9 +118,8 @@ fn walk_members(members: &mut [(String, Node)], keys: Keys, place: Place, visit:
         visit.broken_rule();
     }
 
-    for (key, member) in members {
-        let is_named =
-            visit.names().are_in(key) || is_labelled && matches!(&**key, "value" | "bytes");
+    for (index, (key, member)) in members.iter_mut().enumerate() {
+        let is_named = visit.names().are_in(key) || labelled.contains(&index);
         let is_variant = keys == Keys::Unknown && key.starts_with(char::is_uppercase);
         let below = Place { holds_pair: is_variant, ..place.below(is_named) };
         match member {

@@ -1,3 +1,5 @@
+mod shapes;
+
 use std::{collections::BTreeMap, panic};
 
 use leptos_domino::{
