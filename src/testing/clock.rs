@@ -2,6 +2,7 @@
 
 use std::{
     cell::{Cell, RefCell},
+    collections::BTreeMap,
     rc::Rc,
     time::Duration,
 };
@@ -21,13 +22,13 @@ const FRAME: Duration = Duration::from_millis(16);
 #[derive(Default)]
 pub(super) struct Clock {
     elapsed: Cell<Duration>,
-    /// In the order in which they were set, which settles ties.
-    timers: RefCell<Vec<Timer>>,
+    /// By when each is due, and then by the order in which they were set.
+    timers: RefCell<BTreeMap<(Duration, u64), Timer>>,
+    set_so_far: Cell<u64>,
 }
 
 struct Timer {
     fx: Box<dyn AnyFx>,
-    due: Duration,
     period: Option<Duration>,
     sink: Rc<dyn ReplySink>,
 }
@@ -51,18 +52,18 @@ impl Clock {
             return Some(fx);
         };
         let due = self.elapsed.get().saturating_add(wait);
-        self.timers.borrow_mut().push(Timer { fx, due, period, sink: sink.clone() });
+        self.set(due, Timer { fx, period, sink: sink.clone() });
         None
     }
 
     /// Fires the timers that fall due in order, each at its own time, and calls `settle` after each.
     pub(super) fn advance(&self, by: Duration, settle: impl Fn()) {
         let end = self.elapsed.get().saturating_add(by);
-        while let Some(timer) = self.next_due(end) {
-            self.elapsed.set(timer.due);
+        while let Some((due, timer)) = self.next_due(end) {
+            self.elapsed.set(due);
             timer.sink.send(Box::new(()));
-            match timer.period.and_then(|period| timer.due.checked_add(period)) {
-                Some(due) => self.timers.borrow_mut().push(Timer { due, ..timer }),
+            match timer.period.and_then(|period| due.checked_add(period)) {
+                Some(due) => self.set(due, timer),
                 None => drop(timer),
             }
             settle();
@@ -72,15 +73,33 @@ impl Clock {
 
     /// Shows each timer that is still running to `visit`, with the time that it has left.
     pub(super) fn for_each_running(&self, mut visit: impl FnMut(&dyn AnyFx, Duration)) {
-        for timer in self.timers.borrow().iter().filter(|timer| !timer.sink.is_cancelled()) {
-            visit(&*timer.fx, timer.due - self.elapsed.get());
+        for ((due, _), timer) in self.timers.borrow().iter() {
+            if !timer.sink.is_cancelled() {
+                visit(&*timer.fx, *due - self.elapsed.get());
+            }
         }
     }
 
-    fn next_due(&self, end: Duration) -> Option<Timer> {
+    #[cfg(feature = "simulator")]
+    pub(super) fn runs_more_than(&self, most: usize) -> bool {
         let mut timers = self.timers.borrow_mut();
-        timers.retain(|timer| !timer.sink.is_cancelled());
-        let (index, first) = timers.iter().enumerate().min_by_key(|(_, timer)| timer.due)?;
-        (first.due <= end).then(|| timers.remove(index))
+        if timers.len() > most {
+            timers.retain(|_, timer| !timer.sink.is_cancelled());
+        }
+        timers.len() > most
+    }
+
+    fn set(&self, due: Duration, timer: Timer) {
+        self.set_so_far.update(|count| count + 1);
+        self.timers.borrow_mut().insert((due, self.set_so_far.get()), timer);
+    }
+
+    fn next_due(&self, end: Duration) -> Option<(Duration, Timer)> {
+        let mut timers = self.timers.borrow_mut();
+        std::iter::from_fn(|| {
+            let first = timers.first_entry().filter(|first| first.key().0 <= end)?;
+            Some((first.key().0, first.remove()))
+        })
+        .find(|(_, timer)| !timer.sink.is_cancelled())
     }
 }

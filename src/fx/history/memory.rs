@@ -85,6 +85,13 @@ impl MemoryHistory {
             .is_some_and(|it| it < session.entries.len())
     }
 
+    /// Whether the app has asked for a reload since this was last called.
+    #[cfg(feature = "simulator")]
+    pub(crate) fn take_reload(&self) -> bool {
+        let Session { left_for, entries, index, .. } = &mut *self.0.borrow_mut();
+        left_for.take().is_some_and(|url| url == entries[*index])
+    }
+
     fn change(&self, cause: Cause) -> UrlChange {
         UrlChange::new(self.url(), cause, self.0.borrow().index as i32)
     }

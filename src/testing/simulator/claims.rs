@@ -1,13 +1,16 @@
 //! Finding what a db says is running. The db's type is the app's own, so it is searched as JSON,
 //! in which the forms of Domino's parts are fixed: recordings depend on them.
 
-use serde_json::{Map, Value};
+use serde::Serialize;
+use serde_json::{Error, Map, Value};
+
+use crate::recorder::with_any_keys;
 
 /// Each claim as a sentence, such as `db.editor.form is submitting`.
-pub(super) fn of(db: &Value) -> Vec<String> {
+pub(super) fn of(db: &impl Serialize) -> Result<Vec<String>, Error> {
     let mut found = Vec::new();
-    search(db, "db", &mut found);
-    found
+    search(&serde_json::to_value(db).or_else(|_| with_any_keys(db))?, "db", &mut found);
+    Ok(found)
 }
 
 fn search(value: &Value, path: &str, found: &mut Vec<String>) {

@@ -1,6 +1,6 @@
 use std::fmt::{self, Debug, Display};
 
-use super::step::Step;
+use super::{step::Step, story::Story};
 
 /// What went wrong in one run.
 #[derive(Clone, Debug)]
@@ -9,12 +9,18 @@ pub(super) struct Fault {
     /// What stays the same while the run is shrunk.
     pub(super) kind: String,
     pub(super) message: String,
+    /// Whether it is found by going on for long, which makes each try slow.
+    pub(super) is_endless: bool,
 }
 
 impl Fault {
     pub(super) fn new(tab: usize, kind: impl Into<String>, detail: impl Display) -> Self {
         let kind = kind.into();
-        Self { tab, message: format!("{kind}{detail}"), kind }
+        Self { tab, message: format!("{kind}{detail}"), kind, is_endless: false }
+    }
+
+    pub(super) fn endless(self) -> Self {
+        Self { is_endless: true, ..self }
     }
 }
 
@@ -25,7 +31,7 @@ pub struct Failure {
     pub(super) seed: u64,
     pub(super) fault: Fault,
     pub(super) steps: Vec<Step>,
-    pub(super) story: Vec<String>,
+    pub(super) story: Story,
 }
 
 impl Failure {
@@ -39,8 +45,7 @@ impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Fault { tab, message, .. } = &self.fault;
         writeln!(f, "seed {} fails in tab {}: {message}", self.seed, tab + 1)?;
-        let mut lines = self.story.iter().zip(1..);
-        lines.try_for_each(|(line, number)| writeln!(f, "{number:4}. {line}"))
+        Display::fmt(&self.story, f)
     }
 }
 

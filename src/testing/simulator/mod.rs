@@ -58,6 +58,9 @@ mod simulation;
 mod sockets;
 mod step;
 mod storage;
+mod storms;
+mod story;
+mod traffic;
 mod world;
 
 pub use backend::Backend;

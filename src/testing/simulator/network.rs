@@ -27,6 +27,12 @@ impl Request {
         format!("{} {}", self.http.method(), self.http.url())
     }
 
+    pub(super) fn place_and_content(&self) -> (String, String) {
+        let name = self.name();
+        let (place, query) = name.split_once('?').unwrap_or((&name, ""));
+        (place.to_owned(), format!("{query} {:?}", self.http.body()))
+    }
+
     pub(super) fn is_awaited(&self) -> bool {
         self.sink.as_ref().is_some_and(|sink| !sink.is_cancelled())
     }

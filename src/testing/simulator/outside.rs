@@ -6,7 +6,7 @@ use std::{
     rc::{Rc, Weak},
 };
 
-use super::{network::Request, storage::Storage};
+use super::{network::Request, storage::Storage, storms::Tally};
 use crate::{
     Coeffects, Key, ManualHost, NewUuid, Now, Random, StoreError,
     event::{AnyFx, LocalFuture, ReplySink, step::Then},
@@ -17,9 +17,6 @@ use crate::{
     testing::{clock::Clock, random::SplitMix},
 };
 
-/// More events than this, with nothing from outside in between, do not end.
-const MOST_EVENTS: usize = 20_000;
-
 #[derive(Default)]
 pub(super) struct Outside {
     pub(super) clock: Clock,
@@ -29,8 +26,22 @@ pub(super) struct Outside {
     pub(super) connections: RefCell<Vec<super::sockets::Connection>>,
     /// The tab whose code ran last, which is the one to blame for a panic.
     pub(super) active_tab: Cell<usize>,
-    pub(super) events_in_a_row: Cell<usize>,
     pub(super) errors: RefCell<Vec<(usize, StoreError)>>,
+    /// There while the world looks out for a storm.
+    pub(super) tally: RefCell<Option<Tally>>,
+    pub(super) endless: usize,
+    /// Whether the panic that ends the run is the world's own, over something without end.
+    pub(super) has_given_up: Cell<bool>,
+}
+
+impl Outside {
+    /// `sent` gives the place that something goes to, and its content.
+    pub(super) fn count(&self, tab: usize, sent: impl FnOnce() -> (String, String)) {
+        if let Some(tally) = &mut *self.tally.borrow_mut() {
+            let (place, content) = sent();
+            tally.count(tab, place, content);
+        }
+    }
 }
 
 /// Notes whose timer it is that fires, since all tabs share the clock.
@@ -69,12 +80,31 @@ pub(super) struct Page {
     listeners: RefCell<Vec<Rc<dyn ReplySink>>>,
     /// A page that is unloaded runs no `on_stop` hook, while a store that is dropped does.
     pub(super) is_unloaded: Cell<bool>,
+    /// With nothing from outside in between.
+    pub(super) events_in_a_row: Cell<usize>,
+    /// What the db has said is running, after each event since the world began to look.
+    pub(super) standing_claims: RefCell<Vec<String>>,
 }
 
 impl Page {
     pub(super) fn new(tab: usize, history: MemoryHistory, outside: Rc<Outside>, seed: u64) -> Self {
-        let (host, listeners, is_unloaded) = Default::default();
-        Self { tab, host, history, outside, random: SplitMix::new(seed), listeners, is_unloaded }
+        let (host, listeners, is_unloaded, events_in_a_row, standing_claims) = Default::default();
+        let random = SplitMix::new(seed);
+        Self {
+            tab,
+            host,
+            history,
+            outside,
+            random,
+            listeners,
+            is_unloaded,
+            events_in_a_row,
+            standing_claims,
+        }
+    }
+
+    pub(super) fn seed(&self) -> u64 {
+        self.random.next()
     }
 
     pub(super) fn tell(&self, event: PageEvent) {
@@ -82,11 +112,22 @@ impl Page {
         listeners.iter().for_each(|listener| listener.send(Box::new(event)));
     }
 
+    /// Only a panic gets out of a queue that never empties.
     pub(super) fn count_event(&self, event: &dyn std::fmt::Debug) {
-        self.outside.active_tab.set(self.tab);
-        self.outside.events_in_a_row.update(|count| count + 1);
-        let count = self.outside.events_in_a_row.get();
-        assert!(count < MOST_EVENTS, "the events do not end; the last was {event:?}");
+        let Outside { active_tab, clock, requests, endless, has_given_up, .. } = &*self.outside;
+        active_tab.set(self.tab);
+        self.events_in_a_row.update(|count| count + 1);
+        let what = if self.events_in_a_row.get() > *endless {
+            "the events do not end"
+        } else if clock.runs_more_than(*endless) {
+            "the timers multiply"
+        } else if requests.borrow().len() > *endless {
+            "the requests multiply"
+        } else {
+            return;
+        };
+        has_given_up.set(true);
+        panic!("{what}; the last event was {event:?}");
     }
 
     pub(super) fn coeffects(self: &Rc<Self>) -> Coeffects {
@@ -127,11 +168,11 @@ impl Page {
         // A request with retries performs each attempt as a request of its own.
         if let Some(http) = fx.downcast_ref::<Http>().filter(|http| !http.has_retry()) {
             match http.body() {
-                Ok(_) => outside.requests.borrow_mut().push(Request::new(
-                    *tab,
-                    http.clone(),
-                    sink.clone(),
-                )),
+                Ok(_) => {
+                    let request = Request::new(*tab, http.clone(), sink.clone());
+                    outside.count(*tab, || request.place_and_content());
+                    outside.requests.borrow_mut().push(request);
+                }
                 Err(error) => sink.send(Box::new(Err::<Response, _>(error))),
             }
         } else if let Some(write) = fx.downcast_ref::<StorageWrite>() {

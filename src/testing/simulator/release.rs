@@ -50,12 +50,21 @@ pub(super) trait Running {
     fn disagreement(&self, other: &dyn Any) -> Option<(String, [String; 2])>;
 }
 
-struct Counter(Rc<Page>);
+struct Observer(Rc<Page>);
 
-impl<A: App> Interceptor<A> for Counter {
+impl<A: App + Serialize> Interceptor<A> for Observer {
     fn before(&mut self, event: &A::Event, _: &mut Turn<'_, A>) -> Flow {
         self.0.count_event(event);
         Flow::Continue
+    }
+
+    fn after(&mut self, turn: &mut Turn<'_, A>) {
+        let mut standing = self.0.standing_claims.borrow_mut();
+        if !standing.is_empty()
+            && let Ok(now) = claims::of(turn.db)
+        {
+            standing.retain(|claim| now.contains(claim));
+        }
     }
 }
 
@@ -67,7 +76,7 @@ impl<A: App + Serialize> AnyRelease for Release<A> {
             .expect("an addition keeps the builder's type")
             .host(TestHost(page.host.clone()))
             .with(page.history.clone())
-            .intercept_first(Counter(page.clone()))
+            .intercept_first(Observer(page.clone()))
             .without_console()
             .tap_errors(move |it| errors.outside.errors.borrow_mut().push((errors.tab, it.clone())))
             .or_else(page.coeffects(), move |fx, sink| effects.perform(fx, sink))
@@ -102,8 +111,7 @@ impl<A: App + Serialize> Running for Opened<'_, A> {
     }
 
     fn claims(&self) -> Result<Vec<String>, String> {
-        let db = serde_json::to_value(&*self.store.db()).map_err(|error| error.to_string())?;
-        Ok(claims::of(&db))
+        claims::of(&*self.store.db()).map_err(|error| error.to_string())
     }
 
     fn store(&self) -> &dyn Any {

@@ -1,12 +1,14 @@
 //! The end of each run: the faults stop, and the app must come to rest.
 
-use std::{collections::HashMap, time::Duration};
+use std::time::Duration;
 
 use super::{
     Dice,
     failure::Fault,
     step::Kind,
-    world::{World, shortened},
+    storms::{self, Tally},
+    story::shortened,
+    world::World,
 };
 use crate::page::PageEvent;
 
@@ -14,68 +16,60 @@ use crate::page::PageEvent;
 const RECOVERY: Duration = Duration::from_secs(40);
 const TICK: Duration = Duration::from_millis(500);
 
-/// So many exchanges in a row, each led to by the last and with no time between, do not end.
-const MOST_ROUNDS: usize = 200;
-
-/// A request whose every reply leads to a short pause and the same request is a storm too.
-const STORM_TICK: Duration = Duration::from_millis(50);
-const STORM_TICKS: usize = 40;
-const MOST_REPEATS: usize = 12;
-
-/// How often each tab has had each request answered.
-type Counts = HashMap<(usize, String), usize>;
+/// How long the db may say on end that one thing is running, since that may wait for a timer.
+const LONGEST_CLAIM: Duration = Duration::from_secs(60);
 
 impl World<'_> {
     pub(super) fn come_to_rest(&mut self) -> Result<(), Fault> {
-        self.story.push("from here on, nothing goes wrong".to_owned());
+        self.story.tell("from here on, nothing goes wrong");
         self.outside.storage.borrow_mut().mend();
-        self.exchange_for(RECOVERY, TICK)?;
-        self.check_quiet()?;
+        self.exchange_for(RECOVERY)?;
+        self.check_storms()?;
+        self.check_claims()?;
 
-        self.story.push("the user looks at each tab".to_owned());
+        self.story.tell("the user looks at each tab");
         for event in [PageEvent::Hidden, PageEvent::Online, PageEvent::Shown] {
             for index in 0..self.tabs.len() {
                 self.tabs[index].page.tell(event);
-                self.exchange(&mut Counts::new())?;
+                self.exchange()?;
             }
         }
-        self.exchange_for(TICK * 4, TICK)?;
+        self.exchange_for(TICK * 4)?;
+        self.check_claims()?;
         self.check_agreement()?;
         self.check_rules(true)
     }
 
-    /// A claim counts only if it stands all the while: a poll is rightly under way now and then.
-    fn check_quiet(&mut self) -> Result<(), Fault> {
-        let (mut standing, mut counts) = (self.claims()?, Counts::new());
-        for _ in 0..STORM_TICKS {
-            self.wait(STORM_TICK);
-            self.exchange(&mut counts)?;
-            if !standing.is_empty() {
-                let now = self.claims()?;
-                standing.retain(|claim| now.contains(claim));
-            }
+    fn check_storms(&mut self) -> Result<(), Fault> {
+        self.outside.tally.replace(Some(Tally::default()));
+        for tick in 0..storms::TICKS {
+            self.outside.tally.borrow_mut().iter_mut().for_each(|tally| tally.tick = tick);
+            self.wait(storms::TICK);
+            self.exchange()?;
         }
-        let stormy = counts.into_iter().filter(|(_, count)| *count > MOST_REPEATS).min();
-        if let Some(((tab, name), count)) = stormy {
-            let time = STORM_TICK * STORM_TICKS as u32;
-            return Err(Fault::new(
-                tab,
-                "requests storm",
-                format!(": {name}, {count} in {time:?}"),
-            ));
-        }
-        standing
-            .first()
-            .map_or(Ok(()), |(tab, claim)| Err(Fault::new(*tab, "nothing is running, but ", claim)))
+        self.outside.tally.take().map_or(Ok(()), Tally::check)
     }
 
-    fn claims(&self) -> Result<Vec<(usize, String)>, Fault> {
-        let mut all = Vec::new();
+    /// A claim counts only if it stands all the while: a poll is rightly under way now and then.
+    fn check_claims(&mut self) -> Result<(), Fault> {
         for (index, tab) in self.tabs.iter().enumerate() {
             let no_json = |why| Fault::new(index, "the db has no JSON form: ", why);
-            all.extend(tab.app.claims().map_err(no_json)?.into_iter().map(|it| (index, it)));
+            tab.page.standing_claims.replace(tab.app.claims().map_err(no_json)?);
         }
-        Ok(all)
+        let mut waited = Duration::ZERO;
+        while let Some((tab, claim)) = self.standing_claim() {
+            if waited >= LONGEST_CLAIM {
+                return Err(Fault::new(tab, "work that never ends: ", claim));
+            }
+            self.exchange_for(TICK * 4)?;
+            waited += TICK * 4;
+        }
+        Ok(())
+    }
+
+    fn standing_claim(&self) -> Option<(usize, String)> {
+        let mut pages = self.tabs.iter().map(|tab| &tab.page);
+        pages.find_map(|page| Some((page.tab, page.standing_claims.borrow().first()?.clone())))
     }
 
     fn check_agreement(&self) -> Result<(), Fault> {
@@ -92,53 +86,41 @@ impl World<'_> {
         Ok(())
     }
 
-    fn exchange_for(&mut self, time: Duration, tick: Duration) -> Result<(), Fault> {
-        (0..time.as_millis() / tick.as_millis()).try_for_each(|_| {
-            self.exchange(&mut Counts::new())?;
-            self.wait(tick);
+    fn exchange_for(&mut self, time: Duration) -> Result<(), Fault> {
+        (0..time.as_millis() / TICK.as_millis()).try_for_each(|_| {
+            self.exchange()?;
+            self.wait(TICK);
             Ok(())
         })?;
-        self.exchange(&mut Counts::new())
+        self.exchange()
     }
 
     /// Delivers all that is under way and all that comes of it, in order, while the clock stands still.
-    fn exchange(&mut self, counts: &mut Counts) -> Result<(), Fault> {
+    fn exchange(&mut self) -> Result<(), Fault> {
         let (told, dice) = (self.story.len(), &mut Dice::of_roll(Dice::FIRST));
-        for _ in 0..MOST_ROUNDS {
+        let mut last = String::new();
+        for _ in 0..self.outside.endless / 10 {
             self.settle();
-            let before = self.story.len();
-            let requests = self.outside.requests.borrow();
-            for request in requests.iter().filter(|it| it.is_awaited()) {
-                *counts.entry((request.tab, request.name())).or_default() += 1;
-            }
-            let waiting = requests.len();
-            drop(requests);
-            for kind in [Kind::Serve, Kind::Reply] {
-                (0..waiting).for_each(|_| self.move_request(kind, dice));
-            }
+            self.grant_reloads();
+            self.deliver_requests();
             self.publish();
             self.until_quiet(|world| world.move_link(Kind::Carry, dice));
             self.until_quiet(|world| world.hear(dice));
             self.publish();
-            if self.story.len() == before {
-                self.story.truncate(told);
-                return self.check();
+            match self.story.cut(told) {
+                Some(line) => last = line,
+                None => return self.check(),
             }
         }
-        let last = self.story.pop().unwrap_or_default();
-        self.story.truncate(told);
         let detail = format!(", even with the clock stopped; the last was \"{last}\"");
-        Err(Fault::new(self.outside.active_tab.get(), "the traffic does not end", detail))
+        Err(Fault::new(self.last_told, "the traffic does not end", detail).endless())
     }
 
-    /// Bounded, since two tabs may answer each other's writes for ever.
+    /// It ends, since no queue runs meanwhile.
     fn until_quiet(&mut self, mut step: impl FnMut(&mut Self)) {
-        for _ in 0..MOST_ROUNDS {
-            let before = self.story.len();
+        let mut told = None;
+        while told.replace(self.story.len()) != Some(self.story.len()) {
             step(self);
-            if self.story.len() == before {
-                return;
-            }
         }
     }
 }

@@ -16,12 +16,19 @@ use super::{
     release::{Addition, AnyRelease, Release},
     shrink::shrink,
     step::{self, Step},
+    story::Story,
     world::{Setting, World},
 };
 use crate::{
     App, Builder,
     recorder::{Recordable, Recorder},
 };
+
+/// So many events in a row, or timers or requests at once, are taken for "without end".
+const ENDLESS: usize = 20_000;
+
+/// The same while such a failure is shrunk, which meets it dozens of times.
+const ENDLESS_AGAIN: usize = 1000;
 
 /// An app `A` in an invented world, with a server whose state is an `S`: see the [module](super).
 ///
@@ -45,7 +52,7 @@ struct Stage {
 /// How one run went.
 struct Run {
     fault: Option<Fault>,
-    story: Vec<String>,
+    story: Story,
     /// How many steps did anything.
     taken: usize,
 }
@@ -113,7 +120,8 @@ impl<A: App + Serialize, S: 'static> Simulation<A, S> {
     }
 
     /// Opens every second tab with an earlier release of the app, until a reload brings it this
-    /// one. Of `earlier`, the store, the actions and the rules are used.
+    /// one. A single tab does so for odd seeds. Of `earlier`, the store, the actions and the rules
+    /// are used.
     pub fn beside<B: App + Serialize>(mut self, earlier: Simulation<B>) -> Self {
         self.stage.earlier = Some(Box::new(earlier.release));
         self
@@ -121,10 +129,17 @@ impl<A: App + Serialize, S: 'static> Simulation<A, S> {
 
     /// Makes one run for each seed, and returns how many steps did anything in all, or the first
     /// failure.
+    ///
+    /// # Panics
+    ///
+    /// If there is no seed, since a test that ran nothing must not pass.
+    #[track_caller]
     pub fn run(&self, seeds: impl IntoIterator<Item = u64>) -> Result<usize, Failure> {
-        seeds.into_iter().try_fold(0, |taken, seed| {
+        let mut seeds = seeds.into_iter().peekable();
+        assert!(seeds.peek().is_some(), "a simulation needs a seed, as in `.run(0..20)`");
+        seeds.try_fold(0, |taken, seed| {
             let steps = step::plan(seed, self.stage.tabs, self.stage.steps);
-            let run = self.play(seed, &steps, &|_, builder| builder);
+            let run = self.play(seed, &steps, ENDLESS, &|_, builder| builder);
             match run.fault {
                 Some(fault) => Err(self.shrunk(seed, steps, fault, run.story)),
                 None => Ok(taken + run.taken),
@@ -132,27 +147,35 @@ impl<A: App + Serialize, S: 'static> Simulation<A, S> {
         })
     }
 
-    fn shrunk(&self, seed: u64, steps: Vec<Step>, fault: Fault, story: Vec<String>) -> Failure {
-        let again = |steps: &[Step]| {
-            let run = self.play(seed, steps, &|_, builder| builder);
+    fn shrunk(&self, seed: u64, steps: Vec<Step>, fault: Fault, story: Story) -> Failure {
+        let again = |steps: &[Step], endless| {
+            let run = self.play(seed, steps, endless, &|_, builder| builder);
             run.fault.filter(|own| own.kind == fault.kind).map(|own| (own, run.story))
         };
-        let fewer = shrink(steps.clone(), |steps| again(steps).is_some());
-        match again(&fewer) {
-            Some((fault, story)) => Failure { seed, fault, steps: fewer, story },
-            None => {
-                let hint = " (it does not happen each time: is a handler impure, or does it \
-                            iterate over a `HashMap`?)";
-                let fault = Fault { message: fault.message + hint, ..fault };
-                Failure { seed, fault, steps, story }
-            }
-        }
+        // The quicker way may end at steps that are only long, and not endless.
+        let bounds = fault.is_endless.then_some(ENDLESS_AGAIN).into_iter().chain([ENDLESS]);
+        let shrunk = { bounds }.find_map(|endless| {
+            let fewer = shrink(steps.clone(), |steps| again(steps, endless).is_some());
+            again(&fewer, ENDLESS).map(|(fault, story)| Failure {
+                seed,
+                fault,
+                steps: fewer,
+                story,
+            })
+        });
+        shrunk.unwrap_or_else(|| {
+            let hint = " (it does not happen each time: is a handler impure, or does it iterate \
+                        over a `HashMap`?)";
+            let fault = Fault { message: fault.message + hint, ..fault };
+            Failure { seed, fault, steps, story }
+        })
     }
 
-    fn play(&self, seed: u64, steps: &[Step], addition: Addition<'_>) -> Run {
+    fn play(&self, seed: u64, steps: &[Step], endless: usize, addition: Addition<'_>) -> Run {
         let Stage { earlier, server, links, tabs, .. } = &self.stage;
         let (current, earlier, tabs) = (&self.release, earlier.as_deref(), *tabs);
-        let mut world = World::new(Setting { current, earlier, server, addition, links, tabs });
+        let setting = Setting { current, earlier, server, addition, links, tabs, endless };
+        let mut world = World::new(setting);
         let mut taken = 0;
         let outcome = panics::catch(|| {
             world.open_tabs(seed)?;
@@ -161,13 +184,15 @@ impl<A: App + Serialize, S: 'static> Simulation<A, S> {
             world.come_to_rest()
         });
         let (story, tab) = (std::mem::take(&mut world.story), world.outside.active_tab.get());
+        let has_given_up = world.outside.has_given_up.get();
         // After a panic, the stores' `on_stop` hooks may panic as well.
         let outcome = outcome.and_then(|it| panics::catch(|| world.tabs.clear()).map(|()| it));
         drop(panics::catch(|| drop(world)));
-        let fault = outcome.map_or_else(
-            |it| Some(Fault::new(tab, format!("a panic at {}: ", it.place), it.message)),
-            Result::err,
-        );
+        let fault = match outcome {
+            Ok(outcome) => outcome.err(),
+            Err(it) if has_given_up => Some(Fault::new(tab, "", it.message).endless()),
+            Err(it) => Some(Fault::new(tab, format!("a panic at {}: ", it.place), it.message)),
+        };
         Run { fault, story, taken }
     }
 }
@@ -177,14 +202,19 @@ impl<A: Recordable, S: 'static> Simulation<A, S> {
     /// for the debugger to import. There is none of a tab that ran only the earlier release.
     pub fn recording(&self, failure: &Failure) -> Option<String> {
         let recorders = RefCell::new(HashMap::new());
-        self.play(failure.seed, &failure.steps, &|tab, builder| match builder.downcast() {
-            Ok(builder) => {
-                let recorder = Recorder::<A>::new();
-                recorders.borrow_mut().insert(tab, recorder.clone());
-                Box::new(Builder::with(*builder, recorder))
-            }
-            Err(earlier) => earlier,
-        });
+        self.play(
+            failure.seed,
+            &failure.steps,
+            ENDLESS,
+            &|tab, builder| match builder.downcast() {
+                Ok(builder) => {
+                    let recorder = Recorder::<A>::new();
+                    recorders.borrow_mut().insert(tab, recorder.clone());
+                    Box::new(Builder::with(*builder, recorder))
+                }
+                Err(earlier) => earlier,
+            },
+        );
         recorders.into_inner().get(&failure.fault.tab).map(Recorder::export)
     }
 }

@@ -113,6 +113,15 @@ impl<S> Service for Started<S> {
     }
 }
 
+/// A frame without the number that makes each one new.
+pub(super) fn place_and_content(frame: &str) -> (String, String) {
+    match json::decode(frame.as_bytes()) {
+        Ok(ToServer::Call(_, name, call)) => (format!("the call {name}"), call.to_string()),
+        Ok(ToServer::Subscribe(_, topic)) => ("subscribing".to_owned(), topic),
+        _ => ("sending on the link".to_owned(), frame.to_owned()),
+    }
+}
+
 pub(super) struct Connection {
     pub(super) tab: usize,
     caller: Caller,
@@ -160,15 +169,13 @@ impl Connection {
         self.sink.send(Box::new(SocketEvent::Closed));
     }
 
-    /// Delivers the frames that are under way in one direction, or only the first, and names them.
-    pub(super) fn carry(&mut self, service: &mut dyn Service, is_all: bool) -> String {
-        let most = if is_all { usize::MAX } else { 1 };
-        let sent = std::iter::from_fn(|| self.to_server.borrow_mut().pop_front());
-        let frames: Vec<String> = sent.take(most).collect();
-        if !frames.is_empty() {
-            frames.iter().for_each(|frame| self.receive(frame, service));
-            return format!("the server gets {}", frames.join(" "));
-        }
+    /// The first frames of those on their way to the server.
+    pub(super) fn take_sent(&self, most: usize) -> Vec<String> {
+        std::iter::from_fn(|| self.to_server.borrow_mut().pop_front()).take(most).collect()
+    }
+
+    /// Gives the client the first of what is on its way there, and names it.
+    pub(super) fn deliver(&mut self, most: usize) -> Vec<String> {
         let deliver = |event: SocketEvent| {
             self.sink.send(Box::new(event.clone()));
             match event {
@@ -176,8 +183,7 @@ impl Connection {
                 _ => format!("a socket to {}", self.caller.url),
             }
         };
-        let events = self.to_client.drain(..most.min(self.to_client.len()));
-        format!("the link gets {}", events.map(deliver).collect::<Vec<_>>().join(" "))
+        self.to_client.drain(..most.min(self.to_client.len())).map(deliver).collect()
     }
 
     /// Sends what the server has to say by itself.
@@ -200,7 +206,7 @@ impl Connection {
         Ok(())
     }
 
-    fn receive(&mut self, frame: &str, service: &mut dyn Service) {
+    pub(super) fn receive(&mut self, frame: &str, service: &mut dyn Service) {
         let answer = match json::decode(frame.as_bytes()) {
             Ok(ToServer::Hello(..)) => {
                 self.is_welcome = true;

@@ -20,6 +20,7 @@ pub(super) enum Kind {
     Forward,
     Wait,
     SwitchAway,
+    GoOffline,
     Reload,
     Crash,
     Serve,
@@ -48,10 +49,11 @@ const ORDINARY: [(Kind, usize); 8] = [
     (Kind::MendStorage, 6),
 ];
 
-const UNKIND: [(Kind, usize); 12] = [
+const UNKIND: [(Kind, usize); 13] = [
     (Kind::Back, 5),
     (Kind::Forward, 3),
     (Kind::SwitchAway, 4),
+    (Kind::GoOffline, 2),
     (Kind::Reload, 4),
     (Kind::Crash, 1),
     (Kind::Overload, 4),

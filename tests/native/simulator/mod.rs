@@ -1,5 +1,7 @@
 //! Each thing that the simulator checks unasked, against an app that gets it wrong.
 
+mod verdicts;
+
 use leptos_domino::{
     Builder,
     http::{Remote, Response},
@@ -107,7 +109,7 @@ fn a_panic_is_named_and_its_recording_panics_again() {
     let failure = simulation.run(0..30).unwrap_err();
     let story = failure.to_string();
     assert!(
-        story.contains("a panic at tests/native/simulator.rs") && story.lines().count() <= 6,
+        story.contains("a panic at tests/native/simulator/mod.rs") && story.lines().count() <= 6,
         "{story}"
     );
     let recording = simulation.recording(&failure).unwrap();
@@ -118,15 +120,15 @@ fn a_panic_is_named_and_its_recording_panics_again() {
 #[test]
 fn a_spinner_without_a_request_is_found() {
     let story = verdict(doing(store, &[Event::AskLatest(1), Event::Cancel]));
-    assert!(story.contains("nothing is running, but db.shown is loading"), "{story}");
+    assert!(story.contains("work that never ends: db.shown is loading"), "{story}");
 }
 
 #[test]
 fn storms_of_requests_and_of_events_are_found() {
     for (event, cause) in [
         (Event::Hammer(0), "the traffic does not end"),
-        (Event::Hammer(100), "requests storm: GET /1"),
-        (Event::Spin, "the events do not end; the last was Spin"),
+        (Event::Hammer(100), "a storm: GET /1"),
+        (Event::Spin, "the events do not end; the last event was Spin"),
     ] {
         let story = verdict(doing(store, &[event]).steps(8));
         assert!(story.contains(cause), "{story}");
