@@ -55,6 +55,7 @@ mod mode;
 mod navigate;
 mod plugin;
 mod route;
+mod running;
 mod scroll;
 mod state;
 mod url_reader;

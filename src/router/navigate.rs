@@ -24,22 +24,36 @@ impl<R> Navigation<R> {
 /// app and the title, see [`History`](crate::history::History).
 ///
 /// Returned for a navigation, it is a redirect: it takes that navigation's place in the history.
+/// After 20 redirects in a row the next is dropped, and reported to the error sink.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use = "this only describes a navigation: return it from the handler, with `.into()`"]
 pub struct Navigate {
     pub(super) url: String,
     pub(super) cause: Cause,
+    pub(super) is_resumed: bool,
 }
 
 impl Navigate {
     /// Goes to `route` as a link does: with a new entry, from the top of the page.
     pub fn push(route: impl Route) -> Self {
-        Self { url: route.url(), cause: Cause::Push }
+        Self::link(route.url())
     }
 
     /// Goes to `route` in place of the current entry, without scrolling.
     pub fn replace(route: impl Route) -> Self {
-        Self { url: route.url(), cause: Cause::Replace }
+        Self { cause: Cause::Replace, ..Self::push(route) }
+    }
+
+    /// Carries out a navigation that the handler has held back, as the kind that it was: Back goes
+    /// back, and a link keeps its fragment. The handler is asked again.
+    ///
+    /// If the history has moved since, Back or Forward replaces the current entry instead.
+    pub fn resume(held: Navigation<impl Route>) -> Self {
+        Self { url: held.route.url(), cause: held.cause, is_resumed: true }
+    }
+
+    pub(super) fn link(url: String) -> Self {
+        Self { url, cause: Cause::Push, is_resumed: false }
     }
 }
 

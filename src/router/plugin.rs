@@ -1,24 +1,18 @@
-use std::{
-    cell::RefCell,
-    fmt::{self, Debug},
-    rc::Rc,
-};
+use std::fmt::{self, Debug};
 
 use super::{
     Navigate, Navigation, Route,
     clicks::Clicks,
     link,
     mode::Mode,
+    running::{Running, Settle},
     scroll::Scroller,
-    state::{Scroll, State},
+    state::Input,
 };
 use crate::{
-    App, Builder, Effects, Fx, Plugin, Reply, Select,
-    history::{Cause, MemoryHistory, UrlChange, UrlChanges},
+    App, Builder, Fx, Plugin, Select,
+    history::{MemoryHistory, UrlChanges},
 };
-
-/// The key under which a navigation's event waits in the queue.
-const NAVIGATING: &str = "domino.navigation";
 
 /// The plugin that keeps a route in the db in step with the address: see the [module](super).
 ///
@@ -75,102 +69,34 @@ impl<A: App, R: Route + Default> Router<A, R> {
     }
 }
 
-struct Running<A: App, R> {
-    state: RefCell<State<R>>,
-    scroller: Option<Rc<Scroller>>,
-    event: fn(Navigation<R>) -> A::Event,
-}
-
-/// Brings the address in line with the db, once the handler has had the navigation.
-#[derive(Debug)]
-struct Settle<R>(Option<R>);
-
-impl<R: Route> Fx for Settle<R> {
-    type Output = Option<R>;
-
-    async fn run(self, reply: Reply<Option<R>>) {
-        reply.send(self.0);
-    }
-}
-
-impl<A: App, R: Route + Default> Running<A, R> {
-    fn ask(self: &Rc<Self>, route: R, cause: Cause) -> Effects<A::Event> {
-        let router = self.clone();
-        let settle = Settle(None).and_then(move |actual| actual.map(|it| router.settle(it)).into());
-        let event = (self.event)(Navigation { route, cause });
-        Effects::dispatch(event).keyed(NAVIGATING).and(settle.when_idle(NAVIGATING))
-    }
-
-    fn request(self: &Rc<Self>, url: String, cause: Cause) -> Effects<A::Event> {
-        self.note_scroll();
-        let route = self.state.borrow_mut().request(url, cause);
-        self.ask(route, cause)
-    }
-
-    fn observe(self: &Rc<Self>, change: &UrlChange) -> Effects<A::Event> {
-        let shown = self.state.borrow().shown_index();
-        if change.cause != Cause::Replace {
-            self.note_scroll();
-        }
-        let route = self.state.borrow_mut().observe(change);
-        if route.is_none() && change.cause == Cause::Traverse && shown != Some(change.index) {
-            self.scroll(Scroll::Restore {
-                index: change.index,
-                url: change.url.clone(),
-                is_load: false,
-            });
-        }
-        if let (Some(scroller), Some(index)) = (&self.scroller, self.state.borrow().shown_index()) {
-            scroller.now_at(index);
-        }
-        route.map(|route| self.ask(route, change.cause)).into()
-    }
-
-    fn settle(&self, actual: R) -> Effects<A::Event> {
-        let (history, scroll) = self.state.borrow_mut().settle(actual);
-        self.scroll(scroll);
-        history.into()
-    }
-
-    fn note_scroll(&self) {
-        self.scroller.as_ref().inspect(|scroller| scroller.note());
-    }
-
-    fn scroll(&self, scroll: Scroll) {
-        if let (Some(scroller), Some(index)) = (&self.scroller, self.state.borrow().shown_index()) {
-            scroller.now_at(index);
-            scroller.go(scroll);
-        }
-    }
-}
-
 impl<A: App, R: Route + Default> Plugin<A> for Router<A, R> {
     fn install(self, builder: Builder<A>) -> Builder<A> {
         let Self { route, event, mode, memory, links_within } = self;
         let scroller = memory.is_none().then(Scroller::start).flatten();
-        let router = Rc::new(Running::<A, R> {
-            state: RefCell::new(State::new(mode.clone())),
-            scroller,
-            event,
-        });
+        let router = Running::new(mode.clone(), scroller, event, builder.dispatcher());
         let [requests, addresses, clicks] = [(); 3].map(|()| router.clone());
-        let links = Clicks { mode: mode.clone(), within: links_within };
+        let links = Clicks {
+            mode: mode.clone(),
+            within: links_within,
+            is_in_memory: memory.is_some(),
+            is_route: |url| R::parse(url).is_some(),
+        };
 
         memory
             .into_iter()
             .fold(builder, Builder::with)
             .reg_fx(async |_: Navigate, reply| reply.send(()))
-            .after_fx(move |to: &Navigate, ()| requests.request(to.url.clone(), to.cause))
+            .after_fx(move |to: &Navigate, ()| requests.step(Input::Request(to.clone())))
             .run_in_tests::<Settle<R>>()
             .run_in_tests::<Clicks>()
             .before_fx(move |settle: &mut Settle<R>, db| settle.0 = Some(route(db).clone()))
             .on_start(move |_, _| {
-                UrlChanges
-                    .and_then(move |change| addresses.observe(&change))
-                    .and(links.and_then(move |url| clicks.request(url, Cause::Push)))
+                UrlChanges.and_then(move |change| addresses.step(Input::Observe(change))).and(
+                    links.and_then(move |url| clicks.step(Input::Request(Navigate::link(url)))),
+                )
             })
             .on_change(Select(move |db: &A| route(db).clone()), move |actual, _| {
-                router.state.borrow_mut().follow(R::clone(actual))
+                router.step(Input::Follow(R::clone(actual)))
             })
             .on_provide(move |store| {
                 link::provide(mode.clone(), store.select(move |db| route(db).clone()))

@@ -13,6 +13,7 @@ use gloo::{
     render::{AnimationFrame, request_animation_frame},
 };
 use js_sys::Reflect;
+use wasm_bindgen::JsCast;
 use web_sys::{ScrollBehavior, ScrollRestoration, ScrollToOptions, Window};
 
 use super::{mode::fragment, state::Scroll};
@@ -35,6 +36,8 @@ pub(super) struct Scroller {
     window: Window,
     index: Cell<Option<i32>>,
     positions: RefCell<Vec<Position>>,
+    /// Where the page was at the last `scroll` event.
+    last_seen: Cell<(i32, i32)>,
     /// While this is set, the page is on its way to a position, and where it is means nothing.
     attempt: RefCell<Option<AnimationFrame>>,
     listeners: OnceCell<Vec<EventListener>>,
@@ -49,6 +52,7 @@ impl Scroller {
             window,
             index: Cell::new(None),
             positions,
+            last_seen: Cell::default(),
             attempt: RefCell::default(),
             listeners: OnceCell::new(),
         });
@@ -56,13 +60,14 @@ impl Scroller {
             let weak = Rc::downgrade(&scroller);
             EventListener::new(&scroller.window, name, move |_| match weak.upgrade() {
                 Some(scroller) if name == "pagehide" => scroller.save(),
+                Some(scroller) if name == "scroll" => scroller.on_scroll(),
                 Some(scroller) => drop(scroller.attempt.take()),
                 None => {}
             })
         };
-        scroller
-            .listeners
-            .get_or_init(|| ["pagehide", "wheel", "pointerdown", "keydown"].map(listen).into());
+        scroller.listeners.get_or_init(|| {
+            ["pagehide", "scroll", "wheel", "pointerdown", "keydown"].map(listen).into()
+        });
         Some(scroller)
     }
 
@@ -70,10 +75,25 @@ impl Scroller {
         self.index.set(Some(index));
     }
 
+    fn on_scroll(&self) {
+        // An entry without a state is one for an anchor, which has not been announced yet.
+        if self.window.history().and_then(|it| it.state()).is_ok_and(|state| !state.is_null()) {
+            self.last_seen.set(self.offset());
+        }
+    }
+
     /// Remembers where the page on screen is.
     pub(super) fn note(&self) {
+        self.remember(self.offset());
+    }
+
+    /// Firefox and WebKit tell of a new entry only when they have scrolled to its anchor.
+    pub(super) fn note_before_new_entry(&self) {
+        self.remember(self.last_seen.get());
+    }
+
+    fn remember(&self, (x, y): (i32, i32)) {
         let (Some(index), None) = (self.index.get(), &*self.attempt.borrow()) else { return };
-        let (x, y) = self.offset();
         let mut positions = self.positions.borrow_mut();
         positions.retain(|position| position[0] != index);
         positions.insert(0, [index, x, y]);
@@ -82,7 +102,6 @@ impl Scroller {
 
     pub(super) fn go(self: &Rc<Self>, scroll: Scroll) {
         let (remembered, url, is_load) = match scroll {
-            Scroll::Stay => return,
             Scroll::Start(url) => (None, url, false),
             Scroll::Restore { index, url, is_load } => {
                 (self.positions.borrow().iter().find(|it| it[0] == index).copied(), url, is_load)
@@ -120,8 +139,10 @@ impl Scroller {
                 self.offset().1.abs_diff(*y) <= 1
             }
             Target::Element(id) => {
-                let element =
-                    self.window.document().and_then(|document| document.get_element_by_id(id));
+                let element = self.window.document().and_then(|document| {
+                    let named = || document.get_elements_by_name(id).item(0)?.dyn_into().ok();
+                    document.get_element_by_id(id).or_else(named)
+                });
                 if element.is_none() && frame == 0 {
                     self.reach(&Target::Point(0, 0), frame);
                 }

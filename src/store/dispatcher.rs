@@ -33,8 +33,8 @@ impl Outlet {
     fn run(&self, steps: Vec<Step>) {
         let Some(runner) = self.runner.get() else { return self.early.borrow_mut().extend(steps) };
         let Some(runner) = runner.upgrade() else { return };
-        let Lineage { depth, id, .. } = runner.lineage.get();
-        let lineage = Lineage { depth, id, ..Lineage::default() };
+        let Lineage { depth, id, detours, .. } = runner.lineage.get();
+        let lineage = Lineage { depth, id, detours, ..Lineage::default() };
         runner.in_lineage(lineage, || runner.start(steps, "a plugin"));
     }
 }
@@ -47,6 +47,25 @@ impl<E> Dispatcher<E> {
     /// Starts effects, such as [`Effects::dispatch`] or [`Effects::fail`].
     pub fn run(&self, effects: impl Into<Effects<E>>) {
         self.outlet.run(effects.into().steps);
+    }
+
+    /// How many [detours](Self::detour) have led to what is running now, without waiting.
+    #[cfg(feature = "router")]
+    pub(crate) fn detours(&self) -> u8 {
+        let runner = self.outlet.runner.get().and_then(Weak::upgrade);
+        runner.map_or(0, |runner| runner.lineage.get().detours)
+    }
+
+    /// Marks effects that an output leads to, and all that comes of them, as one more detour.
+    #[cfg(feature = "router")]
+    pub(crate) fn detour(&self, effects: Effects<E>) -> Effects<E> {
+        let runner = self.outlet.runner.get().and_then(Weak::upgrade);
+        Effects::of(Step::Defer(Box::new(move || {
+            if let Some(runner) = runner {
+                runner.lineage.update(|it| Lineage { detours: it.detours.saturating_add(1), ..it });
+            }
+            effects.steps
+        })))
     }
 
     /// The same number for an effect's output and for all that comes of it without waiting.

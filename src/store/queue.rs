@@ -34,6 +34,8 @@ pub(super) struct Lineage {
     pub(super) id: u32,
     /// Whether a stake waits for its effects.
     pub(super) is_staked: bool,
+    /// How many redirects have led here.
+    pub(super) detours: u8,
 }
 
 pub(super) struct Queue<E> {

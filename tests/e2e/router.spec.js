@@ -55,12 +55,15 @@ test("clicks that are the browser's are left to it", async ({ page }) => {
     [{ href }, { button: 1 }],
     [{ href, target: "_blank" }],
     [{ href, download: "" }],
+    [{ href, contenteditable: "" }],
     [{ href, rel: "nofollow external" }],
     ...["https://example.com/sub/edit", "#faq", "/submarine", "mailto:a@example.com", "http://["].map((href) => [{ href }]),
   ]) {
     expect([attributes, click, await isTaken(page, attributes, click)]).toEqual([attributes, click, false]);
   }
-  expect(await isTaken(page, { href })).toBe(true);
+  await page.evaluate(() => (document.querySelector("base").target = "_blank"));
+  expect(await isTaken(page, { href })).toBe(false);
+  expect(await isTaken(page, { href, target: "_SELF" })).toBe(true);
   await shows(page, "Edit by Some(Push)");
 });
 
@@ -123,4 +126,13 @@ test("history effects work, and their failures are events", async ({ page }) => 
   await expect(page.locator("li")).toHaveText(["Ok(())", /^Err.*example\.com/, /^Err.*would run as code/]);
   await page.getByRole("button", { name: "leave" }).click();
   await expect(page.locator("body")).toHaveText("outside the app");
+});
+
+test("a link to what is no route is the browser's, unless there is a route for that", async ({ page }) => {
+  await page.goto("/sub/controls");
+  await page.getByLabel("Name").waitFor();
+  expect([await isTaken(page, { href: "/sub/report.pdf" }), await isTaken(page, { href: "/sub/controls" })]).toEqual([false, true]);
+  await page.goto("/sub/");
+  await shows(page, "Home by Some(Load)");
+  expect(await isTaken(page, { href: "/sub/report.pdf" })).toBe(true);
 });

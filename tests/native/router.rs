@@ -17,6 +17,8 @@ enum Page {
     Login,
     #[route("/alias")]
     Alias,
+    #[route("/ping/{n}")]
+    Ping(u8),
     #[route("/map?at")]
     Map(f32),
 }
@@ -26,6 +28,7 @@ struct Db {
     page: Page,
     causes: Vec<Cause>,
     unsaved: bool,
+    held: Option<Navigation<Page>>,
 }
 
 #[derive(Debug)]
@@ -44,7 +47,10 @@ impl App for Db {
             Event::Navigated(to) => {
                 self.causes.push(to.cause);
                 match to.route {
-                    _ if self.unsaved => {}
+                    _ if self.unsaved => self.held = Some(to),
+                    Page::Ping(0) => return Navigate::replace(Page::Ping(1)).into(),
+                    Page::Ping(1) => return Effects::dispatch(push(Page::Ping(0))),
+                    Page::Ping(2) => return History::Replace("/ping/2".into()).into(),
                     Page::Private => return Navigate::replace(Page::Login).into(),
                     Page::Alias => self.page = Page::Number(0),
                     page => self.page = page,
@@ -133,13 +139,13 @@ fn the_address_follows_a_route_that_changes_otherwise() {
 }
 
 #[test]
-fn hash_mode_reads_and_writes_the_fragment_and_ignores_plain_anchors() {
+fn hash_mode_reads_and_writes_the_fragment_and_keeps_the_route_at_an_anchor() {
     let (mut test, history) = open_with(Router::hash(page, Event::Navigated), "/app.html?x#/n/1");
     assert_eq!(test.get(page), Page::Number(1));
     test.send(push(Page::Login));
     assert_eq!(history.url(), "/app.html?x#/login");
     history.apply(History::Push("#faq".into()));
-    assert_eq!(test.get(page), Page::Login);
+    assert_eq!((test.get(page), history.url().as_str()), (Page::Login, "/app.html?x#/login#faq"));
 }
 
 #[test]
@@ -192,4 +198,55 @@ fn after_any_sequence_of_moves_the_address_is_the_dbs_route() {
 #[test]
 fn a_route_that_is_not_equal_to_itself_is_entered_once() {
     assert_eq!(open("/map?at=NaN").0.db().causes, [Cause::Load]);
+}
+
+#[test]
+fn a_held_navigation_is_resumed_as_the_kind_that_it_was() {
+    for (change, entries, url) in [
+        (History::Go(-2), vec!["/", "/n/1", "/n/2", "/n/3"], "/"),
+        (History::FORWARD, vec!["/", "/n/1", "/n/2", "/n/3"], "/n/3"),
+        (History::Push("/login#faq".into()), vec!["/", "/n/1", "/n/2", "/login#faq"], "/login#faq"),
+        (History::Replace("/login".into()), vec!["/", "/n/1", "/login", "/n/3"], "/login"),
+    ] {
+        let (mut test, history) = open("/");
+        (1..=3).for_each(|n| test.send(push(Page::Number(n))));
+        history.apply(History::BACK);
+        test.send(Event::Unsaved(true));
+        history.apply(change);
+        test.send(Event::Unsaved(false));
+        assert_eq!(history.url(), "/n/2");
+        let held = test.db().held.clone().unwrap();
+        test.send(Event::Go(Navigate::resume(held.clone())));
+        assert_eq!(
+            (history.entries(), history.url()),
+            (entries.iter().map(|it| it.to_string()).collect(), url.into())
+        );
+        assert_eq!((test.get(page), test.db().causes.last()), (held.route, Some(&held.cause)));
+    }
+}
+
+#[test]
+fn redirects_that_do_not_end_are_stopped_and_reported() {
+    for start in [0, 2] {
+        let (mut test, history) = open("/n/1");
+        test.send(push(Page::Ping(start)));
+        let errors = test.take_errors();
+        assert!(
+            matches!(&errors[..], [it] if it.to_string().contains("redirects do not end")),
+            "{errors:?}"
+        );
+        assert_eq!((test.get(page), history.url().as_str()), (Page::Number(1), "/n/1"));
+        test.send(push(Page::Private));
+        assert_eq!(history.url(), "/login");
+    }
+}
+
+#[test]
+fn many_navigations_at_once_are_no_loop() {
+    let (test, history) = open("/");
+    let burst = (0..240).map(|n| {
+        Event::Go(Navigate::replace([Page::Number(n), Page::Private][n as usize % 2].clone()))
+    });
+    test.store().run(Effects::dispatch_all(burst));
+    assert_eq!((test.get(page), history.url().as_str()), (Page::Login, "/login"));
 }

@@ -1,9 +1,18 @@
 //! The address bar and the session history, as raw URLs.
 //!
-//! [`History`] changes the address, and [`UrlChanges`] tells of every change, whoever made it.
+//! [`History`] changes the address, and [`UrlChanges`] tells of every change, whoever made it. To
+//! hear of other scripts' changes, the first use of either wraps `history.pushState` and
+//! `history.replaceState`.
+//!
+//! A browser takes only so many changes in a short time. [`UrlChanges`] tells of each at once, and
+//! the address bar catches up with the last.
 
+mod backlog;
 mod browser;
+mod mark;
 mod memory;
+mod session;
+mod trail;
 
 use std::fmt::{self, Display};
 
