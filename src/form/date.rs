@@ -2,7 +2,11 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
-use super::FormText;
+use super::{FormText, digits};
+
+const AS_ISO: &str = "Enter a date as year-month-day, such as 2030-01-31.";
+const SHORT_YEAR: &str = "Write the year in full, as in 2030-01-31.";
+const NO_SUCH_DAY: &str = "There is no such day.";
 
 /// A day in the calendar, as an `<input type="date">` gives it. It prints and serialises as
 /// `2030-01-31`. To use another crate's date type, wrap it and implement [`FormText`].
@@ -45,20 +49,33 @@ impl FormText for Date {
         self.to_string()
     }
 
+    /// Reads the year first, with any usual marks, or last where day and month cannot be confused.
     fn parse(text: &str) -> Result<Self, String> {
-        let parts = || {
-            let (year, rest) = text.trim().split_once('-').filter(|(year, _)| year.len() >= 4)?;
-            let (month, day) = rest.split_once('-')?;
-            Some((year.parse().ok()?, month.parse().ok()?, day.parse().ok()?))
+        let text = digits::in_ascii(text);
+        let is_mark = |c: char| c.is_whitespace() || "-/.年月日년월일".contains(c);
+        let parts: Vec<&str> = text.split(is_mark).filter(|part| !part.is_empty()).collect();
+        let number = |part: &str| part.parse::<u32>().map_err(|_| AS_ISO);
+        let (year, month, day) = match *parts.as_slice() {
+            [] => return Err("Enter a whole date.".to_owned()),
+            [year, month, day] if year.len() > 2 => (number(year)?, number(month)?, number(day)?),
+            [first, second, year] => match (number(first)?, number(second)?, number(year)?) {
+                (.., ..100) => return Err(SHORT_YEAR.to_owned()),
+                (first, second, year) if first == second || first.max(second) > 12 => {
+                    (year, first.min(second), first.max(second))
+                }
+                _ => return Err(format!("Day and month could be either way round. {AS_ISO}")),
+            },
+            _ => return Err(AS_ISO.to_owned()),
         };
-        // The text of a date input is empty until the date is complete.
-        let unreadable = if text.is_empty() {
-            "Enter a whole date."
-        } else {
-            "Enter a date as year-month-day, such as 2030-01-31."
-        };
-        let (year, month, day) = parts().ok_or(unreadable)?;
-        Self::new(year, month, day).ok_or_else(|| "There is no such day.".to_owned())
+        let date =
+            || Self::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
+        match year {
+            // A date input makes the year 0026 of "26".
+            ..100 => Err(SHORT_YEAR),
+            10_000.. => Err("The year has more than four digits."),
+            _ => date().ok_or(NO_SUCH_DAY),
+        }
+        .map_err(str::to_owned)
     }
 }
 
@@ -77,7 +94,14 @@ impl From<Date> for String {
 impl TryFrom<String> for Date {
     type Error = String;
 
+    /// Reads what a date prints, whatever its year.
     fn try_from(text: String) -> Result<Self, String> {
-        Self::parse(&text)
+        let parts = || {
+            let (year, rest) = text.trim().split_once('-').filter(|(year, _)| year.len() >= 4)?;
+            let (month, day) = rest.split_once('-')?;
+            Some((year.parse().ok()?, month.parse().ok()?, day.parse().ok()?))
+        };
+        let (year, month, day) = parts().ok_or(AS_ISO)?;
+        Self::new(year, month, day).ok_or_else(|| NO_SUCH_DAY.to_owned())
     }
 }

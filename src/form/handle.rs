@@ -3,6 +3,7 @@
 use std::{
     collections::BTreeSet,
     fmt::{self, Debug},
+    rc::Rc,
 };
 
 use leptos::{
@@ -17,8 +18,15 @@ use leptos::{
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlElement};
 
-use super::{Form, FormEvent, FormRules, FormText, Path};
-use crate::{App, Binding, Child, StoreHandle, Sub};
+use super::{
+    Form, FormEvent, FormRules, FormText, Path,
+    controls::{self, Accepts},
+    leaving,
+};
+use crate::{
+    App, Binding, Child, StoreHandle, Sub,
+    view::bind::{Input, Kind, kinds},
+};
 
 /// The form that `child` mounts, for a component under the parent's store.
 #[track_caller]
@@ -72,11 +80,7 @@ impl<T: FormRules> FormHandle<T> {
 
     /// Binds an `<input>` or a `<textarea>`, for text, a number or a date.
     pub fn text<U: FormText>(self, path: Path<T, U>) -> impl Attribute {
-        self.control(
-            path,
-            self.id_of(path),
-            self.store.bind_text(self.text_of(path), move |text| path.input(text)),
-        )
+        self.written(path, &kinds::TEXT, controls::show_text, controls::read_text)
     }
 
     /// Binds a checkbox.
@@ -101,19 +105,13 @@ impl<T: FormRules> FormHandle<T> {
 
     /// Binds a `<select>`, whose options have the values that `U` [prints](FormText::print).
     pub fn select<U: FormText>(self, path: Path<T, U>) -> impl Attribute {
-        self.control(
-            path,
-            self.id_of(path),
-            self.store.bind_select(self.text_of(path), move |text: String| path.input(text)),
-        )
+        self.written(path, &kinds::SELECT, controls::show_choice, controls::read_choice)
     }
 
     /// Binds a `<select multiple>`.
     pub fn select_many<U: FormText>(self, path: Path<T, BTreeSet<U>>) -> impl Attribute {
-        let chosen = self.store.select(move |form| form.texts(&path.to_string()).to_vec());
-        let binding = self
-            .store
-            .bind_select_many(chosen, move |texts| FormEvent::Input(path.to_string(), texts));
+        let event = move |texts| FormEvent::Input(path.to_string(), texts);
+        let binding = self.store.bind_select_many(self.texts_of(path), event);
         self.control(path, self.id_of(path), binding)
     }
 
@@ -151,6 +149,27 @@ impl<T: FormRules> FormHandle<T> {
         self.store.select(move |form| form.text(path))
     }
 
+    fn texts_of<U: 'static>(self, path: Path<T, U>) -> Sub<Vec<String>> {
+        self.store.select(move |form| form.texts(&path.to_string()).to_vec())
+    }
+
+    fn written<U: FormText>(
+        self,
+        path: Path<T, U>,
+        kind: &'static Kind,
+        show: fn(&[String], &Input, Accepts),
+        read: fn(&Input, Accepts) -> Vec<String>,
+    ) -> impl Attribute {
+        let accepts: Accepts = controls::accepts::<U>;
+        let binding = self.store.bind(
+            kind,
+            self.texts_of(path),
+            move |texts, input| show(texts, input, accepts),
+            move |input| Some(FormEvent::Input(path.to_string(), read(input, accepts))),
+        );
+        self.control(path, self.id_of(path), binding)
+    }
+
     fn control<U: 'static>(self, path: Path<T, U>, id: String, binding: Binding) -> impl Attribute {
         let is_invalid = self.store.select(move |form| !form.messages(path).is_empty());
         described(
@@ -159,7 +178,7 @@ impl<T: FormRules> FormHandle<T> {
             self.messages_id(path),
             is_invalid,
             binding,
-            Box::new(move || self.store.dispatch(path.blur())),
+            Rc::new(move || self.store.dispatch(path.blur())),
         )
     }
 }
@@ -171,14 +190,15 @@ fn described(
     messages: String,
     is_invalid: Sub<bool>,
     binding: Binding,
-    blur: Box<dyn Fn()>,
+    blur: Rc<dyn Fn()>,
 ) -> impl Attribute {
     (
         attr::name(name),
         attr::id(id),
         attr::aria_invalid(move || is_invalid.get().then_some("true")),
         attr::aria_describedby(move || is_invalid.get().then(|| messages.clone())),
-        on(ev::blur, move |_| blur()),
+        on(ev::focus, |_| leaving::watch_the_mouse()),
+        on(ev::blur, move |_| leaving::after_the_press(&blur)),
         binding,
     )
 }

@@ -3,7 +3,7 @@
 use super::{
     Form, FormEvent, FormRules, Rules,
     state::Phase,
-    value::{ByPath, Sheet, is_inside, put},
+    value::{ByPath, Sheet, has_rows_of, is_inside, put},
 };
 use crate::{App, Coeffects, Effects};
 
@@ -80,6 +80,9 @@ impl<T: FormRules> App for Form<T> {
     fn handle(&mut self, event: FormEvent, _: &Coeffects) -> Effects<FormEvent> {
         let (phase, state) = (self.state.phase, &mut self.state);
         match event {
+            // A browser fires `blur` and `change` at a control as it is removed.
+            FormEvent::Input(path, _) | FormEvent::Blur(path) | FormEvent::AddRow(path)
+                if !has_rows_of(&state.texts, &path) => {}
             FormEvent::Input(path, texts) => return self.edit(&path, |all| put(all, &path, texts)),
             FormEvent::AddRow(list) => return self.add_row(&list),
             FormEvent::RemoveRow(row) => return self.remove_row(&row),

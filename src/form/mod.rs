@@ -59,15 +59,19 @@
 
 mod checks;
 mod components;
+mod controls;
 mod date;
+mod digits;
 mod event;
 mod handle;
 mod handler;
+mod leaving;
 mod number;
 mod path;
 mod reads;
 mod rules;
 mod state;
+mod unreadable;
 mod value;
 
 pub use components::{Field, FieldProps, Messages, MessagesProps};

@@ -2,9 +2,12 @@
 //!
 //! The field is a text input: `type="number"` hides what was typed when it is no number.
 
-use super::FormText;
+use super::{
+    FormText,
+    digits::{self, DECIMAL},
+};
 
-const NOT_A_NUMBER: &str = "Enter a number, such as 12 or 12.5.";
+pub(super) const NOT_A_NUMBER: &str = "Enter a number, such as 12 or 12.5.";
 
 /// A number as sign, digits and the place of the decimal point among them.
 struct Decimal {
@@ -17,41 +20,54 @@ fn is_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Whether `text` is digits in groups of three, as in `12,345,678`.
+/// Whether `text` is digits in groups, as in `12,345,678` or India's `1,23,45,678`.
 fn is_grouped(text: &str, separator: impl Fn(char) -> bool) -> bool {
-    let mut groups = text.split(separator);
-    let first = groups.next().unwrap_or_default();
-    (1..=3).contains(&first.len())
-        && is_digits(first)
+    let groups: Vec<&str> = text.split(separator).collect();
+    let [first, middle @ .., last] = groups.as_slice() else { return false };
+    let size = middle.first().map_or(3, |group| group.len());
+    groups.iter().all(|group| is_digits(group))
+        && (2..=3).contains(&size)
+        && (1..=size).contains(&first.len())
         && !first.starts_with('0')
-        && groups.all(|group| group.len() == 3 && is_digits(group))
+        && middle.iter().all(|group| group.len() == size)
+        && last.len() == 3
+}
+
+/// A number as Rust or a browser prints it, so that it cannot be taken for thousands: `1.2340`.
+pub(super) fn unmistakable(mut text: String) -> String {
+    if text.matches('.').count() == 1 && is_grouped(text.trim_start_matches('-'), |c| c == '.') {
+        text.push('0');
+    }
+    text
 }
 
 fn decimal(text: &str, is_whole: bool) -> Result<Decimal, String> {
-    let text = text.trim();
+    let text = digits::in_ascii(text);
     if text.is_empty() {
         return Err("Enter a number.".to_owned());
     }
-    let (sign, unsigned) = match text.strip_prefix(['-', '−']) {
-        Some(rest) => ("-", rest),
-        None => ("", text.strip_prefix('+').unwrap_or(text)),
+    let (sign, unsigned) = match text.strip_prefix('-') {
+        Some(rest) => ("-", rest.trim_start()),
+        None => ("", text.strip_prefix('+').unwrap_or(&text)),
     };
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
     let exponent: i16 = exponent.parse().map_err(|_| NOT_A_NUMBER)?;
 
     // The last mark is the decimal one, unless it occurs more than once.
-    let marks = |mark: char| mantissa.matches(mark).count();
-    let mark = mantissa.chars().rfind(|c| matches!(c, '.' | ',')).filter(|mark| marks(*mark) == 1);
+    let is_single = |mark: &char| mantissa.matches(*mark).count() == 1;
+    let mark = mantissa.chars().rfind(|c| matches!(*c, '.' | ',' | DECIMAL)).filter(is_single);
     let (whole, fraction) =
         mark.and_then(|mark| mantissa.split_once(mark)).unwrap_or((mantissa, ""));
-    if mark.is_some_and(|mark| (mark == ',' || is_whole) && is_grouped(mantissa, |c| c == mark)) {
-        return Err(format!(
-            "{text} can be read in two ways. Write it without a thousands separator."
-        ));
+    if let Some(mark) = mark.filter(|&it| it != DECIMAL && is_grouped(mantissa, |c| c == it)) {
+        let advice = match is_whole {
+            true => "it without a thousands separator".to_owned(),
+            false => format!("{sign}{whole}{fraction} or {sign}{whole}{mark}{fraction}0"),
+        };
+        return Err(format!("{sign}{mantissa} can be read in two ways. Write {advice}."));
     }
     let is_clear = is_digits(whole)
         || is_grouped(whole, char::is_whitespace)
-        || ['.', ',', '\'', '’'].into_iter().any(|separator| is_grouped(whole, |c| c == separator));
+        || ['.', ',', '\''].into_iter().any(|separator| is_grouped(whole, |c| c == separator));
     let whole: String = whole.chars().filter(char::is_ascii_digit).collect();
     if !is_clear || !is_digits(fraction) || whole.len() + fraction.len() == 0 {
         return Err(NOT_A_NUMBER.to_owned());
@@ -94,17 +110,19 @@ macro_rules! integers {
 
 macro_rules! floats {
     ($($float:ty),*) => {$(
+        // No `inputmode`: an iPhone's keypad for decimals has no minus.
         impl FormText for $float {
-            const INPUT_MODE: Option<&'static str> = Some("decimal");
-
             fn print(&self) -> String {
-                self.to_string()
+                unmistakable(self.to_string())
             }
 
             fn parse(text: &str) -> Result<Self, String> {
                 let Decimal { sign, digits, point } = decimal(text, false)?;
-                let number = format!("{sign}0.{digits}e{point}").parse().ok();
-                number.filter(|number: &Self| number.is_finite()).ok_or_else(|| "That number is too large.".to_owned())
+                match format!("{sign}0.{digits}e{point}").parse::<Self>() {
+                    Ok(0.0) if digits.contains(|digit| digit != '0') => Err("That number is too close to zero.".to_owned()),
+                    Ok(number) if number.is_finite() => Ok(number),
+                    _ => Err("That number is too large.".to_owned()),
+                }
             }
         }
     )*};

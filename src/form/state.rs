@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::{
     FormRules, Path, Rules,
     checks::Checks,
-    rules,
+    rules, unreadable,
     value::{ByPath, Sheet},
 };
 use crate::event::repair::{self, Claim};
@@ -131,9 +131,10 @@ impl<T: FormRules> Form<T> {
         Rules::run(&self.state.texts).0.filter(|_| self.is_valid())
     }
 
-    /// The text of a field, as it was typed.
+    /// The text of a field, as it was typed. It is empty if the browser could not parse it.
     pub fn text<U>(&self, path: Path<T, U>) -> String {
-        self.texts(&path.to_string()).concat()
+        let texts = self.texts(&path.to_string());
+        if unreadable::message(texts).is_some() { String::new() } else { texts.concat() }
     }
 
     /// The rows of a list.

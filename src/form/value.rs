@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::unreadable;
+
 /// Strings by path. For a control: its text, or the chosen options. For a list: its rows' ids.
 /// For errors: the messages. Nothing is stored as an empty list.
 pub(super) type ByPath = BTreeMap<String, Vec<String>>;
@@ -17,6 +19,15 @@ pub(super) fn put(map: &mut ByPath, path: &str, mut texts: Vec<String>) {
 
 pub(super) fn is_inside(path: &str, outer: &str) -> bool {
     path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+/// Whether each row that `path` goes through is in its list.
+pub(super) fn has_rows_of(texts: &ByPath, path: &str) -> bool {
+    path.match_indices('.').all(|(dot, _)| {
+        let name = path[dot + 1..].split('.').next().unwrap_or_default();
+        !name.starts_with(|it: char| it.is_ascii_digit())
+            || texts.get(&path[..dot]).is_some_and(|ids| ids.iter().any(|id| id == name))
+    })
 }
 
 /// The entries at `outer` and below it.
@@ -110,7 +121,12 @@ impl<T: FormText> FormValue for T {
     }
 
     fn read(place: &mut Place<'_>) -> Option<Self> {
-        place.parse(&place.texts().concat())
+        let texts = place.texts();
+        if let Some(message) = unreadable::message(&texts) {
+            put(&mut place.sheet.errors, &place.path, vec![message.to_owned()]);
+            return None;
+        }
+        place.parse(&texts.concat())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The bridge to Leptos: the store in context, subscriptions as signals, lists and inputs.
 
-mod bind;
+pub(crate) mod bind;
 mod context;
 mod direct;
 mod each;

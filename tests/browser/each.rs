@@ -155,3 +155,31 @@ async fn an_attribute_on_the_list_goes_to_each_row() {
     show(&app, "ab").await;
     assert_eq!(app.root().query_selector_all("i[title=row]").unwrap().length(), 2);
 }
+
+#[wasm_bindgen_test]
+async fn the_focused_row_is_never_taken_out_of_the_page() {
+    let app = mount(|store| {
+        let blur = move |_| store.dispatch(Event::Tick);
+        view! { <ul><Each keys=store.subscribe(keys) let:key><li>{key}<input id=key on:blur=blur /></li></Each></ul> }
+    });
+    let mut rng = Rng::with_seed(2);
+    show(&app, "mab").await;
+    app.find("#m").focus().unwrap();
+    for _ in 0..300 {
+        let mut order = random_order(&mut rng);
+        order.insert(rng.usize(..=order.len()), 'm');
+        assert_shows_keeping_nodes(&app, &order).await;
+        assert_eq!(document().active_element().unwrap().id(), "m", "{order}");
+    }
+    assert_eq!(app.store().db().ticks, 0);
+}
+
+#[wasm_bindgen_test]
+async fn a_row_that_moves_keeps_its_selected_text() {
+    let app = mount(list);
+    show(&app, "abc").await;
+    let selection = document().get_selection().unwrap().unwrap();
+    selection.select_all_children(&app.find("li")).unwrap();
+    assert_shows_keeping_nodes(&app, "bca").await;
+    assert_eq!(String::from(selection.to_string()).trim(), "a");
+}

@@ -5,11 +5,11 @@ use web_sys::{HtmlInputElement, HtmlOptionElement, KeyboardEvent, KeyboardEventI
 
 use crate::app::*;
 
-fn input(app: &Mounted<Db>, selector: &str) -> HtmlInputElement {
+pub fn input(app: &Mounted<Db>, selector: &str) -> HtmlInputElement {
     app.find(selector).unchecked_into()
 }
 
-fn fire(input: &HtmlInputElement, name: &str) {
+pub fn fire(input: &HtmlInputElement, name: &str) {
     input.dispatch_event(&web_sys::Event::new(name).unwrap()).unwrap();
 }
 

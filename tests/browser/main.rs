@@ -1,4 +1,4 @@
-//! What needs a DOM or the browser's event loop. Run with `wasm-pack test --headless --chrome`.
+//! What needs a DOM or the browser's event loop. Run with `scripts/test browser`.
 #![cfg(target_arch = "wasm32")]
 
 mod app;
@@ -8,5 +8,6 @@ mod event_loop;
 mod inputs;
 mod signals;
 mod storage;
+mod surroundings;
 
 wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_browser);

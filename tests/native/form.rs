@@ -61,7 +61,17 @@ fn numbers_are_read_where_they_are_clear() {
         ("−,5", -0.5),
         ("+7.", 7.0),
         ("0,125", 0.125),
-        ("1.234", 1.234),
+        ("1.2340", 1.234),
+        ("1234.567", 1234.567),
+        ("１２３．５", 123.5),
+        ("\u{61c}-١٬٢٣٤٫٥", -1234.5),
+        ("١٫٠٠٥", 1.005),
+        ("۱۲۳", 123.0),
+        ("१२,३४,५६७", 1_234_567.0),
+        ("–5", -5.0),
+        ("ー５", -5.0),
+        ("1\u{202f}234,5", 1234.5),
+        ("1’234.5", 1234.5),
         ("1 234,5", 1234.5),
         ("1.234,5", 1234.5),
         ("1,234.5", 1234.5),
@@ -83,6 +93,39 @@ fn numbers_are_read_where_they_are_clear() {
 }
 
 #[test]
+fn dates_are_read_where_they_are_clear() {
+    let texts = [
+        "2030-01-31",
+        "2030/1/31",
+        "２０３０年１月３１日",
+        "2030. 1. 31.",
+        "31.01.2030",
+        "1/31/2030",
+    ];
+    for text in texts {
+        assert_eq!(Date::parse(text).ok(), Date::new(2030, 1, 31), "{text}");
+    }
+    assert_eq!(serde_json::from_str(r#""0026-01-31""#).ok(), Date::new(26, 1, 31), "a stored one");
+}
+
+#[test]
+fn a_number_that_may_be_negative_gets_a_keyboard_with_a_minus() {
+    assert_eq!([f64::INPUT_MODE, i8::INPUT_MODE, u8::INPUT_MODE], [None, None, Some("numeric")]);
+}
+
+#[test]
+fn what_comes_from_a_row_that_is_gone_is_not_the_next_rows() {
+    let mut test = start();
+    let (row, gone) = (test.db().0.rows(Order::LINES)[1], count(&test.db().0, 1));
+    test.send(FormEvent::RemoveRow(row.to_string()));
+    test.send(gone.input("7"));
+    test.send(gone.blur());
+    test.send(FormEvent::AddRow(Order::LINES.to_string()));
+    let (form, new) = (&test.db().0, count(&test.db().0, 1));
+    assert_eq!((form.text(new), form.is_touched(new)), (String::new(), false));
+}
+
+#[test]
 fn otherwise_the_message_names_the_cause() {
     for (message, cause) in [
         (u8::parse("").err(), "Enter a number."),
@@ -92,6 +135,14 @@ fn otherwise_the_message_names_the_cause() {
         (u8::parse("-1").err(), "from 0 to 255"),
         (u32::parse("1.000").err(), "two ways"),
         (f64::parse("1,234").err(), "two ways"),
+        (f64::parse("1.000").err(), "two ways. Write 1000 or 1.0000."),
+        (f64::parse("-12.345").err(), "two ways"),
+        (f64::parse("1e-400").err(), "close to zero"),
+        (Date::parse("0026-01-31").err(), "year in full"),
+        (Date::parse("31.1.26").err(), "year in full"),
+        (Date::parse("202612-01-31").err(), "more than four digits"),
+        (Date::parse("31/4/2030").err(), "no such day"),
+        (Date::parse("1/2/2030").err(), "either way round"),
         (f32::parse("1e99").err(), "too large"),
         (Date::parse("2100-02-29").err(), "no such day"),
         (Date::parse("01-02-2024").err(), "year-month-day"),
@@ -114,6 +165,8 @@ fn what_is_prefilled_is_read_back() {
     for _ in 0..5000 {
         let (float, whole) = (f64::from_bits(rng.u64(..)), rng.i64(..) >> rng.u8(..64));
         assert!(!float.is_finite() || f64::parse(&float.print()) == Ok(float), "{float}");
+        let short = f64::from(rng.i32(-999_999..999_999)) / 1000.0;
+        assert_eq!(f64::parse(&short.print()), Ok(short));
         assert_eq!(i64::parse(&whole.print()), Ok(whole));
     }
     assert_eq!(Form::new(&order()).value(), Some(order()));

@@ -1,39 +1,58 @@
 //! What all bound controls have in common.
 
 use std::{
-    any::Any,
-    cell::{Cell, OnceCell},
+    cell::{Cell, OnceCell, RefCell},
     rc::Rc,
 };
 
-use gloo::events::{EventListener, EventListenerOptions};
-use wasm_bindgen::JsCast;
+use wasm_bindgen::{JsCast, closure::Closure};
 use web_sys::{Element, Event, HtmlInputElement};
+
+use super::surroundings::{self, COLLECT, REFRESH};
 
 /// The bindings of `web-sys` are structural, so this type also serves for the properties that a
 /// `<textarea>` or a `<select>` has in common with an `<input>`.
-pub(super) type Input = HtmlInputElement;
+pub(crate) type Input = HtmlInputElement;
 
 type Show = Rc<dyn Fn(&Input)>;
-type Send = Rc<dyn Fn(&Input, Box<dyn FnOnce()>)>;
+/// Says whether it could make an event of the control. If so, it calls back when that is handled.
+type Send = Rc<dyn Fn(&Input, Box<dyn FnOnce()>) -> bool>;
 
 /// What differs between kinds of control.
-pub(super) struct Kind {
+pub(crate) struct Kind {
     /// The DOM event that tells of the user's change.
     pub(super) event: &'static str,
-    /// Attaches whatever else the kind needs, and returns what keeps that attached.
-    pub(super) attach: fn(&Rc<Control>) -> Box<dyn Any>,
+    /// All that the user can change, to notice a change that came without that event.
+    pub(super) state: fn(&Input) -> String,
+    /// The events to listen to, besides `change`.
+    pub(super) also: &'static [&'static str],
+    pub(super) react: fn(&Rc<Control>, &Event),
     /// Runs when the user's change has been handled.
     pub(super) settled: fn(&Control),
 }
 
+/// What the control holds, if it is not the db's value.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Typing {
+    Nothing,
+    Composition,
+    /// Text that the browser cannot parse, and so does not hand out.
+    Unreadable {
+        was_reported: bool,
+    },
+}
+
 pub(super) struct Control {
     pub(super) input: Input,
+    pub(super) typing: Cell<Typing>,
+    kind: &'static Kind,
     /// Events that are still in the queue. The db is behind the control until they are handled.
     in_flight: Cell<u32>,
-    pub(super) composing: Cell<bool>,
+    /// The state that was last shown or sent.
+    known: RefCell<String>,
     show: Show,
-    attachments: OnceCell<(EventListener, Box<dyn Any>)>,
+    send: Send,
+    listener: OnceCell<Closure<dyn Fn(Event)>>,
 }
 
 impl Control {
@@ -45,50 +64,96 @@ impl Control {
     ) -> Rc<Self> {
         let control = Rc::new(Self {
             input: element.unchecked_into(),
+            typing: Cell::new(Typing::Nothing),
+            kind,
             in_flight: Cell::new(0),
-            composing: Cell::new(false),
+            known: RefCell::default(),
             show,
-            attachments: OnceCell::new(),
+            send,
+            listener: OnceCell::new(),
         });
-        let listener = control.on(kind.event, move |control, _| {
-            control.in_flight.update(|events| events + 1);
-            let weak = Rc::downgrade(control);
-            let done = move || {
-                if let Some(control) = weak.upgrade() {
-                    control.in_flight.update(|events| events - 1);
-                    (kind.settled)(&control);
-                }
-            };
-            send(&control.input, Box::new(done));
-        });
-        control.attachments.get_or_init(|| (listener, (kind.attach)(&control)));
+        let weak = Rc::downgrade(&control);
+        let hear = move |event: Event| drop(weak.upgrade().inspect(|it| it.hear(&event)));
+        let listener = control.listener.get_or_init(|| Closure::new(hear)).as_ref().unchecked_ref();
+        for name in control.events() {
+            // In the capture phase, ahead of the app's own listeners on the element.
+            let _ = control.input.add_event_listener_with_callback_and_bool(name, listener, true);
+        }
+        surroundings::watch(&control.input);
         control.refresh();
         control
     }
 
-    /// Shows the db, unless the user is ahead of it.
-    pub(super) fn refresh(&self) {
-        if self.in_flight.get() == 0 && !self.composing.get() {
-            (self.show)(&self.input);
+    fn events(&self) -> impl Iterator<Item = &'static str> {
+        ["change", REFRESH, COLLECT].iter().chain(self.kind.also).copied()
+    }
+
+    fn hear(self: &Rc<Self>, event: &Event) {
+        match event.type_().as_str() {
+            REFRESH => self.refresh(),
+            name if name == self.kind.event => self.send(),
+            // Autofill may fire another event or none, and half a date fires none.
+            "change" | "blur" | "keyup" | COLLECT => self.collect(),
+            _ => {}
+        }
+        (self.kind.react)(self, event);
+    }
+
+    fn collect(self: &Rc<Self>) {
+        if *self.known.borrow() != (self.kind.state)(&self.input) {
+            self.send();
         }
     }
 
-    pub(super) fn refresher(self: &Rc<Self>) -> impl Fn() + 'static {
+    fn send(self: &Rc<Self>) {
+        self.known.replace((self.kind.state)(&self.input));
+        self.in_flight.update(|events| events + 1);
         let weak = Rc::downgrade(self);
-        move || drop(weak.upgrade().inspect(|control| control.refresh()))
+        let done = move || drop(weak.upgrade().inspect(|control| control.settle()));
+        let is_sent = (self.send)(&self.input, Box::new(done));
+        if self.typing.get() != Typing::Composition {
+            let is_unreadable = !is_sent && self.input.validity().bad_input();
+            let unreadable = Typing::Unreadable { was_reported: false };
+            self.typing.set(if is_unreadable { unreadable } else { Typing::Nothing });
+        }
+        if !is_sent {
+            self.settle();
+        }
     }
 
-    /// Listens in the capture phase, ahead of the app's own listeners on the element.
-    pub(super) fn on(
-        self: &Rc<Self>,
-        name: &'static str,
-        react: impl Fn(&Rc<Self>, &Event) + 'static,
-    ) -> EventListener {
-        let weak = Rc::downgrade(self);
-        let options =
-            EventListenerOptions { passive: false, ..EventListenerOptions::run_in_capture_phase() };
-        EventListener::new_with_options(&self.input, name, options, move |event| {
-            weak.upgrade().inspect(|control| react(control, event));
-        })
+    fn settle(&self) {
+        self.in_flight.update(|events| events - 1);
+        (self.kind.settled)(self);
+    }
+
+    /// Shows the db, unless the user is ahead of it.
+    pub(super) fn refresh(&self) {
+        let is_gone = matches!(self.typing.get(), Typing::Unreadable { .. })
+            && !self.input.validity().bad_input();
+        if is_gone {
+            self.typing.set(Typing::Nothing);
+        }
+        if self.in_flight.get() == 0 && self.typing.get() == Typing::Nothing {
+            (self.show)(&self.input);
+            self.known.replace((self.kind.state)(&self.input));
+        }
+    }
+
+    /// The same, and the db also takes the place of text that cannot be read.
+    pub(super) fn overrule(&self) {
+        if self.in_flight.get() == 0 && self.typing.get() != Typing::Composition {
+            self.typing.set(Typing::Nothing);
+        }
+        self.refresh();
+    }
+}
+
+impl Drop for Control {
+    fn drop(&mut self) {
+        let Some(listener) = self.listener.get() else { return };
+        for name in self.events() {
+            let listener = listener.as_ref().unchecked_ref();
+            let _ = self.input.remove_event_listener_with_callback_and_bool(name, listener, true);
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! Two-way bindings: a control dispatches what the user did, and then shows what the db says.
 
 mod control;
-mod kinds;
+pub(crate) mod kinds;
+mod surroundings;
 
 use std::{fmt::Display, rc::Rc, str::FromStr, sync::Arc};
 
@@ -11,8 +12,9 @@ use leptos::{
     web_sys::Element,
 };
 
+pub(crate) use self::control::{Input, Kind};
 use self::{
-    control::{Control, Input, Kind},
+    control::Control,
     kinds::{CHECKBOX, RADIO, SELECT, TEXT},
 };
 use super::{IntoSub, StoreHandle, Sub};
@@ -23,6 +25,7 @@ use crate::{App, Value};
 ///
 /// When the event has been handled the control shows the db, also if the handler refused or
 /// changed the input. Until then it is left alone, so no keystroke is lost behind a long queue.
+/// Autofill counts as the user's change. A form's reset does not: handle `on:reset` to change the db.
 pub type Binding = Directive<(Element,), Arc<dyn Fn(Element)>, ()>;
 
 /// Input bindings.
@@ -31,13 +34,18 @@ impl<A: App> StoreHandle<A> {
     ///
     /// The caret stays where it is. Text that is being composed with an IME is not disturbed, and
     /// the Enter or Escape that ends a composition does not reach the app or submit a form.
+    ///
+    /// Input that the browser cannot parse, such as 31 April in a date field, leaves the db alone.
+    /// When the user leaves it, the browser says what is wrong, and the next time it shows the db.
     pub fn bind_text<Form>(
         self,
         text: impl IntoSub<A, Form, Output = String>,
         event: impl Fn(String) -> A::Event + 'static,
     ) -> Binding {
         let show = |text: &String, input: &Input| kinds::show_text(input, text);
-        self.bind(&TEXT, text.into_sub(self), show, move |input| Some(event(input.value())))
+        self.bind(&TEXT, text.into_sub(self), show, move |input| {
+            (!input.validity().bad_input()).then(|| event(input.value()))
+        })
     }
 
     /// Binds a checkbox.
@@ -61,7 +69,9 @@ impl<A: App> StoreHandle<A> {
     ) -> Binding {
         let own = choice.clone();
         let show = move |chosen: &T, input: &Input| input.set_checked(*chosen == own);
-        self.bind(&RADIO, chosen.into_sub(self), show, move |_| Some(event(choice.clone())))
+        self.bind(&RADIO, chosen.into_sub(self), show, move |input| {
+            input.checked().then(|| event(choice.clone()))
+        })
     }
 
     /// Binds a `<select>` whose options have the values that `T` prints and parses. The options
@@ -88,12 +98,12 @@ impl<A: App> StoreHandle<A> {
             kinds::options(input).for_each(|it| it.set_selected(values.contains(&it.value())));
         };
         self.bind(&SELECT, chosen.into_sub(self), show, move |input| {
-            let selected = kinds::options(input).filter(|option| option.selected());
-            Some(event(selected.filter_map(|option| option.value().parse().ok()).collect()))
+            let chosen = kinds::selected(input).filter_map(|option| option.value().parse().ok());
+            Some(event(chosen.collect()))
         })
     }
 
-    fn bind<T: Value>(
+    pub(crate) fn bind<T: Value>(
         self,
         kind: &'static Kind,
         value: Sub<T>,
@@ -103,13 +113,14 @@ impl<A: App> StoreHandle<A> {
         let reader = value.reader();
         let shown = reader.clone();
         let show = Rc::new(move |input: &Input| show(&shown.get(), input));
-        let send = Rc::new(move |input: &Input, done: Box<dyn FnOnce()>| match read(input) {
-            Some(event) => self.dispatch_then(event, done),
-            None => done(),
+        let send = Rc::new(move |input: &Input, done: Box<dyn FnOnce()>| {
+            read(input).map(|event| self.dispatch_then(event, done)).is_some()
         });
         let attach = move |element: Element| {
             let control = Control::attach(element, kind, show.clone(), send.clone());
-            let listener = reader.on_change(control.refresher());
+            let weak = Rc::downgrade(&control);
+            let listener =
+                reader.on_change(move || drop(weak.upgrade().inspect(|it| it.overrule())));
             // The current owner keeps both, and lets go when the view is removed or rebuilt.
             StoredValue::new_local((control, listener));
         };

@@ -3,10 +3,11 @@
 use std::mem;
 
 use leptos::{
-    prelude::{Mountable, Owner, untrack},
+    prelude::{Mountable, Owner, document, untrack},
     tachys::renderer::Rndr,
-    web_sys::{Comment, Element, Node},
+    web_sys::{Comment, Document, Element, Node},
 };
+use wasm_bindgen::JsCast;
 
 use super::{
     order,
@@ -62,8 +63,27 @@ impl List {
         self.rows = untrack(|| kept.into_iter().enumerate().map(new_row).collect());
 
         if let Some(parent) = parent {
-            self.insert_around(&order::staying(places, len), &parent);
+            let mut stays = order::staying(places, len);
+            if let Some(place) = self.in_use(places, &stays, &parent) {
+                stays = order::staying(&order::around(places, place), len);
+            }
+            self.insert_around(&stays, &parent);
         }
+    }
+
+    /// The place of a row that would move, and that has the focus or the selection. A node that
+    /// moves loses those, and an IME's composition too, so the others move around it.
+    fn in_use(&self, places: &[Option<usize>], stays: &[bool], parent: &Element) -> Option<usize> {
+        let mut moving = places.iter().flatten().copied().filter(|&place| !stays[place]).peekable();
+        moving.peek()?;
+        let inside = |node: &Node| parent.contains(Some(node));
+        // A shadow root has this property too.
+        let focused = parent.get_root_node().unchecked_ref::<Document>().active_element();
+        let selected = || document().get_selection().ok()??.anchor_node().filter(inside);
+        let node =
+            focused.filter(|it| it != parent).map(Node::from).filter(inside).or_else(selected)?;
+        let holds = |element: &Element| element.contains(Some(&node));
+        moving.find(|&place| self.rows[place].view.elements().iter().any(holds))
     }
 
     /// Inserts the rows that do not stay, each run of them before the next row that does.

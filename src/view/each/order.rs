@@ -51,3 +51,13 @@ pub(super) fn staying(places: &[Option<usize>], len: usize) -> Vec<bool> {
     }
     stays
 }
+
+/// Leaves out the rows that pass the one that goes to `pinned`. Any longest run of the rest has it.
+pub(super) fn around(places: &[Option<usize>], pinned: usize) -> Vec<Option<usize>> {
+    let mut is_past = false;
+    let on_its_side = |place: &Option<usize>| {
+        is_past |= *place == Some(pinned);
+        place.filter(|&place| (place >= pinned) == is_past)
+    };
+    places.iter().map(on_its_side).collect()
+}

@@ -1,0 +1,38 @@
+//! A press on a button takes the focus from a field. If the field's message appeared then, it would
+//! move the button from under the pointer, and the click would be lost. So it waits for the release.
+
+use std::{cell::RefCell, rc::Rc};
+
+use gloo::events::{EventListener, EventListenerOptions};
+use leptos::prelude::window;
+
+type Held = Option<Vec<Rc<dyn Fn()>>>;
+
+thread_local! {
+    /// There is a list while a button of the mouse is down. A tap is a mouse to the page.
+    static HELD: RefCell<Held> = listen();
+}
+
+fn listen() -> RefCell<Held> {
+    // A menu or a drag takes the release for itself.
+    for name in ["mousedown", "mouseup", "dragend", "contextmenu", "keydown"] {
+        let hear = move |_: &web_sys::Event| {
+            let held = HELD.replace((name == "mousedown").then(Vec::new));
+            held.into_iter().flatten().for_each(|leave| leave());
+        };
+        let first = EventListenerOptions::run_in_capture_phase();
+        EventListener::new_with_options(&window(), name, first, hear).forget();
+    }
+    RefCell::default()
+}
+
+/// Must be called before the first press.
+pub(super) fn watch_the_mouse() {
+    HELD.with(|_| {});
+}
+
+pub(super) fn after_the_press(leave: &Rc<dyn Fn()>) {
+    if HELD.with_borrow_mut(|held| held.as_mut().map(|it| it.push(leave.clone()))).is_none() {
+        leave();
+    }
+}
