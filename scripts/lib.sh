@@ -4,6 +4,7 @@
 TRUNK_VERSION=0.21.14
 WASM_PACK_VERSION=0.15.1
 BINARYEN_VERSION=132
+GECKODRIVER_VERSION=0.37.1
 WASM=wasm32-unknown-unknown
 
 unset CDPATH
@@ -134,6 +135,18 @@ need_browser() {
       "on macOS, run \`brew install --cask google-chrome chromedriver\`" chromium chromium-driver
   CHROME=$(find_browser)
   export CHROME
+}
+
+need_firefox() {
+  type -P firefox firefox-esr | grep -q . ||
+    system_packages "Firefox" "a minute" "on macOS, run \`brew install --cask firefox\`" firefox-esr
+  has geckodriver || cargo_tool "geckodriver@$GECKODRIVER_VERSION" "3 minutes" 0 --locked
+}
+
+# WebKitGTK has no headless mode, so it runs on a display that nobody sees.
+need_webkit() {
+  { has WebKitWebDriver && has xvfb-run && has xauth; } ||
+    system_packages "WebKitGTK" "2 minutes" "these tests need Linux" webkit2gtk-driver xvfb xauth
 }
 
 need_node_modules() {

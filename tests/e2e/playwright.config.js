@@ -1,6 +1,8 @@
 import { defineConfig } from "@playwright/test";
 import { launchOptions } from "./support/browser.js";
 
+const everywhere = (name) => ({ name, testDir: "everywhere", timeout: 90_000, expect: { timeout: 20_000 } });
+
 export default defineConfig({
   testMatch: "*.spec.js",
   outputDir: "../../test-results",
@@ -8,5 +10,8 @@ export default defineConfig({
   forbidOnly: Boolean(process.env.CI),
   workers: 2,
   reporter: "dot",
-  use: { launchOptions },
+  projects: [
+    { name: "playwright", testIgnore: "everywhere/**", use: { launchOptions } },
+    ...["chromium", "firefox", "webkit"].map(everywhere),
+  ],
 });

@@ -7,4 +7,6 @@ const webdriver = JSON.parse(readFileSync(new URL("../../../webdriver.json", imp
 export const launchOptions = {
   executablePath: process.env.CHROME ?? execSync("command -v chromium", { encoding: "utf8" }).trim(),
   args: webdriver["goog:chromeOptions"].args,
+  // Playwright switches off the history limit and the back-forward cache, which users have.
+  ignoreDefaultArgs: ["--disable-ipc-flooding-protection", "--disable-back-forward-cache"],
 };

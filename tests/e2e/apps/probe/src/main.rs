@@ -1,5 +1,6 @@
-//! The app that the Playwright tests of HTTP and routing drive. It is served under `/sub/`.
+//! The app that the Playwright tests of HTTP, routing and controls drive. It is served under `/sub/`.
 
+mod controls;
 mod requests;
 
 use leptos_domino::{
@@ -20,6 +21,8 @@ enum Page {
     Item(String),
     #[route("/edit")]
     Edit,
+    #[route("/slide/{at}")]
+    Slide(u32),
     #[route("/old")]
     Old,
     #[route("/http/{case}?url")]
@@ -34,6 +37,7 @@ struct Db {
     cause: Option<Cause>,
     rows: u32,
     unsaved: String,
+    held: Option<Navigation<Page>>,
     log: Vec<String>,
 }
 
@@ -42,6 +46,8 @@ enum Event {
     Navigated(Navigation<Page>),
     RowsCame,
     Typed(String),
+    Discard,
+    Slid(String),
     History(History),
     Log(String),
 }
@@ -51,7 +57,8 @@ impl App for Db {
 
     fn handle(&mut self, event: Event, _: &Coeffects) -> Effects<Event> {
         match event {
-            Event::Navigated(_) if !self.unsaved.is_empty() => {
+            Event::Navigated(to) if !self.unsaved.is_empty() => {
+                self.held = Some(to);
                 self.log.push("unsaved changes".into())
             }
             Event::Navigated(to) if to.route == Page::Old => {
@@ -74,6 +81,13 @@ impl App for Db {
                 return Effects::from((!self.unsaved.is_empty()).then_some(ConfirmUnload))
                     .latest("unsaved");
             }
+            Event::Discard => {
+                self.unsaved.clear();
+                return Effects::cancel("unsaved").and(self.held.take().map(Navigate::resume));
+            }
+            Event::Slid(at) => {
+                return at.parse().ok().map(Page::Slide).map(Navigate::replace).into();
+            }
             Event::History(change) => {
                 return change.then(|result| Event::Log(format!("{result:?}")));
             }
@@ -83,12 +97,16 @@ impl App for Db {
     }
 }
 
+fn slid(db: &Db) -> String {
+    if let Page::Slide(at) = db.page { at } else { 0 }.to_string()
+}
+
 #[component]
 fn Probe() -> impl IntoView {
     let store = use_store::<Db>();
     let rows = store.select(|db| 0..db.rows);
     let button = move |name: &'static str, change: History| {
-        view! { <button on:click=move |_| store.dispatch(Event::History(change.clone()))>{name}</button> }
+        view! { <button id=name on:click=move |_| store.dispatch(Event::History(change.clone()))>{name}</button> }
     };
     view! {
         <h1>{store.select(|db| format!("{:?} by {:?}", db.page, db.cause))}</h1>
@@ -102,6 +120,9 @@ fn Probe() -> impl IntoView {
             {button("foreign", History::Push("https://example.com/".into()))}
             {button("script", History::Leave(" java\nscript:alert(1)".into()))}
             {button("leave", History::Leave("/outside".into()))}
+            <button id="discard" on:click=move |_| store.dispatch(Event::Discard)>"discard"</button>
+            <a href="#row150">"skip"</a>
+            <input type="range" max="1000" {..store.bind_text(slid, Event::Slid)} />
         </nav>
         <input aria-label="draft" {..store.bind_text(|db: &Db| db.unsaved.clone(), Event::Typed)} />
         <ol><Each keys=store.select(|db| db.log.iter().cloned().enumerate().collect::<Vec<_>>()) let:line><li>{line.1}</li></Each></ol>
@@ -112,12 +133,17 @@ fn Probe() -> impl IntoView {
 }
 
 fn main() {
+    let router = match location().pathname().as_deref() {
+        Ok("/sub/controls") => return controls::mount(),
+        Ok("/sub/hash") => Router::hash,
+        _ => Router::history,
+    };
     let defaults = HttpDefaults::new()
         .base_url(|_| "/api")
         .authorization(|_| Some("Token secret".into()))
         .on_status(401, |http| Effects::dispatch(Event::Log(format!("401 from {}", http.url()))));
     Store::builder(Db::default())
-        .with(Router::history(|db: &Db| &db.page, Event::Navigated).base("/sub/"))
+        .with(router(|db: &Db| &db.page, Event::Navigated).base("/sub/"))
         .with(defaults)
         .mount(Probe);
 }

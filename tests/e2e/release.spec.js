@@ -1,0 +1,18 @@
+// everywhere/journeys.spec.js drives this build.
+
+import { readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { distOf, expect, test } from "./support/fixtures.js";
+
+const code = (build) =>
+  readdirSync(distOf(build))
+    .filter((file) => /\.(wasm|js)$/.test(file))
+    .map((file) => readFileSync(join(distOf(build), file), "latin1"))
+    .join("");
+
+test("a release build holds none of the developer tools that a debug build holds", () => {
+  const traces = ["__REDUX_DEVTOOLS_EXTENSION__", "domino.devtools", "domino-recording", "attachShadow"];
+  const found = (build) => traces.filter((trace) => code(build).includes(trace));
+  expect(found("todomvc")).toEqual(traces);
+  expect(found("todomvc-release")).toEqual([]);
+});
