@@ -41,13 +41,14 @@ pub(crate) struct Connection<C> {
     outbox: Arc<Outbox>,
     rate: Rate,
     window: Arc<Semaphore>,
+    close_code: CloseCode,
 }
 
 impl<C> Connection<C> {
     pub(crate) fn new(id: PeerId, socket: Socket, hub: Sender<C>, limits: Arc<Limits>) -> Self {
         let (outbox, rate) = (Outbox::new(limits.backlog_bytes), Rate::new(&limits));
         let window = Arc::new(Semaphore::new(WINDOW_BYTES));
-        Self { id, socket, hub, limits, outbox, rate, window }
+        Self { id, socket, hub, limits, outbox, rate, window, close_code: CloseCode::Policy }
     }
 
     /// Returns when the connection is over.
@@ -55,8 +56,17 @@ impl<C> Connection<C> {
         &mut self,
         context: Result<C, String>,
         seat: OwnedSemaphorePermit,
+    ) {
+        self.converse::<P>(context, seat).await;
+        Box::pin(self.socket.linger()).await;
+    }
+
+    async fn converse<P: Protocol>(
+        &mut self,
+        context: Result<C, String>,
+        seat: OwnedSemaphorePermit,
     ) -> Option<()> {
-        let hello = timeout(self.limits.patience, self.hello::<P>()).await.ok()??;
+        let hello = timeout(self.limits.patience, Box::pin(self.hello::<P>())).await.ok()??;
         let context = match hello.and(context.map_err(Refusal::Denied)) {
             Ok(context) => context,
             Err(why) => return self.end_with(&ToClient::Refused(why)).await,
@@ -68,10 +78,17 @@ impl<C> Connection<C> {
         self.post(Command::Leave, Some(seat))
     }
 
+    /// A proxy may ping before the client has said anything.
     async fn hello<P: Protocol>(&mut self) -> Option<Result<(), Refusal>> {
-        let first = self.socket.receive().await?.ok().filter(|first| !first.is_close())?;
-        self.socket.tidy().await.ok()?;
-        Some(check_hello::<P>(first.to_text().unwrap_or_default()).map_err(incompatible))
+        loop {
+            let frame = self.socket.receive().await?;
+            let frame = self.accept(frame).await?;
+            if !frame.is_ping() && !frame.is_pong() {
+                let text = frame.to_text().unwrap_or_default();
+                return Some(check_hello::<P>(text).map_err(incompatible));
+            }
+            self.rate.count_upkeep().ok()?;
+        }
     }
 
     async fn exchange(&mut self) -> Option<()> {
@@ -83,9 +100,9 @@ impl<C> Connection<C> {
                 // One frame at a time, so that a peer which is behind is still heard.
                 () = self.outbox.changed.notified() => self.write_next().await?,
                 _ = ticks.tick() => {
-                    silent_ticks += 1;
+                    silent_ticks = if self.socket.take_progress() { 1 } else { silent_ticks + 1 };
                     (silent_ticks <= 2).then_some(())?;
-                    self.write_control(Message::Ping(Default::default())).await?;
+                    self.socket.send_control(Message::Ping(Default::default())).await.ok()?;
                 }
                 frame = self.socket.receive() => {
                     silent_ticks = 0;
@@ -96,16 +113,27 @@ impl<C> Connection<C> {
         }
     }
 
-    async fn receive(&mut self, frame: Result<Message, Error>) -> Option<()> {
-        let frame = match frame {
-            Ok(Message::Close(_)) => return None,
-            Ok(frame) => frame,
-            Err(error) => {
-                let why = incompatible(format!("a message cannot be read: {error}"));
-                return self.end_with(&ToClient::Error(why)).await;
+    /// Does what the WebSocket protocol asks for a frame, and gives it unless it is the end.
+    async fn accept(&mut self, frame: Result<Message, Error>) -> Option<Message> {
+        match frame {
+            Ok(frame) => {
+                self.socket.tidy().await.ok()?;
+                Some(frame).filter(|frame| !frame.is_close())
             }
-        };
-        timeout(self.limits.patience, self.socket.tidy()).await.ok()?.ok()?;
+            Err(error) => {
+                self.close_code = match error {
+                    Error::Capacity(_) => CloseCode::Size,
+                    Error::Utf8(_) => CloseCode::Invalid,
+                    _ => CloseCode::Protocol,
+                };
+                let why = incompatible(format!("a message cannot be read: {error}"));
+                self.end_with(&ToClient::Error(why)).await.and(None)
+            }
+        }
+    }
+
+    async fn receive(&mut self, frame: Result<Message, Error>) -> Option<()> {
+        let frame = self.accept(frame).await?;
         let cost = (frame.len() + LETTER_BYTES).min(WINDOW_BYTES) as u32;
         match self.screen(frame) {
             Ok(Some(command)) => {
@@ -181,20 +209,15 @@ impl<C> Connection<C> {
 
     async fn write_next(&mut self) -> Option<()> {
         match self.outbox.next() {
-            Next::Frame(frame) => {
-                timeout(self.limits.patience, self.socket.send(&frame)).await.ok()?.ok()
-            }
+            Next::Frame(frame) => self.socket.send(&frame).await.ok(),
             Next::Nothing => Some(()),
-            Next::Close => {
-                let close = CloseFrame { code: CloseCode::Policy, reason: "".into() };
-                self.write_control(Message::Close(Some(close))).await;
-                None
-            }
+            Next::Close => self.close().await,
         }
     }
 
-    async fn write_control(&mut self, message: Message) -> Option<()> {
-        timeout(self.limits.patience, self.socket.send_control(message)).await.ok()?.ok()
+    async fn close(&mut self) -> Option<()> {
+        let close = CloseFrame { code: self.close_code, reason: "".into() };
+        self.socket.send_control(Message::Close(Some(close))).await.ok().and(None)
     }
 }
 

@@ -10,6 +10,8 @@ use std::{
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, BufReader, ReadBuf};
 use tokio_tungstenite::tungstenite::protocol::frame::FrameHeader;
 
+use crate::rate::Fragments;
+
 const BUFFER_BYTES: usize = 1024;
 
 pub(crate) struct FrameReader<S> {
@@ -17,12 +19,23 @@ pub(crate) struct FrameReader<S> {
     /// As much of a header as has passed, until it is complete.
     header: Vec<u8>,
     payload_left: usize,
+    has_read: bool,
+    fragments: Fragments,
 }
 
 impl<S: AsyncRead> FrameReader<S> {
     pub(crate) fn new(stream: S) -> Self {
         let stream = BufReader::with_capacity(BUFFER_BYTES, stream);
-        Self { stream, header: Vec::new(), payload_left: 0 }
+        let fragments = Fragments::default();
+        Self { stream, header: Vec::new(), payload_left: 0, has_read: false, fragments }
+    }
+
+    pub(crate) fn take_progress(&mut self) -> bool {
+        std::mem::take(&mut self.has_read)
+    }
+
+    pub(crate) fn past_frames(&mut self) -> &mut BufReader<S> {
+        &mut self.stream
     }
 }
 
@@ -32,14 +45,18 @@ impl<S: AsyncRead + Unpin> AsyncRead for FrameReader<S> {
         cx: &mut Context<'_>,
         into: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        let Self { stream, header, payload_left } = self.get_mut();
+        let Self { stream, header, payload_left, has_read, fragments } = self.get_mut();
+        ready!(fragments.poll_turn(cx));
         let bytes = ready!(Pin::new(&mut *stream).poll_fill_buf(cx))?;
         let (most, mut passed) = (bytes.len().min(into.remaining()), 0);
         while *payload_left == 0 && passed < most {
             header.push(bytes[passed]);
             passed += 1;
             let parsed = FrameHeader::parse(&mut Cursor::new(&*header));
-            if let Some((_, length)) = parsed.map_err(io::Error::other)? {
+            if let Some((frame, length)) = parsed.map_err(io::Error::other)? {
+                if !frame.is_final {
+                    fragments.count();
+                }
                 *payload_left = usize::try_from(length).map_err(io::Error::other)?;
                 header.clear();
                 break;
@@ -47,6 +64,7 @@ impl<S: AsyncRead + Unpin> AsyncRead for FrameReader<S> {
         }
         let payload = (most - passed).min(*payload_left);
         *payload_left -= payload;
+        *has_read |= payload > 0;
         into.put_slice(&bytes[..passed + payload]);
         Pin::new(stream).consume(passed + payload);
         Poll::Ready(Ok(()))

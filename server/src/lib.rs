@@ -57,6 +57,7 @@ mod host;
 mod hub;
 mod inbox;
 mod limits;
+mod origin;
 mod outbox;
 mod panics;
 mod peer;

@@ -21,8 +21,8 @@ pub struct Limits {
     /// counts 64 more than its text. Values of topics do not count, since only the latest of each
     /// waits.
     pub backlog_bytes: usize,
-    /// How long it may be silent, take over its handshake, or leave a write blocked: 30 seconds.
-    /// The server pings it in between, which a browser answers even in a background tab.
+    /// How long it may take over its handshake, leave a write blocked, or be silent: 30 seconds.
+    /// Silence is noticed up to half that later. The server pings in between, which a browser answers even in a background tab.
     pub patience: Duration,
     /// How many peers there may be: 10,000. Further ones get status 503.
     pub peers: usize,

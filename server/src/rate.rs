@@ -1,8 +1,13 @@
 //! How fast a peer may send. Every frame counts against something.
 
-use std::time::{Duration, Instant};
+use std::{
+    pin::Pin,
+    task::{Context, Poll, ready},
+    time::{Duration, Instant},
+};
 
 use leptos_domino::remote::Refusal;
+use tokio::time::{Sleep, sleep};
 
 use crate::Limits;
 
@@ -50,6 +55,30 @@ impl Rate {
 
     fn count_excess(&mut self) {
         self.must_pause = self.excess.take().is_err();
+    }
+}
+
+/// The frames of a message before its last, which only the stream sees.
+#[derive(Default)]
+pub(crate) struct Fragments {
+    since_pause: u32,
+    pause: Option<Pin<Box<Sleep>>>,
+}
+
+impl Fragments {
+    pub(crate) fn count(&mut self) {
+        self.since_pause = (self.since_pause + 1) % (EXCESS / 10);
+        if self.since_pause == 0 {
+            self.pause = Some(Box::pin(sleep(PAUSE)));
+        }
+    }
+
+    pub(crate) fn poll_turn(&mut self, cx: &mut Context<'_>) -> Poll<()> {
+        if let Some(pause) = &mut self.pause {
+            ready!(pause.as_mut().poll(cx));
+        }
+        self.pause = None;
+        Poll::Ready(())
     }
 }
 

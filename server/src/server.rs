@@ -8,9 +8,9 @@ use std::{
 };
 
 use axum::{
-    http::{HeaderMap, StatusCode, header, request::Parts},
+    http::{StatusCode, request::Parts},
     response::{IntoResponse, Response},
-    routing::{MethodRouter, get},
+    routing::{MethodFilter, MethodRouter, on},
 };
 use leptos_domino::{Builder, remote::PeerId};
 use tokio::{sync::Semaphore, task::LocalSet};
@@ -20,6 +20,7 @@ use crate::{
     connection::Connection,
     hub::{Guard, Hub},
     inbox::{Inbox, Sender},
+    origin::Origins,
     socket::Socket,
     upgrade::Upgrade,
 };
@@ -32,7 +33,7 @@ pub struct Server<A: Service> {
     store: Box<dyn FnOnce() -> Builder<A> + Send>,
     guards: Vec<Guard<A>>,
     context: NewContext<A::Context>,
-    origins: Vec<String>,
+    origins: Origins,
     limits: Limits,
 }
 
@@ -44,7 +45,7 @@ impl<A: Service> Server<A> {
             store: Box::new(store),
             guards: Vec::new(),
             context,
-            origins: Vec::new(),
+            origins: Origins::default(),
             limits: Limits::default(),
         }
     }
@@ -74,7 +75,7 @@ impl<A: Service> Server<A> {
     /// Lets pages of another origin connect, such as `https://app.example`. By default only pages
     /// of the server's own host may, and clients that are no browser and send no `Origin`.
     pub fn allow_origin(mut self, origin: impl Into<String>) -> Self {
-        self.origins.push(origin.into());
+        self.origins.allow(&origin.into());
         self
     }
 
@@ -103,17 +104,21 @@ impl<A: Service> Server<A> {
             hub,
             last_id: AtomicU64::new(0),
         });
-        Ok(get(move |upgrade: Upgrade, request: Parts| {
-            std::future::ready(
-                door.admit(upgrade, &request).unwrap_or_else(IntoResponse::into_response),
-            )
-        }))
+        // A WebSocket over HTTP/2 opens with `CONNECT`.
+        Ok(on(
+            MethodFilter::GET.or(MethodFilter::CONNECT),
+            move |upgrade: Upgrade, request: Parts| {
+                std::future::ready(
+                    door.admit(upgrade, &request).unwrap_or_else(IntoResponse::into_response),
+                )
+            },
+        ))
     }
 }
 
 struct Door<A: Service> {
     context: NewContext<A::Context>,
-    origins: Vec<String>,
+    origins: Origins,
     limits: Arc<Limits>,
     seats: Arc<Semaphore>,
     hub: Sender<A::Context>,
@@ -121,22 +126,10 @@ struct Door<A: Service> {
 }
 
 impl<A: Service> Door<A> {
-    fn admit(
-        &self,
-        upgrade: Upgrade,
-        request: &Parts,
-    ) -> Result<Response, (StatusCode, &'static str)> {
-        if !self.accepts_origin(&request.headers) {
-            return Err((
-                StatusCode::FORBIDDEN,
-                "this origin is not allowed: see `Server::allow_origin`",
-            ));
-        }
-        let seat = self
-            .seats
-            .clone()
-            .try_acquire_owned()
-            .map_err(|_| (StatusCode::SERVICE_UNAVAILABLE, "the server is full"))?;
+    fn admit(&self, upgrade: Upgrade, request: &Parts) -> Result<Response, (StatusCode, String)> {
+        self.origins.admit(request).map_err(|why| (StatusCode::FORBIDDEN, why))?;
+        let seat = (self.seats.clone().try_acquire_owned())
+            .map_err(|_| (StatusCode::SERVICE_UNAVAILABLE, "the server is full".to_owned()))?;
         // A browser hides the status of a failed upgrade, so the handshake gives this refusal.
         let context = (self.context)(request);
         let (id, hub, limits) = (
@@ -145,23 +138,9 @@ impl<A: Service> Door<A> {
             self.limits.clone(),
         );
         Ok(upgrade.then(async move |stream| {
-            let socket = Socket::new(stream, limits.message_bytes);
+            let socket = Socket::new(stream, &limits);
             Connection::new(id, socket, hub, limits).serve::<A::Protocol>(context, seat).await;
         }))
-    }
-
-    /// A browser sends cookies with a WebSocket from any site, and no page can set these headers.
-    fn accepts_origin(&self, headers: &HeaderMap) -> bool {
-        let Some(origin) = headers.get(header::ORIGIN) else { return true };
-        let origin = origin.to_str().unwrap_or_default();
-        let is_own = |name| {
-            let (own, theirs) =
-                (headers.get(name).and_then(|host| host.to_str().ok()), origin.split_once("://"));
-            own.zip(theirs).is_some_and(|(own, (_, theirs))| own.eq_ignore_ascii_case(theirs))
-        };
-        is_own("host")
-            || is_own("x-forwarded-host")
-            || self.origins.iter().any(|allowed| allowed.eq_ignore_ascii_case(origin))
     }
 }
 

@@ -7,6 +7,7 @@ mod fragile;
 mod panics;
 mod service;
 mod spellings;
+mod websocket;
 
 use std::time::Duration;
 

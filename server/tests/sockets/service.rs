@@ -132,6 +132,7 @@ pub async fn start(change: impl FnOnce(&mut Limits)) -> SocketAddr {
     let live = Server::new(|| Store::builder(Db { items: vec![10, 20], ..Db::default() }))
         .limits(limits)
         .allow_origin("https://friend.example")
+        .allow_origin("https://Slash.example:443/")
         .context(|request| match request.uri.query() {
             Some("expired") => Err("sign in again".into()),
             query => Ok(Rights { is_admin: false, is_muted: query == Some("muted") }),
