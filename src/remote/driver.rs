@@ -7,18 +7,19 @@ use futures::future::{Either, select};
 use super::{
     Heartbeat, LinkState, Refusal, RemoteError, Socket, SocketEvent,
     line::Line,
+    pulse::{Action, Input, Pulse},
     wire::{self, Json, ToClient, ToServer},
 };
 use crate::{
-    Random, Reply, json,
+    Random, Reply,
+    json::{self, DecodeError},
     time::{Delay, backoff},
 };
-
-const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// What the app is told.
 pub(super) enum News {
     State(LinkState),
+    Welcome,
     Push(Json),
     Error(String),
 }
@@ -36,9 +37,9 @@ impl Driver<'_> {
     /// Returns only when the server has refused the handshake, with its reason.
     pub(super) async fn run(&self, url: &str) -> Refusal {
         (self.tell)(News::State(LinkState::Connecting));
-        let mut failures = 0_u32;
+        let (mut pulse, mut failures) = (Pulse::new(self.heartbeat), 0_u32);
         loop {
-            if let Some(refusal) = self.session(url, &mut failures).await {
+            if let Some(refusal) = self.session(url, &mut pulse, &mut failures).await {
                 return refusal;
             }
             self.line.went_down();
@@ -50,60 +51,63 @@ impl Driver<'_> {
     }
 
     /// One socket, from its opening to its end.
-    async fn session(&self, url: &str, failures: &mut u32) -> Option<Refusal> {
+    async fn session(&self, url: &str, pulse: &mut Pulse, failures: &mut u32) -> Option<Refusal> {
         let socket = self.reply.perform(Socket(url.to_owned()));
-        let mut timer = self.reply.perform(Delay(HANDSHAKE_TIMEOUT));
-        // How many pings have gone out since anything was heard; `None` during the handshake.
-        let (mut sender, mut unanswered) = (None, None);
+        let (mut sender, mut timer, mut input) = (None, None, Input::Opening);
         loop {
-            let event = match select(socket.next(), timer.next()).await {
-                Either::Left((event, _)) => Some(event?),
-                Either::Right(_) => None,
-            };
-            let text = match event {
-                Some(SocketEvent::Text(text)) => text,
-                Some(SocketEvent::Closed) => return None,
-                Some(SocketEvent::Open(open)) => {
+            let action = pulse.step(input);
+            if let Action::PingAndWait(_) = action {
+                self.line.send(&ToServer::Ping);
+                self.line.ask_for_all();
+            }
+            match action {
+                Action::Wait(time) | Action::PingAndWait(time) => {
+                    timer = Some(self.reply.perform(Delay(time)));
+                }
+                Action::GiveUp => return None,
+                Action::Nothing => {}
+            }
+            input = match select(socket.next(), timer.as_ref()?.next()).await {
+                Either::Right(_) => Input::Time(self.line.bytes_sent.get()),
+                Either::Left((None | Some(SocketEvent::Closed), _)) => return None,
+                Either::Left((Some(SocketEvent::Open(open)), _)) => {
                     sender.insert(open).send(&wire::frame(&self.hello));
-                    continue;
+                    Input::Message
                 }
-                None => {
-                    unanswered = Some(
-                        unanswered.filter(|pings| *pings < self.heartbeat.failures.max(1))? + 1,
-                    );
-                    self.line.send(&ToServer::Ping);
-                    self.line.ask_for_all();
-                    timer = self.reply.perform(Delay(self.heartbeat.timeout));
-                    continue;
+                Either::Left((Some(SocketEvent::Text(text)), _)) => {
+                    match json::decode(text.as_bytes()) {
+                        Ok(ToClient::Refused(why)) => return Some(why),
+                        Ok(ToClient::Welcome(largest)) => {
+                            self.line.came_up(sender.take()?, largest);
+                            (self.tell)(News::Welcome);
+                            Input::Welcome
+                        }
+                        // Only now is the link known to be good. A server that accepts and then
+                        // drops each connection must not be called in a tight loop.
+                        Ok(ToClient::Pong) => {
+                            *failures = 0;
+                            Input::Pong
+                        }
+                        other => {
+                            self.pass_on(other);
+                            Input::Message
+                        }
+                    }
                 }
             };
-            let mut was_waiting =
-                unanswered.as_mut().is_some_and(|pings| std::mem::take(pings) > 0);
-            match json::decode(text.as_bytes()) {
-                Ok(ToClient::Welcome(largest)) => {
-                    (unanswered, was_waiting) = (Some(0), true);
-                    self.line.came_up(sender.take()?, largest);
-                    (self.tell)(News::State(LinkState::Connected));
-                    // What the app sends on hearing that goes first: it may be signing in.
-                    self.reply.perform(Delay(Duration::ZERO)).next().await;
-                    self.line.catch_up();
-                }
-                Ok(ToClient::Refused(why)) => return Some(why),
-                Ok(ToClient::Reply(id, result)) => self.line.answer(id, result),
-                Ok(ToClient::Value(topic, value)) => self.line.update(&topic, value),
-                Ok(ToClient::Ended(id, why)) => self.line.refuse(id, why),
-                Ok(ToClient::Push(push)) => (self.tell)(News::Push(push)),
-                Ok(ToClient::Error(why)) => {
-                    (self.tell)(News::Error(RemoteError::Refused(why).to_string()))
-                }
-                // Only now is the link known to be good. A server that accepts and then drops
-                // each connection must not be called in a tight loop.
-                Ok(ToClient::Pong) => *failures = 0,
-                Err(error) => (self.tell)(News::Error(RemoteError::Decode(error).to_string())),
-            }
-            if was_waiting {
-                timer = self.reply.perform(Delay(self.heartbeat.interval));
-            }
+        }
+    }
+
+    fn pass_on(&self, message: Result<ToClient, DecodeError>) {
+        let report = |error: RemoteError| (self.tell)(News::Error(error.to_string()));
+        match message {
+            Ok(ToClient::Reply(id, result)) => self.line.answer(id, result),
+            Ok(ToClient::Value(topic, value)) => self.line.update(&topic, value),
+            Ok(ToClient::Ended(id, why)) => self.line.refuse(id, why),
+            Ok(ToClient::Push(push)) => (self.tell)(News::Push(push)),
+            Ok(ToClient::Error(why)) => report(RemoteError::Refused(why)),
+            Err(error) => report(RemoteError::Decode(error)),
+            Ok(ToClient::Welcome(_) | ToClient::Refused(_) | ToClient::Pong) => {}
         }
     }
 }

@@ -21,6 +21,10 @@ pub(super) struct Line {
     pub(super) is_wanted: Cell<bool>,
     /// The socket once the handshake is done, and the largest message that the server takes.
     up: RefCell<Option<(SocketSender, usize)>>,
+    /// From the handshake until the app has heard of it, the lineage of that event. Only what comes
+    /// of it is sent meanwhile: it may be signing in.
+    pub(super) greeting: Cell<Option<u32>>,
+    pub(super) bytes_sent: Cell<usize>,
     last_id: Cell<u64>,
     buffer: RefCell<VecDeque<Outgoing>>,
     /// Calls that have been sent.
@@ -91,17 +95,28 @@ impl Line {
         Self { buffer_limit, ..Self::default() }
     }
 
-    pub(super) fn request(&self, kind: Kind, reply: Reply<Answer>) -> Claim<'_> {
-        let id = self.next_id();
+    pub(super) fn request(
+        &self,
+        kind: Kind,
+        lineage: Option<u32>,
+        reply: Reply<Answer>,
+    ) -> Claim<'_> {
+        let (id, is_held) =
+            (self.next_id(), self.greeting.get().is_some_and(|it| Some(it) != lineage));
         let (message, is_call) = match kind {
             Kind::Event(json) => (ToServer::Event(json), false),
             Kind::Call(name, json) => (ToServer::Call(id, name.to_owned(), json), true),
             Kind::Topic(topic, unread) => {
-                self.subscribe(&topic, User { id, reply, unread, has_value: false });
+                self.subscribe(&topic, User { id, reply, unread, has_value: false }, is_held);
                 return Claim { line: self, id, topic: Some(topic) };
             }
         };
-        self.post(Outgoing { id, frame: wire::frame(&message), is_call, reply });
+        let outgoing = Outgoing { id, frame: wire::frame(&message), is_call, reply };
+        if is_held {
+            self.buffer.borrow_mut().push_back(outgoing)
+        } else {
+            self.post(outgoing)
+        }
         Claim { line: self, id, topic: None }
     }
 
@@ -110,18 +125,22 @@ impl Line {
     }
 
     /// Sends what has waited for the link.
-    pub(super) fn catch_up(&self) {
-        self.ask_for_all();
-        self.buffer.take().into_iter().for_each(|outgoing| self.post(outgoing));
+    pub(super) fn catch_up(&self, greeting: u32) {
+        if self.greeting.get() == Some(greeting) {
+            self.greeting.set(None);
+            self.ask_for_all();
+            self.buffer.take().into_iter().for_each(|outgoing| self.post(outgoing));
+        }
     }
 
     pub(super) fn ask_for_all(&self) {
         let topics: Vec<String> = self.topics.borrow().keys().cloned().collect();
-        topics.iter().for_each(|topic| self.ask_for(topic));
+        topics.iter().filter(|_| self.greeting.get().is_none()).for_each(|it| self.ask_for(it));
     }
 
     pub(super) fn went_down(&self) {
         self.up.take();
+        self.greeting.set(None);
         for shared in self.topics.borrow_mut().values_mut() {
             (shared.asked, shared.is_current) = (None, false);
         }
@@ -186,16 +205,26 @@ impl Line {
     }
 
     pub(super) fn send(&self, message: &ToServer) {
-        self.up.borrow().as_ref().map(|(sender, _)| sender.send(&wire::frame(message)));
+        self.send_frame(&wire::frame(message));
     }
 
-    fn subscribe(&self, topic: &str, user: User) {
+    fn send_frame(&self, frame: &str) -> bool {
+        let is_sent = self.up.borrow().as_ref().is_some_and(|(sender, _)| sender.send(frame));
+        if is_sent {
+            self.bytes_sent.update(|bytes| bytes.wrapping_add(frame.len()));
+        }
+        is_sent
+    }
+
+    fn subscribe(&self, topic: &str, user: User, is_held: bool) {
         let mut topics = self.topics.borrow_mut();
         let shared = topics.entry(topic.to_owned()).or_default();
         let value = shared.value.clone().filter(|_| shared.is_current);
         shared.users.push(User { has_value: value.is_some(), ..user.clone() });
         drop(topics);
-        self.ask_for(topic);
+        if !is_held {
+            self.ask_for(topic);
+        }
         value.inspect(|value| user.give(value));
     }
 
@@ -226,8 +255,7 @@ impl Line {
         if let Err(error) = self.check_size(&outgoing.frame) {
             return outgoing.reply.send(Err(error));
         }
-        let is_sent =
-            self.up.borrow().as_ref().is_some_and(|(sender, _)| sender.send(&outgoing.frame));
+        let is_sent = self.send_frame(&outgoing.frame);
         let may_wait = self.is_wanted.get() && self.buffer.borrow().len() < self.buffer_limit;
         match (is_sent, outgoing.is_call) {
             (true, true) => drop(self.calls.borrow_mut().insert(outgoing.id, outgoing.reply)),

@@ -17,6 +17,7 @@ use super::{
 };
 use crate::{
     App, Builder, Dispatcher, Effects, Fx, Key, Plugin, Reply, event::repair::Replaced, json,
+    time::Delay,
 };
 
 /// How a link that has gone silent is found out.
@@ -26,7 +27,8 @@ pub struct Heartbeat {
     pub interval: Duration,
     /// How long each waits for any message from the server: 3 seconds by default.
     pub timeout: Duration,
-    /// After so many unanswered pings in a row the link counts as down: 2 by default.
+    /// After so many unanswered pings in a row the link counts as down: 2 by default. A slow line
+    /// looks the same, so each time that happens the number doubles, for a while.
     pub failures: u32,
 }
 
@@ -97,6 +99,16 @@ impl<P: Protocol> Fx for GiveUp<P> {
     async fn run(self, _: Reply<()>) {}
 }
 
+/// Sends what has waited for the link, once the event with this lineage has had its say.
+#[derive(Debug)]
+struct CatchUp<P>(u32, PhantomData<P>);
+
+impl<P: Protocol> Fx for CatchUp<P> {
+    type Output = ();
+
+    async fn run(self, _: Reply<()>) {}
+}
+
 impl<P: Protocol, E: Debug + 'static> Running<P, E> {
     async fn connect(&self, url: &str, reply: &Reply<()>) {
         self.stop(LinkState::Disconnected);
@@ -141,6 +153,14 @@ impl<P: Protocol, E: Debug + 'static> Running<P, E> {
                 self.state.replace(Some(state.clone()));
                 Effects::dispatch((self.link.state)(state))
             }
+            News::Welcome => {
+                let (key, lineage) =
+                    (Key::of_store(("welcome", P::NAME)), self.dispatcher.new_lineage());
+                self.line.greeting.set(Some(lineage));
+                let told = self.effects_of(News::State(LinkState::Connected)).keyed(key.clone());
+                let catch_up = Effects::from(CatchUp::<P>(lineage, PhantomData)).when_idle(key);
+                self.dispatcher.in_lineage(lineage, told).and(catch_up)
+            }
             News::Push(push) => {
                 let event =
                     self.link.push.map(|event| json::decode(push.get().as_bytes()).map(event));
@@ -177,13 +197,18 @@ impl<A: App, P: Protocol> Plugin<A> for Link<P, A::Event> {
             driver: Cell::new(None),
             generation: Cell::new(0),
         });
-        let [opening, closing, failing, asking] = [(); 4].map(|()| running.clone());
+        let [opening, closing, failing, catching, asking] = [(); 5].map(|()| running.clone());
         builder
             .reg_fx(async move |to: Connect<P>, reply| opening.connect(&to.0, &reply).await)
             .reg_fx(async move |_: Disconnect<P>, _| closing.disconnect())
             .reg_fx(async move |_: GiveUp<P>, _| failing.line.give_up())
+            .reg_fx(async move |catch_up: CatchUp<P>, reply| {
+                // For the events that the handler has dispatched.
+                reply.perform(Delay(Duration::ZERO)).next().await;
+                catching.line.catch_up(catch_up.0);
+            })
             .reg_fx(async move |request: Request<P>, reply| {
-                let _claim = asking.line.request(request.0, reply);
+                let _claim = asking.line.request(request.0, asking.dispatcher.lineage(), reply);
                 std::future::pending().await
             })
             .on_replace(move |it| (it.how == Replaced::Jumped).then(|| running.repeat_state()))

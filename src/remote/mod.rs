@@ -62,6 +62,7 @@ mod fake;
 mod line;
 mod link;
 mod protocol;
+mod pulse;
 mod refusal;
 mod socket;
 pub mod wire;

@@ -52,26 +52,49 @@ impl<E> Dispatcher<E> {
     /// How many [detours](Self::detour) have led to what is running now, without waiting.
     #[cfg(feature = "router")]
     pub(crate) fn detours(&self) -> u8 {
-        let runner = self.outlet.runner.get().and_then(Weak::upgrade);
-        runner.map_or(0, |runner| runner.lineage.get().detours)
+        self.runner().map_or(0, |runner| runner.lineage.get().detours)
     }
 
     /// Marks effects that an output leads to, and all that comes of them, as one more detour.
     #[cfg(feature = "router")]
     pub(crate) fn detour(&self, effects: Effects<E>) -> Effects<E> {
-        let runner = self.outlet.runner.get().and_then(Weak::upgrade);
+        self.changing_lineage(effects, |it| Lineage { detours: it.detours.saturating_add(1), ..it })
+    }
+
+    /// The same number for an effect's output and for all that comes of it without waiting.
+    #[cfg(any(feature = "cache", feature = "remote"))]
+    pub(crate) fn lineage(&self) -> Option<u32> {
+        Some(self.runner()?.lineage.get().id).filter(|id| *id != 0)
+    }
+
+    /// A number that no lineage has yet.
+    #[cfg(feature = "remote")]
+    pub(crate) fn new_lineage(&self) -> u32 {
+        self.runner().map_or(0, |runner| runner.numbered(Lineage::default()).id)
+    }
+
+    /// Gives `effects`, and those after them in the same [`run`](Self::run), that number.
+    #[cfg(feature = "remote")]
+    pub(crate) fn in_lineage(&self, id: u32, effects: Effects<E>) -> Effects<E> {
+        self.changing_lineage(effects, move |it| Lineage { id, ..it })
+    }
+
+    #[cfg(any(feature = "remote", feature = "router"))]
+    fn changing_lineage(
+        &self,
+        effects: Effects<E>,
+        change: impl FnOnce(Lineage) -> Lineage + 'static,
+    ) -> Effects<E> {
+        let runner = self.runner();
         Effects::of(Step::Defer(Box::new(move || {
-            if let Some(runner) = runner {
-                runner.lineage.update(|it| Lineage { detours: it.detours.saturating_add(1), ..it });
-            }
+            runner.inspect(|runner| runner.lineage.update(change));
             effects.steps
         })))
     }
 
-    /// The same number for an effect's output and for all that comes of it without waiting.
-    #[cfg(feature = "cache")]
-    pub(crate) fn lineage(&self) -> Option<u32> {
-        Some(self.outlet.runner.get()?.upgrade()?.lineage.get().id).filter(|id| *id != 0)
+    #[cfg(any(feature = "cache", feature = "remote", feature = "router"))]
+    fn runner(&self) -> Option<Rc<Runner>> {
+        self.outlet.runner.get()?.upgrade()
     }
 }
 

@@ -255,3 +255,87 @@ fn what_the_app_sends_on_connecting_goes_before_what_has_waited() {
         [r#"{"event":1}"#, r#"{"subscribe":[4,"Score 1"]}"#, r#"{"event":2}"#]
     );
 }
+
+#[test]
+fn what_is_sent_while_the_link_comes_up_keeps_its_order_behind_the_sign_in() {
+    #[derive(Debug)]
+    enum Event {
+        Link(LinkState),
+        Send(u8),
+    }
+
+    struct Sender;
+
+    impl App for Sender {
+        type Event = Event;
+
+        fn handle(&mut self, event: Event, _: &Coeffects) -> Effects<Event> {
+            match event {
+                Event::Link(state) => {
+                    state.is_connected().then(|| Effects::dispatch(Event::Send(0))).into()
+                }
+                Event::Send(number) => Dispatch(Game, number).into(),
+            }
+        }
+    }
+
+    // The handshake ends just before, or just after, the next event is queued.
+    for is_queued_first in [true, false] {
+        let (server, host) = (FakeServer::new(), leptos_domino::ManualHost::default());
+        server.set_silent(true);
+        let timers = std::rc::Rc::new(std::cell::RefCell::new(Vec::new()));
+        let waiting = timers.clone();
+        let store = Store::builder(Sender)
+            .with(Link::<Game, _>::new(Event::Link))
+            .with(server.clone())
+            .host(host.clone())
+            .reg_fx(async move |Delay(time), reply| waiting.borrow_mut().push((time, reply)))
+            .start();
+        store.run(Connect::<Game>::to("/").into());
+        store.dispatch(Event::Send(1));
+        host.run_until_idle();
+
+        store.set_paused(true);
+        let send = |number| store.run(Effects::dispatch(Event::Send(number)));
+        is_queued_first.then(|| send(2));
+        server.set_silent(false);
+        server.send(r#"{"welcome":100}"#);
+        host.run_until_idle();
+        (!is_queued_first).then(|| send(2));
+        store.set_paused(false);
+        host.run_until_idle();
+        send(3);
+        host.run_until_idle();
+        timers.take().iter().filter(|(time, _)| time.is_zero()).for_each(|(_, it)| it.send(()));
+        send(4);
+        host.run_until_idle();
+        let expected = [0, 1, 2, 3, 4].map(|number| format!(r#"{{"event":{number}}}"#));
+        assert_eq!(server.take_received(), expected);
+    }
+}
+
+#[test]
+fn a_value_that_takes_longer_than_the_heartbeat_allows_arrives_at_the_second_attempt() {
+    let mut test = Test::connected();
+    test.run(Subscribe(Score(1)).then(note));
+    test.1.set_silent(true);
+    test.0.advance(ms(11_000));
+    test.1.set_silent(false);
+    test.0.advance(ms(250));
+    test.1.set_silent(true);
+    test.0.advance(ms(14_000));
+    test.1.set_silent(false);
+    test.1.send(r#"{"value":["Score 1",5]}"#);
+    assert_eq!(test.heard(), ["Reconnecting(1)", "Connected", "Ok(5)"]);
+}
+
+#[test]
+fn a_handshake_may_take_ten_seconds_and_twice_as_long_the_next_time() {
+    let mut test = Test::connected();
+    test.1.set_silent(true);
+    test.run(Connect::<Game>::to("/").into());
+    test.0.advance(ms(29_000));
+    test.1.set_silent(false);
+    test.1.send(r#"{"welcome":100}"#);
+    assert_eq!(test.heard(), ["Disconnected", "Connecting", "Reconnecting(1)", "Connected"]);
+}

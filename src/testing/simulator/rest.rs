@@ -12,9 +12,12 @@ use super::{
 };
 use crate::page::PageEvent;
 
-/// Long enough for the longest pause of a retry, and for a silent link to be found out.
+/// Long enough for the longest pause of a retry.
 const RECOVERY: Duration = Duration::from_secs(40);
 const TICK: Duration = Duration::from_millis(500);
+
+/// A quarter of an hour.
+const MOST_SILENT_TICKS: usize = 1800;
 
 /// How long the db may say on end that one thing is running, since that may wait for a timer.
 const LONGEST_CLAIM: Duration = Duration::from_secs(60);
@@ -23,6 +26,13 @@ impl World<'_> {
     pub(super) fn come_to_rest(&mut self) -> Result<(), Fault> {
         self.story.tell("from here on, nothing goes wrong");
         self.outside.storage.borrow_mut().mend();
+        // A link takes longer to find out each time.
+        for _ in 0..MOST_SILENT_TICKS {
+            if !self.has_silent_link() {
+                break;
+            }
+            self.exchange_for(TICK)?;
+        }
         self.exchange_for(RECOVERY)?;
         self.check_storms()?;
         self.check_claims()?;

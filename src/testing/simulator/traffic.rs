@@ -103,6 +103,10 @@ impl World<'_> {
         }
     }
 
+    pub(super) fn has_silent_link(&self) -> bool {
+        self.outside.connections.borrow().iter().any(|it| it.is_silent && it.is_open())
+    }
+
     pub(super) fn publish(&mut self) {
         let service = self.server.service();
         let pushes = service.take_pushes();
@@ -116,6 +120,10 @@ impl World<'_> {
 #[cfg(not(feature = "remote"))]
 impl World<'_> {
     pub(super) fn move_link(&mut self, _: Kind, _: &mut Dice) {}
+
+    pub(super) fn has_silent_link(&self) -> bool {
+        false
+    }
 
     pub(super) fn publish(&mut self) {}
 }
