@@ -105,3 +105,23 @@ fn an_edit_allocates_only_for_its_path_through_the_table() {
     assert_eq!((small_told, large_told), (100, 100));
     assert!(small <= 1200 && large <= small + 200, "{small} and {large} allocations");
 }
+
+#[test]
+fn a_large_file_that_is_no_recording_is_refused_without_being_built_up() {
+    #[derive(Clone, serde::Serialize, serde::Deserialize)]
+    struct Empty;
+
+    impl App for Empty {
+        type Event = ();
+
+        fn handle(&mut self, (): (), _: &Coeffects) -> Effects<()> {
+            Effects::none()
+        }
+    }
+
+    let text = format!(r#"{{"rows":[{}1]}}"#, r#"{"a":0},"#.repeat((29 << 20) / 8));
+    ALLOCATIONS.take();
+    let error = Store::builder(Empty).replay(&text).map(drop).unwrap_err();
+    assert!(error.to_string().contains("not a Domino recording"), "{error}");
+    assert!(ALLOCATIONS.take() < 100);
+}

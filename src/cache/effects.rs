@@ -203,6 +203,10 @@ impl Fx for Mutation {
         Some(Err(HttpError::Network("the page was reloaded".to_owned())))
     }
 
+    fn failure_subject(&self) -> Option<String> {
+        Some(self.request.label())
+    }
+
     fn failure(output: &Self::Output) -> Option<String> {
         Http::failure(output)
     }

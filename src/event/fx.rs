@@ -46,6 +46,12 @@ pub trait Fx: Debug + Sized + 'static {
         None
     }
 
+    /// What a failure's message starts with in the error sink, such as a request's method and URL.
+    #[doc(hidden)]
+    fn failure_subject(&self) -> Option<String> {
+        None
+    }
+
     /// The output that ends this effect if a hot reload has interrupted it. By default there is
     /// none, and it is run again: define this for an effect that must not happen twice.
     fn interrupted(&self) -> Option<Self::Output> {
@@ -91,6 +97,7 @@ pub(crate) type LocalFuture = Pin<Box<dyn Future<Output = ()>>>;
 /// [`Fx`] with its type erased.
 pub(crate) trait AnyFx: Any + Debug {
     fn name(&self) -> &'static str;
+    fn failure_subject(&self) -> Option<String>;
     #[cfg(debug_assertions)]
     fn interrupted(&self) -> Option<Box<dyn Any>>;
     fn start(self: Box<Self>, sink: Rc<dyn ReplySink>) -> LocalFuture;
@@ -99,6 +106,10 @@ pub(crate) trait AnyFx: Any + Debug {
 impl<F: Fx> AnyFx for F {
     fn name(&self) -> &'static str {
         std::any::type_name::<F>()
+    }
+
+    fn failure_subject(&self) -> Option<String> {
+        Fx::failure_subject(self)
     }
 
     #[cfg(debug_assertions)]

@@ -22,6 +22,7 @@ pub use effects::Effects;
 pub use fx::Fx;
 pub use key::Key;
 pub use name::EventName;
+pub(crate) use name::without_paths;
 pub use reply::{Outputs, Reply};
 #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
 pub use tape::Tape;

@@ -27,6 +27,18 @@ impl EventName {
     }
 }
 
+/// `Invoke<Say>` for `leptos_domino::remote::effects::Invoke<chat::Say>`.
+pub(crate) fn without_paths(type_name: &str) -> String {
+    let mut short = String::new();
+    for letter in type_name.chars() {
+        short.push(letter);
+        if let Some(path) = short.strip_suffix("::") {
+            short.truncate(path.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len());
+        }
+    }
+    short
+}
+
 struct FirstWord(EventName);
 
 impl Write for FirstWord {

@@ -5,8 +5,10 @@
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::text::{Parts, Writer, quoted};
-use crate::json::{self, DecodeError};
+use crate::json::{
+    self, DecodeError,
+    text::{Parts, Writer, quoted},
+};
 
 pub(super) fn decode<T: Serialize + DeserializeOwned>(
     mut stored: String,

@@ -1,7 +1,7 @@
 //! The stored text: the bare JSON at version 1, and `{"$version":N,"$data":…}` from version 2 on.
 
-use super::{PersistError, text::Parts};
-use crate::json::DecodeError;
+use super::PersistError;
+use crate::json::{DecodeError, text::Parts};
 
 const VERSION: &str = "\"$version\"";
 const DATA: &str = "\"$data\"";

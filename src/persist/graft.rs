@@ -9,11 +9,12 @@ use std::{borrow::Cow, cell::RefCell, hash::BuildHasher};
 use rustc_hash::FxBuildHasher;
 
 use super::{
+    pairing::ID,
     pairing::{self, Ambiguous},
     strays::Strays,
-    text::{ID, Parts, Writer, items},
 };
 use crate::event::repair::BOOKKEEPING;
+use crate::json::text::{Parts, Writer, items};
 
 /// Each is tried alone when they do not all fit.
 const MOST_FIELDS: usize = 64;

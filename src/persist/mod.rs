@@ -53,7 +53,6 @@ mod running;
 mod saver;
 mod state;
 mod strays;
-mod text;
 
 pub use error::PersistError;
 pub use plugin::Persist;

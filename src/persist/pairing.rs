@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::text::{ID, Parts, items};
+use crate::json::text::{Parts, items};
+
+pub(super) const ID: &str = "\"id\"";
 
 /// It cannot be told where an unknown member belongs.
 pub(super) struct Ambiguous;

@@ -82,7 +82,8 @@ impl<T: Data> Saver<T> {
         let new = serde_json::to_string(value).map_err(|error| unfit(error.to_string()))?;
         let decode = |text: &str| json::decode::<T>(text.as_bytes()).ok();
         // JSON has no NaN, for one: it would be written as `null`, and then be unreadable.
-        let meant = decode(&new).ok_or_else(|| unfit("it could not be read back".to_owned()))?;
+        let meant = json::decode::<T>(new.as_bytes())
+            .map_err(|error| unfit(format!("it could not be read back: {}", error.message)))?;
 
         let is_plain = |text: &String| Some(text) == self.plain_text.borrow().as_ref();
         let foreign = replaced.filter(|text| !is_plain(text) || !self.strays.borrow().is_empty());

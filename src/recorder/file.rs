@@ -2,7 +2,10 @@
 
 use std::fmt::{self, Display};
 
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde::{
+    Deserialize, Serialize,
+    de::{DeserializeOwned, IgnoredAny},
+};
 use serde_json::Value;
 
 use crate::{
@@ -20,6 +23,13 @@ pub(crate) struct File {
     version: u32,
     pub(crate) start: Value,
     pub(crate) events: Vec<Recorded>,
+}
+
+/// Read first and alone: as a `Value`, any large JSON would take dozens of times its size.
+#[derive(Default, Deserialize)]
+struct Label {
+    format: String,
+    version: Option<u64>,
 }
 
 /// One event, with what its handler read.
@@ -90,12 +100,13 @@ impl File {
         }
         let text = text_of(bytes)?;
         let not_one = |why: &dyn Display| RecordingError::NotARecording(why.to_string());
-        let value: Value = serde_json::from_str(&text).map_err(|error| match text.trim() {
+        serde_json::from_str::<IgnoredAny>(&text).map_err(|error| match text.trim() {
             "" => not_one(&"it is empty"),
             _ if error.is_eof() => RecordingError::CutOff,
             _ => not_one(&error),
         })?;
-        match (value["format"] == FORMAT, value["version"].as_u64()) {
+        let Label { format, version } = serde_json::from_str(&text).unwrap_or_default();
+        match (format == FORMAT, version) {
             (true, Some(version)) if version > u64::from(VERSION) => {
                 Err(RecordingError::Newer(version.try_into().unwrap_or(u32::MAX)))
             }

@@ -18,6 +18,7 @@ use crate::event::{
     AnyFx, Coeffects, Key, LocalFuture, ReplySink,
     repair::{Occasion, Replaced},
     step::{self, Policy, Step, Then},
+    without_paths,
 };
 use crate::subscription::Inputs;
 
@@ -261,7 +262,7 @@ impl Runner {
 
     /// A failure of the sink's own effects goes to the console, or it might never end.
     pub(super) fn fail(&self, source: &str, message: String, ticket: &Ticket) {
-        let error = StoreError::Failed { source: source.to_owned(), message };
+        let error = StoreError::Failed { source: without_paths(source), message };
         match self.inbox.upgrade().filter(|_| !is_from_sink(ticket)) {
             Some(inbox) => inbox.report(error),
             None => error.log(),

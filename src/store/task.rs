@@ -22,6 +22,8 @@ use crate::event::{
 /// Its replies keep it alive, and so does the host while its future waits.
 pub(super) struct Task {
     name: &'static str,
+    /// What its failure is about, if that goes to the error sink.
+    subject: Option<String>,
     kind: TypeId,
     /// The types of the effects that it is a part of.
     within: Vec<TypeId>,
@@ -45,10 +47,12 @@ impl Task {
         then: Then,
     ) -> Rc<Self> {
         let kind = (&*fx as &dyn Any).type_id();
+        let observers = if within.contains(&kind) { Vec::new() } else { runner.prepare(fx) };
         let task = Rc::new(Self {
             name: fx.name(),
             kind,
-            observers: if within.contains(&kind) { Vec::new() } else { runner.prepare(fx) },
+            subject: matches!(then, Then::Report(_)).then(|| fx.failure_subject()).flatten(),
+            observers,
             within,
             runner: Rc::downgrade(runner),
             ticket: RefCell::new(Some(ticket.clone())),
@@ -129,6 +133,10 @@ impl ReplySink for Task {
 
     fn fail(&self, message: String) {
         if let Some((runner, ticket)) = self.live() {
+            let message = match &self.subject {
+                Some(subject) if !message.contains(&**subject) => format!("{subject}: {message}"),
+                _ => message,
+            };
             runner.fail(self.name, message, &ticket);
         }
     }

@@ -221,7 +221,8 @@ impl<A: App> TestStore<A> {
             .position(|it| (&*it.fx as &dyn Any).downcast_ref().is_some_and(&matches));
         let Some(index) = found else {
             let others: Vec<_> = started.iter().map(|it| &it.fx).collect();
-            panic!("expected an effect of type `{}`, but found only {others:#?}", type_name::<F>());
+            let name = crate::event::without_paths(type_name::<F>());
+            panic!("expected an effect of type `{name}`, but found only {others:#?}");
         };
         let Started { fx, sink } = started.remove(index);
         let fx = (fx as Box<dyn Any>).downcast().expect("it was found by its type");

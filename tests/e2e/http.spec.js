@@ -147,3 +147,54 @@ test("another origin never gets the authorization", async ({ run }) => {
   other.close();
   expect(headers).toEqual(spellings.map(() => undefined));
 });
+
+/** Another origin, which answers 401 to anyone, and the requests that it has had. */
+async function stranger() {
+  const seen = [];
+  const site = await serveSite("", (request, response) => {
+    const isPreflight = request.method === "OPTIONS";
+    if (!isPreflight) seen.push(request.headers);
+    const allowed = { "access-control-allow-origin": "*", "access-control-allow-headers": "authorization, x-api-key" };
+    return response.writeHead(isPreflight ? 204 : 401, allowed).end();
+  });
+  return { ...site, seen };
+}
+
+test("a <base href> of another origin does not get the authorization, or fire a hook", async ({ run, page }) => {
+  const other = await stranger();
+  await run("get", ok);
+  await page.getByRole("link", { name: "home" }).click();
+  await page.evaluate((href) => document.head.prepend(Object.assign(document.createElement("base"), { href })), other.url);
+  await page.goBack();
+  await expect(page.locator("li")).toHaveText([/fine/, /"status":401/]);
+  other.close();
+  expect(other.seen.map((headers) => headers.authorization)).toEqual([undefined]);
+});
+
+test("after a redirect, only the own origin's status fires a hook, and redirects can be refused", async ({ run }) => {
+  const other = await stranger();
+  const away = reply(307, "", { location: other.url });
+  const { result, seen } = await run("no-redirects", away);
+  expect([result, seen.length, other.seen]).toEqual([{ Err: { Redirected: "GET /api/thing" } }, 1, []]);
+  expect((await run("get", away)).result).toMatchObject({ Err: { Status: { status: 401 } } });
+  other.close();
+  const within = (response, count) => (count === 1 ? reply(307, "", { location: "/api/new" }) : reply(401))(response);
+  expect((await run("get", within, { results: 2 })).lines[1]).toBe("401 from /api/thing");
+});
+
+test("a header that the browser drops gets a warning", async ({ run, problems }) => {
+  expect((await run("cookie-header", ok)).seen[0].headers.cookie).toBe("id=7");
+  expect(problems.splice(0)).toEqual([expect.stringContaining("the header `cookie` of GET /api/thing was not sent")]);
+});
+
+test("an error's text names its cause and its request", async ({ run }) => {
+  for (const [answer, cause] of [
+    [reply(500), "status 500"],
+    [reply(200, "<!doctype html>"), "it is HTML or XML, not JSON"],
+    [(response) => response.destroy(), "Failed to fetch"],
+  ]) {
+    const { result } = await run("error-text", answer, { url: "/thing?typed=1" });
+    expect(result.Ok).toContain(`${cause} (GET /api/thing)`);
+  }
+  expect((await run("bad-header", ok)).result.Err.Invalid).toContain("the header `x-note`");
+});

@@ -236,3 +236,28 @@ fn remote_keeps_the_last_value_while_loading_and_after_a_failure() {
     let failed = Remote::Failed(HttpError::Timeout, Some(1));
     assert_eq!(states, [Remote::Loading(None), Remote::Ready(1), Remote::Loading(Some(1)), failed]);
 }
+
+#[test]
+fn a_failure_that_nobody_asked_for_names_its_request() {
+    let mut test = builder().with(HttpDefaults::new().base_url(|_| "/api")).test();
+    run(&mut test, Http::post("/people").query("name", "Ada").into());
+    test.expect::<Http>().answer(Err(HttpError::Timeout));
+    assert_eq!(
+        test.take_errors()[0].to_string(),
+        "`Http` failed: POST /api/people: the server took too long to answer"
+    );
+}
+
+#[test]
+fn refusing_redirects_is_a_default_for_the_own_origin_that_a_request_can_undo() {
+    let defaults = HttpDefaults::new().options(|_, http| http.follow_redirects(false));
+    let mut test = builder().with(defaults).test();
+    for (request, expected) in [
+        (Http::get("/"), "Http(GET /, follow_redirects: false)"),
+        (Http::get("/").follow_redirects(true), "Http(GET /, follow_redirects: true)"),
+        (Http::get("//other/"), "Http(GET //other/)"),
+    ] {
+        run(&mut test, request.into());
+        assert_eq!(format!("{:?}", *test.expect::<Http>()), expected);
+    }
+}

@@ -10,6 +10,7 @@ mod form;
 mod graph_property;
 mod http;
 mod interceptors;
+mod json;
 mod keys;
 mod mistakes;
 mod persist;

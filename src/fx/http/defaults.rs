@@ -70,7 +70,8 @@ impl<A: App> HttpDefaults<A> {
 
     /// Sets default headers, credentials, time-out and retries, on a blank request:
     /// `.options(|db, http| http.header("accept-language", &db.language).retry(Retry::times(2)))`.
-    /// Headers and credentials go to the same origin only, like the authorization.
+    /// Headers, credentials and [`follow_redirects`](Http::follow_redirects) are for the same origin
+    /// only, like the authorization.
     pub fn options(mut self, set: impl Fn(&A, Http) -> Http + 'static) -> Self {
         self.options = Some(Box::new(set));
         self
@@ -98,7 +99,7 @@ impl<A: App> HttpDefaults<A> {
         http.retry = http.retry.or(common.retry);
 
         // From here on the flag says whether the request goes to the app's own API.
-        http.use_defaults = origin::same_origin(base.as_deref().unwrap_or("/"), &http.url);
+        http.use_defaults = origin::is_meant(base.as_deref().unwrap_or("/"), &http.url);
         if http.use_defaults {
             if let Some(value) = (self.authorization)(db) {
                 common = common.header("authorization", value);
@@ -106,12 +107,14 @@ impl<A: App> HttpDefaults<A> {
             common.headers.retain(|(name, _)| http.header_value(name).is_none());
             http.headers.append(&mut common.headers);
             http.credentials = http.credentials.or(common.credentials);
+            http.follows_redirects = http.follows_redirects.or(common.follows_redirects);
         }
     }
 
     fn react(&self, http: &Http, outcome: &Result<Response, HttpError>) -> Effects<A::Event> {
+        let response = outcome.as_ref().err().and_then(HttpError::response);
         let status =
-            outcome.as_ref().err().and_then(HttpError::status).filter(|_| http.use_defaults);
+            response.filter(|it| http.use_defaults && !it.is_from_elsewhere).map(Response::status);
         let reactions = self.reactions.iter().filter(|(wanted, _)| status == Some(*wanted));
         reactions.map(|(_, react)| react(http)).collect()
     }

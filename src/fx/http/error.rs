@@ -19,6 +19,9 @@ pub enum HttpError {
     Status(Response),
     /// The status was 2xx, but the body was not the JSON that was expected.
     Decode(DecodeError),
+    /// The answer to this method and URL was a redirect, which the request
+    /// [does not follow](super::Http::follow_redirects).
+    Redirected(String),
 }
 
 impl HttpError {
@@ -43,7 +46,11 @@ impl Display for HttpError {
             Self::Network(why) => write!(f, "the server could not be reached: {why}"),
             Self::Timeout => f.write_str("the server took too long to answer"),
             Self::Status(response) => {
-                write!(f, "the server answered with status {}", response.status())
+                write!(f, "the server answered with status {}", response.status())?;
+                response.request.iter().try_for_each(|request| write!(f, " ({request})"))
+            }
+            Self::Redirected(request) => {
+                write!(f, "the server answered with a redirect, which is refused ({request})")
             }
             Self::Decode(error) => write!(f, "the server's answer cannot be read: {error}"),
         }

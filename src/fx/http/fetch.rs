@@ -8,10 +8,10 @@ use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
     AbortController, Blob, BlobPropertyBag, FormData, Headers, Request, RequestCredentials,
-    RequestInit, Window,
+    RequestInit, RequestRedirect, ResponseType, Window, console,
 };
 
-use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response};
+use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response, origin};
 use crate::{Reply, platform, time::Delay, url::encode};
 
 pub(super) type Outcome = Result<Response, HttpError>;
@@ -26,17 +26,29 @@ impl Drop for AbortOnDrop {
 }
 
 pub(super) async fn send(http: &Http, reply: &Reply<Outcome>) -> Outcome {
-    let invalid = |error| HttpError::Invalid(platform::message_of(&error));
+    let label = http.label();
+    let described = |error: JsValue| format!("{} ({label})", platform::message_of(&error));
+    let invalid = |error| HttpError::Invalid(described(error));
     let body = http.body()?;
     let window =
         platform::window().ok_or_else(|| HttpError::Invalid(platform::NO_BROWSER.into()))?;
     let abort = AbortOnDrop(AbortController::new().map_err(invalid)?);
     let request = request(http, body, &abort.0).map_err(invalid)?;
+    let is_dropped =
+        |name: &str| name != "content-type" && request.headers().has(name) == Ok(false);
+    for (name, _) in http.headers.iter().filter(|(name, _)| is_dropped(name)) {
+        let why = "was not sent: a browser does not let a page set it";
+        console::warn_1(&format!("Domino: the header `{name}` of {label} {why}").into());
+    }
 
     let timer = reply.perform(Delay(http.time_limit()));
     match select(pin!(exchange(&window, &request)), timer.next()).await {
-        Either::Left((Ok(response), _)) => response.into_result(),
-        Either::Left((Err(error), _)) => Err(HttpError::Network(platform::message_of(&error))),
+        Either::Left((Ok(Some(mut response)), _)) => {
+            response.request = Some(label);
+            response.into_result()
+        }
+        Either::Left((Ok(None), _)) => Err(HttpError::Redirected(label)),
+        Either::Left((Err(error), _)) => Err(HttpError::Network(described(error))),
         Either::Right(_) => Err(HttpError::Timeout),
     }
 }
@@ -60,11 +72,17 @@ fn request(http: &Http, body: &Body, abort: &AbortController) -> Result<Request,
         headers.set("content-type", content_type)?;
     }
     for (name, value) in &http.headers {
-        headers.set(name, value)?;
+        // The browser's own message may lack the name, and quote the value.
+        let unfit = |_| format!("the name or value of the header `{name}` is not allowed");
+        headers.set(name, value).map_err(unfit)?;
     }
     if matches!(body, Body::Multipart(_)) {
         // Only the browser knows the boundary that belongs in it.
         headers.delete("content-type")?;
+    }
+    if http.follows_redirects == Some(false) {
+        // With `error`, a redirect could not be told from a network failure.
+        init.set_redirect(RequestRedirect::Manual);
     }
     init.set_method(&http.method);
     init.set_headers(&headers);
@@ -94,9 +112,13 @@ fn form_data(parts: &Multipart) -> Result<FormData, JsValue> {
     Ok(form)
 }
 
-async fn exchange(window: &Window, request: &Request) -> Result<Response, JsValue> {
+/// `None` for a redirect that is not followed.
+async fn exchange(window: &Window, request: &Request) -> Result<Option<Response>, JsValue> {
     let reply: web_sys::Response =
         JsFuture::from(window.fetch_with_request(request)).await?.dyn_into()?;
+    if reply.type_() == ResponseType::Opaqueredirect {
+        return Ok(None);
+    }
     let content = Uint8Array::new(&JsFuture::from(reply.array_buffer()?).await?);
     // A body too large for wasm's memory must be an error, and not an abort.
     let (mut body, len) = (Vec::new(), content.length() as usize);
@@ -105,11 +127,13 @@ async fn exchange(window: &Window, request: &Request) -> Result<Response, JsValu
     content.copy_to(&mut body);
 
     let mut response = Response::new(reply.status(), body);
+    response.is_from_elsewhere =
+        reply.redirected() && !origin::is_meant(&request.url(), &reply.url());
     for entry in reply.headers().entries() {
         let entry: Array = entry?.unchecked_into();
         if let (Some(name), Some(value)) = (entry.get(0).as_string(), entry.get(1).as_string()) {
             response = response.with_header(&name, value);
         }
     }
-    Ok(response)
+    Ok(Some(response))
 }

@@ -41,11 +41,11 @@ pub(super) fn join(base: &str, url: &str) -> String {
     }
 }
 
-/// `scheme://host:port` in lower case. The page's own origin is empty outside a browser.
-fn origin(url: &str) -> Option<String> {
+/// `scheme://host:port` in lower case. That of a relative URL is `here`.
+fn origin(url: &str, here: &str) -> Option<String> {
     let url = cleaned(url);
     if is_relative(&url) {
-        return platform::window().map_or(Some(String::new()), |it| it.location().origin().ok());
+        return Some(here.to_owned());
     }
     let (scheme, rest) = split_scheme(&url).unwrap_or(("", &url));
     let authority =
@@ -57,6 +57,16 @@ fn origin(url: &str) -> Option<String> {
     (!authority.is_empty()).then(|| origin.to_owned())
 }
 
-pub(super) fn same_origin(a: &str, b: &str) -> bool {
-    origin(a).is_some_and(|a| Some(a) == origin(b))
+/// The page's own origin, and the one that its relative URLs lead to: a `<base href>` may name
+/// another. Outside a browser both are empty.
+fn of_page() -> Option<[String; 2]> {
+    let window = platform::window()?;
+    let urls = [window.location().href().ok()?, window.document()?.base_uri().ok()??];
+    Some(urls.map(|url| origin(&url, "").unwrap_or_else(|| window.origin())))
+}
+
+/// Whether a request for `url` goes to the origin that the app means by `base`.
+pub(super) fn is_meant(base: &str, url: &str) -> bool {
+    let [own, fetched] = of_page().unwrap_or_default();
+    origin(base, &own).is_some_and(|meant| Some(meant) == origin(url, &fetched))
 }

@@ -6,7 +6,9 @@ use std::{
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{Body, HttpError, Multipart, Response, Retry, fetch, response::header_in, retry};
-use crate::{Effects, Fx, Reply};
+use crate::{Effects, Fx, Reply, json};
+
+const LONGEST_LABEL: usize = 150;
 
 /// How long a request may take unless it says otherwise.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
@@ -27,6 +29,8 @@ pub struct Http {
     pub(super) timeout: Option<Duration>,
     pub(super) retry: Option<Retry>,
     pub(super) use_defaults: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) follows_redirects: Option<bool>,
 }
 
 /// When the browser sends cookies with a request.
@@ -54,6 +58,7 @@ impl Http {
             timeout: None,
             retry: None,
             use_defaults: true,
+            follows_redirects: None,
         }
     }
 
@@ -164,6 +169,14 @@ impl Http {
         self
     }
 
+    /// Sets whether a redirect is followed, as it is by default, or is an
+    /// [error](HttpError::Redirected). A browser takes every header but `Authorization` along to
+    /// another origin, so refuse them for a request with a secret in another header.
+    pub fn follow_redirects(mut self, follows: bool) -> Self {
+        self.follows_redirects = Some(follows);
+        self
+    }
+
     /// Leaves out all [`HttpDefaults`](super::HttpDefaults).
     pub fn without_defaults(mut self) -> Self {
         self.use_defaults = false;
@@ -243,6 +256,12 @@ impl Http {
         self.body.as_ref().map_err(|why| HttpError::Invalid(why.clone()))
     }
 
+    /// `GET /people`, for errors. The query may hold what a user typed, and is left out.
+    pub(crate) fn label(&self) -> String {
+        let url = self.url.split(['?', '#']).next().unwrap_or_default();
+        json::cut(&[&self.method, " ", url].concat(), LONGEST_LABEL)
+    }
+
     #[cfg(feature = "simulator")]
     pub(crate) fn has_retry(&self) -> bool {
         self.retry.is_some()
@@ -268,6 +287,10 @@ impl Fx for Http {
         (!self.is_idempotent()).then(|| Err(HttpError::Network("the page was reloaded".to_owned())))
     }
 
+    fn failure_subject(&self) -> Option<String> {
+        Some(self.label())
+    }
+
     fn failure(output: &Self::Output) -> Option<String> {
         output.as_ref().err().map(HttpError::to_string)
     }
@@ -286,6 +309,7 @@ impl Debug for Http {
             Err(why) => write!(f, ", invalid: {why}")?,
         }
         self.credentials.iter().try_for_each(|it| write!(f, ", credentials: {it:?}"))?;
+        self.follows_redirects.iter().try_for_each(|it| write!(f, ", follow_redirects: {it}"))?;
         self.timeout.iter().try_for_each(|it| write!(f, ", timeout: {it:?}"))?;
         self.retry.iter().try_for_each(|it| write!(f, ", {it:?}"))?;
         f.write_str(")")

@@ -11,6 +11,12 @@ pub struct Response {
     status: u16,
     headers: Vec<(String, String)>,
     body: Content,
+    /// The method and URL that a real server has answered, for errors.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) request: Option<String>,
+    /// Whether a redirect has led to another origin.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_from_elsewhere: bool,
 }
 
 /// Text where it is text, so that a serialised response can be read.
@@ -30,7 +36,7 @@ impl Response {
     pub fn new(status: u16, body: impl Into<Vec<u8>>) -> Self {
         let body = String::from_utf8(body.into())
             .map_or_else(|not_text| Content::Bytes(not_text.into_bytes()), Content::Text);
-        Self { status, headers: Vec::new(), body }
+        Self { status, headers: Vec::new(), body, request: None, is_from_elsewhere: false }
     }
 
     /// Adds a header.
@@ -83,7 +89,14 @@ impl Response {
 
     /// The body decoded from JSON. An empty body counts as `null`, so it suits `()` and `Option`.
     pub fn json<T: DeserializeOwned>(&self) -> Result<T, HttpError> {
-        decode_body(self.bytes())
+        decode_body(self.bytes()).map_err(|error| self.naming_request(error))
+    }
+
+    fn naming_request(&self, mut error: HttpError) -> HttpError {
+        if let (HttpError::Decode(error), Some(request)) = (&mut error, &self.request) {
+            error.message += &format!(" ({request})");
+        }
+        error
     }
 }
 

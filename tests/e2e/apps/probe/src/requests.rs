@@ -51,6 +51,11 @@ pub fn case(name: &str, url: &str) -> Effects<String> {
         "retry" => get.retry(quickly),
         "retry-post" => post.retry(quickly),
         "bad-header" => get.header("x-note", "two\nlines"),
+        "cookie-header" => get.header("Cookie", "a=1"),
+        "no-redirects" => get.header("x-api-key", "k").follow_redirects(false).retry(quickly),
+        "error-text" => {
+            return get.json(|it: Result<Team, _>| show(Ok(it.err().map(|it| it.to_string()))));
+        }
         "get-with-body" => get.text_body("no"),
         method => Http::new(method, url),
     };

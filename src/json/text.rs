@@ -7,22 +7,20 @@ use rustc_hash::FxHashMap;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-pub(super) const ID: &str = "\"id\"";
-
 /// The members of an object, or the items of an array under empty names.
 #[derive(Default)]
-pub(super) struct Parts<'a> {
+pub(crate) struct Parts<'a> {
     /// Each name is as JSON spells it, with its quotes.
-    pub(super) all: Vec<(String, &'a str)>,
+    pub(crate) all: Vec<(String, &'a str)>,
     places: FxHashMap<String, usize>,
 }
 
 impl<'a> Parts<'a> {
-    pub(super) fn of_object(json: &'a str) -> Option<Self> {
+    pub(crate) fn of_object(json: &'a str) -> Option<Self> {
         Self::of(json, '{')
     }
 
-    pub(super) fn get(&self, name: &str) -> Option<&'a str> {
+    pub(crate) fn get(&self, name: &str) -> Option<&'a str> {
         Some(self.all[*self.places.get(name)?].1)
     }
 
@@ -56,33 +54,33 @@ impl<'de> Visitor<'de> for Parts<'de> {
     }
 }
 
-pub(super) fn items(array: &str) -> Option<Vec<&str>> {
+pub(crate) fn items(array: &str) -> Option<Vec<&str>> {
     Some(Parts::of(array, '[')?.all.into_iter().map(|(_, json)| json).collect())
 }
 
-pub(super) fn quoted(name: &str) -> String {
+pub(crate) fn quoted(name: &str) -> String {
     serde_json::to_string(name).unwrap_or_default()
 }
 
 /// Writes an object or an array, part by part.
-pub(super) struct Writer(String);
+pub(crate) struct Writer(String);
 
 impl Writer {
-    pub(super) fn object() -> Self {
+    pub(crate) fn object() -> Self {
         Self("{".to_owned())
     }
 
-    pub(super) fn array() -> Self {
+    pub(crate) fn array() -> Self {
         Self("[".to_owned())
     }
 
     /// `name` is empty for an item.
-    pub(super) fn add(&mut self, name: &str, json: &str) {
+    pub(crate) fn add(&mut self, name: &str, json: &str) {
         let comma = if self.0.len() > 1 { "," } else { "" };
         self.0.extend([comma, name, if name.is_empty() { "" } else { ":" }, json]);
     }
 
-    pub(super) fn end(self) -> String {
+    pub(crate) fn end(self) -> String {
         let closing = if self.0.starts_with('{') { "}" } else { "]" };
         self.0 + closing
     }
