@@ -1,13 +1,19 @@
 //! The object that JavaScript gets.
 
-use std::{cell::RefCell, rc::Rc};
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+};
 
-use js_sys::{Error, Function, JSON, Object, Reflect};
+use js_sys::{Error, Function, Object, Reflect};
 use serde::{Serialize, de::DeserializeOwned};
 use wasm_bindgen::{JsCast, JsValue, closure::Closure};
 
-use super::{action, redux::Redux};
+use super::{action, redux::Redux, state::State};
 use crate::{App, Builder, Reader, Store, StoreError, page};
+
+/// Beyond this, an action waits in the queue: a stack overflow would leave the store broken.
+const DEEPEST: u32 = 50;
 
 type Outcome = Result<JsValue, JsValue>;
 
@@ -24,8 +30,9 @@ struct Bridge<A: App> {
     store: Store<A>,
     redux: Rc<Redux>,
     json: Reader<Result<String, String>>,
-    /// The last state that was handed out, with its JSON.
-    state: RefCell<(String, JsValue)>,
+    state: RefCell<State>,
+    /// How many dispatches are under way, each from a subscriber that the last has called.
+    depth: Cell<u32>,
 }
 
 impl<A: App<Event: DeserializeOwned> + Serialize> Bridge<A> {
@@ -33,36 +40,42 @@ impl<A: App<Event: DeserializeOwned> + Serialize> Bridge<A> {
         let json = self.json.get();
         let json =
             json.as_deref().map_err(|why| error(&format!("the db has no JSON form: {why}")))?;
-        if self.state.borrow().0 != json {
-            self.state.replace((json.to_owned(), JSON::parse(json)?));
-        }
-        Ok(self.state.borrow().1.clone())
+        self.state.borrow_mut().of(json)
     }
 
     /// As in Redux, the state has changed by the time this returns.
     fn dispatch(&self, action: JsValue) -> Outcome {
         self.store.dispatch(action::to_event(&action).map_err(|why| error(&why))?);
-        self.store.drain();
+        let depth = self.depth.get();
+        if depth < DEEPEST {
+            self.depth.set(depth + 1);
+            self.store.drain();
+            self.depth.set(depth);
+        }
         Ok(action)
     }
 
     fn subscribe(&self, listener: JsValue) -> Outcome {
         let listener: Function =
             listener.dyn_into().map_err(|_| error("`subscribe` takes a function"))?;
-        let store = self.store.downgrade();
+        let (store, is_subscribed) = (self.store.downgrade(), Rc::new(Cell::new(true)));
+        let is_due = is_subscribed.clone();
         let listening = self.json.on_change(move || {
-            if let (Err(thrown), Some(store)) =
-                (listener.call0(&JsValue::UNDEFINED), store.upgrade())
-            {
-                store.report(StoreError::Failed {
-                    source: "a JavaScript subscriber".into(),
-                    message: page::message_of(&thrown),
-                });
-            }
+            let Some(store) = store.upgrade() else { return };
+            let (listener, is_due, own) = (listener.clone(), is_due.clone(), store.clone());
+            // Outside the loop, so that what it dispatches is handled at once.
+            store.when_free(move || {
+                if let Some(Err(thrown)) = is_due.get().then(|| listener.call0(&JsValue::UNDEFINED))
+                {
+                    let source = "a JavaScript subscriber".into();
+                    own.report(StoreError::Failed { source, message: page::message_of(&thrown) });
+                }
+            });
         });
         // Never dropped with the closure: a subscriber stays even if nobody keeps its `unsubscribe`.
         let listening = std::mem::ManuallyDrop::new(RefCell::new(Some(listening)));
         Ok(function(move |_| {
+            is_subscribed.set(false);
             listening.take();
             Ok(JsValue::UNDEFINED)
         }))
@@ -89,8 +102,8 @@ impl<A: App<Event: DeserializeOwned> + Serialize> Builder<A> {
         let redux = Rc::new(Redux::default());
         let store = redux.install(self).start();
         let json = store.select(|db| serde_json::to_string(db).map_err(|error| error.to_string()));
-        let bridge =
-            Rc::new(Bridge { store: store.clone(), redux, json, state: RefCell::default() });
+        let (state, depth) = Default::default();
+        let bridge = Rc::new(Bridge { store: store.clone(), redux, json, state, depth });
 
         let object = Object::new();
         let add = |name: &str, method: fn(&Rc<Bridge<A>>, JsValue) -> Outcome| {

@@ -9,6 +9,7 @@
 mod action;
 mod export;
 mod redux;
+mod state;
 
 pub use redux::{ReduxAction, ReduxState};
 

@@ -34,7 +34,7 @@ pub(super) struct Engine<A: App> {
     pub(super) extensions: Vec<Box<dyn Any>>,
     state: Rc<State<A>>,
     pub(super) graph: Rc<Graph>,
-    pump: Rc<Pump>,
+    pub(super) pump: Rc<Pump>,
     runner: Rc<Runner>,
     queue: RefCell<Queue<A::Event>>,
     queue_limit: usize,

@@ -106,6 +106,12 @@ impl<A: App> Store<A> {
         self.0.replace_db(db, None)
     }
 
+    /// From a listener: calls `job` as soon as this run of the queue is over.
+    #[cfg(feature = "js")]
+    pub(crate) fn when_free(&self, job: impl FnOnce() + 'static) {
+        self.0.pump.afterwards.borrow_mut().push(Box::new(job));
+    }
+
     /// Pauses the store or lets it go on. While it is paused, dispatches are ignored, the events
     /// of running effects wait in the queue, and [`replace_db`](Self::replace_db) cancels nothing.
     pub fn set_paused(&self, paused: bool) {

@@ -41,6 +41,8 @@ pub(super) struct Pump {
     behind: Cell<bool>,
     runs_since_task: Cell<u32>,
     first_run_at: Cell<f64>,
+    #[cfg(feature = "js")]
+    pub(super) afterwards: std::cell::RefCell<Vec<Box<dyn FnOnce()>>>,
 }
 
 struct Job {
@@ -67,6 +69,8 @@ impl Pump {
             behind: Cell::new(false),
             runs_since_task: Cell::new(0),
             first_run_at: Cell::new(0.0),
+            #[cfg(feature = "js")]
+            afterwards: Default::default(),
         })
     }
 
@@ -89,8 +93,13 @@ impl Pump {
                 self.0.set(self.1);
             }
         }
-        let _restore = Restore(&self.busy, self.busy.replace(true));
+        let restore = Restore(&self.busy, self.busy.replace(true));
         body();
+        drop(restore);
+        #[cfg(feature = "js")]
+        if !self.is_busy() && !self.afterwards.borrow().is_empty() {
+            self.afterwards.take().into_iter().for_each(|job| job());
+        }
     }
 
     /// Handles what a store dispatches as it starts, however slow that is: the first render should

@@ -34,6 +34,47 @@ test("the state is the same object until the db changes, and a subscriber can le
   expect(facts).toEqual({ same: true, calls: 1, count: 2 });
 });
 
+test("a component whose part did not change does not render again, wherever its row moves", async ({ page }) => {
+  const rendersAfter = (action) =>
+    page.evaluate(async (action) => {
+      renders.length = 0;
+      domino.dispatch(action);
+      await new Promise(requestAnimationFrame);
+      return renders;
+    }, action);
+  const rows = (...rows) => ({ type: "rows", payload: rows.map(([id, n]) => ({ id, tags: { n } })) });
+  await expect(page.getByRole("button")).toHaveText("count 0");
+  expect(await rendersAfter(rows([1, 0], [2, 0], [3, 0]))).toEqual(["list", 1, 2, 3]);
+  expect(await rendersAfter({ type: "count/add", payload: { by: 1 } })).toEqual([]);
+  expect(await rendersAfter(rows([3, 0], [2, 5]))).toEqual(["list", 2]);
+  await expect(page.locator("p")).toHaveText(['{"id":3,"tags":{"n":0}}', '{"id":2,"tags":{"n":5}}']);
+});
+
+test("a member named __proto__ stays a member", async ({ page }) => {
+  const json = await page.evaluate(() => {
+    for (const n of [1, 2]) domino.dispatch({ type: "rows", payload: JSON.parse(`[{"id":1,"tags":{"__proto__":${n}}}]`) });
+    return JSON.stringify(domino.getState().rows);
+  });
+  expect(json).toBe('[{"id":1,"tags":{"__proto__":2}}]');
+});
+
+test("what a subscriber dispatches is applied on return, and a long chain of them ends well", async ({ page }) => {
+  const seen = await page.evaluate(() => {
+    const [seen, add] = [[], () => domino.dispatch({ type: "count/add", payload: { by: 1 } })];
+    domino.subscribe(() => {
+      if (domino.getState().count >= 3) return;
+      add();
+      seen.push(domino.getState().count);
+    });
+    add();
+    domino.subscribe(() => domino.getState().count < 5000 && add());
+    add();
+    return seen;
+  });
+  expect(seen).toEqual([3, 3]);
+  await expect(page.getByRole("button")).toHaveText("count 5000");
+});
+
 test("the middleware shares actions out, and what Domino sends to Redux does not come back", async ({ page }) => {
   const state = await page.evaluate(() => {
     for (const action of [{ type: "count/add", payload: { by: 5 } }, { type: "other", payload: 1 }, { type: "echo" }, { type: "greet" }]) {
@@ -41,7 +82,7 @@ test("the middleware shares actions out, and what Domino sends to Redux does not
     }
     return domino.getState();
   });
-  expect(state).toEqual({ count: 5, greeting: "Hello, Ada" });
+  expect(state).toEqual({ count: 5, greeting: "Hello, Ada", rows: [] });
   await expect(page.locator("output")).toHaveText("other:1 echo:5");
 });
 

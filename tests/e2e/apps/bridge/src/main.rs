@@ -1,5 +1,7 @@
 //! The Domino half of the app in tests/e2e/bridge.spec.js.
 
+use std::collections::BTreeMap;
+
 use leptos_domino::{
     js::{ReduxAction, ReduxState},
     prelude::*,
@@ -11,6 +13,13 @@ use wasm_bindgen::{JsValue, prelude::wasm_bindgen};
 struct Db {
     count: u32,
     greeting: String,
+    rows: Vec<Row>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Row {
+    id: u32,
+    tags: BTreeMap<String, u32>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -21,6 +30,8 @@ enum Event {
     Greet,
     #[serde(rename = "echo")]
     Echo,
+    #[serde(rename = "rows")]
+    Rows(Vec<Row>),
 }
 
 impl App for Db {
@@ -29,6 +40,7 @@ impl App for Db {
     fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
         match event {
             Event::Add { by } => self.count += by,
+            Event::Rows(rows) => self.rows = rows,
             Event::Greet => {
                 let name: Result<String, String> = ReduxState::at("user.name").get(cx);
                 self.greeting = name.map_or_else(|error| error, |name| format!("Hello, {name}"));
