@@ -149,6 +149,13 @@ need_webkit() {
     system_packages "WebKitGTK" "2 minutes" "these tests need Linux" webkit2gtk-driver xvfb xauth
 }
 
+need_nginx() {
+  local path=$PATH:/usr/sbin
+  PATH=$path has nginx || system_packages "nginx" "a minute" "on macOS, run \`brew install nginx\`" nginx-light
+  NGINX=$(PATH=$path command -v nginx)
+  export NGINX
+}
+
 need_node_modules() {
   has npm || system_packages "Node.js" "a minute" "on macOS, run \`brew install node\`" nodejs npm
   [ "$(node -p 'parseInt(process.versions.node)')" -ge 20 ] ||

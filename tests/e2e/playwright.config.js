@@ -11,7 +11,8 @@ export default defineConfig({
   workers: 2,
   reporter: "dot",
   projects: [
-    { name: "playwright", testIgnore: "everywhere/**", use: { launchOptions } },
+    { name: "playwright", testIgnore: ["everywhere/**", "proxy.spec.js"], use: { launchOptions } },
+    { name: "proxy", testMatch: "proxy.spec.js", use: { launchOptions } },
     ...["chromium", "firefox", "webkit"].map(everywhere),
   ],
 });

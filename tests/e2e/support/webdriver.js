@@ -1,11 +1,10 @@
 // Playwright drives only its own builds of Firefox and WebKit. WebDriver drives those that users have.
 
 import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { writeFile } from "node:fs/promises";
-import { createServer } from "node:net";
 import { test as base, expect } from "@playwright/test";
 import { launchOptions } from "./browser.js";
+import { freePort } from "./server.js";
 
 export { expect };
 
@@ -24,14 +23,6 @@ const BROWSERS = {
   },
   webkit: { command: (port) => ["xvfb-run", "-a", "WebKitWebDriver", `--port=${port}`], capabilities: {} },
 };
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((closed) => server.close(closed));
-  return port;
-}
 
 async function call(method, url, body) {
   const reply = await fetch(url, { method, body: body && JSON.stringify(body), headers: { "content-type": "application/json" } });
