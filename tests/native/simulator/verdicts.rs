@@ -145,7 +145,7 @@ impl App for Db {
                     .collect();
             }
             Event::Heard => {
-                let write = ECHO.write(&cx.uuid().to_string()).then(|_| Event::Nothing);
+                let write = ECHO.write(cx.uuid().to_string()).then(|_| Event::Nothing);
                 return write.debounce("write", ms(20));
             }
         }
