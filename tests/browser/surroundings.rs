@@ -71,6 +71,7 @@ async fn autofill_reaches_the_db_once_with_whatever_events_it_fires() {
 #[wasm_bindgen_test]
 async fn what_was_filled_in_without_any_event_comes_before_the_submission() {
     let app = mount(every_kind);
+    app.settle().await;
     input(&app, "#text").set_value("ada");
     input(&app, "[type=checkbox]").set_checked(true);
     input(&app, "[type=radio][value='1']").set_checked(true);

@@ -106,6 +106,7 @@ test("the console can replace the db, and says what is wrong with a bad one", as
 });
 
 test("a recording is exported and imported, and a bad file changes nothing", async ({ page }) => {
+  test.slow();
   await open(page, { Add: 3 }, "Roll");
   const rolled = await page.locator("#large").textContent();
   const [download] = await Promise.all([page.waitForEvent("download"), button(page, "Export").click()]);

@@ -100,7 +100,9 @@ impl Control {
     }
 
     fn collect(self: &Rc<Self>) {
-        if *self.known.borrow() != (self.kind.state)(&self.input) {
+        // A radio button that is off leaves it to the one that is on, which its refresh would undo.
+        let is_off = self.input.type_() == "radio" && !self.input.checked();
+        if !is_off && *self.known.borrow() != (self.kind.state)(&self.input) {
             self.send();
         }
     }

@@ -44,7 +44,7 @@ test("conduit: sign up, publish, comment and reload", async ({ tab, keep }, info
   await fill({ username: "tester", email: "tester@example.com", password: `secret${KEY.enter}` });
   await tab.click(".navbar [href='/editor']");
   await fill({ title: "Three engines", description: "One app", body: "It *works*." });
-  await tab.click("form button.btn-primary");
+  await tab.click("form .btn-submit");
   await tab.texts(".article-content em").toEqual(["works"]);
   await tab.type(".comment-form textarea", "Here too");
   await tab.click(".comment-form button");
