@@ -152,8 +152,8 @@ need_webkit() {
 need_nginx() {
   local path=$PATH:/usr/sbin
   PATH=$path has nginx || system_packages "nginx" "a minute" "on macOS, run \`brew install nginx\`" nginx-light
-  NGINX=$(PATH=$path command -v nginx)
-  export NGINX
+  DOMINO_NGINX=$(PATH=$path command -v nginx)
+  export DOMINO_NGINX
 }
 
 need_node_modules() {

@@ -34,7 +34,7 @@ test("chat works behind nginx, set up as the manual says", async ({ page, server
     `daemon off; master_process off; pid pid; events {}
      http { access_log off; ${temporary} server { listen 127.0.0.1:${port}; ${location} } }`,
   );
-  const nginx = spawn(process.env.NGINX ?? "nginx", ["-p", dir, "-c", "nginx.conf", "-e", "stderr"], { stdio: "inherit" });
+  const nginx = spawn(process.env.DOMINO_NGINX ?? "nginx", ["-p", dir, "-c", "nginx.conf", "-e", "stderr"], { stdio: "inherit" });
   try {
     await expect(() => page.goto(`http://127.0.0.1:${port}`)).toPass({ timeout: 10_000 });
     await say(page, "through the proxy");

@@ -48,9 +48,9 @@ test("conduit: sign up, publish, comment and reload", async ({ tab, keep }, info
   await tab.texts(".article-content em").toEqual(["works"]);
   await tab.type(".comment-form textarea", "Here too");
   await tab.click(".comment-form button");
-  await tab.texts(".card-text").toEqual(["Here too"]);
+  await tab.texts(".card-block p").toEqual(["Here too"]);
   await tab.reload();
-  await tab.texts(".card-text").toEqual(["Here too"]);
+  await tab.texts(".card-block p").toEqual(["Here too"]);
   await tab.texts(".navbar .nav-link").toContain("tester");
 });
 
