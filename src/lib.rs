@@ -17,64 +17,80 @@
 
 #![warn(missing_docs)]
 
-#[cfg(feature = "cache")]
-pub mod cache;
-#[cfg(feature = "cards")]
-pub mod cards;
-mod compose;
-#[cfg(feature = "devtools")]
-pub mod devtools;
-mod event;
-#[cfg(feature = "fields")]
-pub mod fields;
-#[cfg(feature = "form")]
-pub mod form;
-mod fx;
-#[cfg(any(feature = "devtools", feature = "cards"))]
-mod inspect;
-#[cfg(feature = "js")]
-pub mod js;
-pub mod json;
-#[cfg(feature = "notifications")]
-pub mod notifications;
-#[cfg(feature = "persist")]
-pub mod persist;
+// The layers, from the bottom. Each imports only those before it.
+
+// What the loop runs on.
 mod platform;
-#[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
-pub mod recorder;
-#[cfg(feature = "remote")]
-pub mod remote;
-#[cfg(feature = "router")]
-pub mod router;
-mod store;
+
+// The loop, which knows nothing of Leptos or the DOM.
+pub mod table;
+
+mod effect;
+
+mod event;
+
 mod subscription;
-pub mod testing;
-#[cfg(feature = "undo")]
-pub mod undo;
-pub mod url;
+
+mod store;
+
+// What every app has.
+mod fx;
+
 mod view;
 
-#[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
-#[doc(hidden)]
-pub use self::event::Tape;
+mod compose;
+
+// What an app chooses, by cargo features.
+mod optional;
+
+#[cfg(feature = "_tools")]
+mod tools;
+
+// The test kit, which runs any of these.
+pub mod testing;
+
 pub use leptos;
 pub use uuid::Uuid;
 
+#[cfg(feature = "cache")]
+pub use self::optional::cache;
+#[cfg(feature = "fields")]
+pub use self::optional::fields;
+#[cfg(feature = "form")]
+pub use self::optional::form;
+#[cfg(feature = "js")]
+pub use self::optional::js;
+#[cfg(feature = "notifications")]
+pub use self::optional::notifications;
+#[cfg(feature = "persist")]
+pub use self::optional::persist;
+#[cfg(feature = "remote")]
+pub use self::optional::remote;
+#[cfg(feature = "router")]
+pub use self::optional::router;
+#[cfg(feature = "undo")]
+pub use self::optional::undo;
+#[cfg(feature = "cards")]
+pub use self::tools::cards;
+#[cfg(feature = "devtools")]
+pub use self::tools::devtools;
+#[cfg(feature = "_tools")]
+pub use self::tools::recorder;
+#[cfg(feature = "_tools")]
+#[doc(hidden)]
+pub use self::tools::recorder::tape::Tape;
 pub use self::{
     compose::{Child, ChildTable, OptionalChild, flow},
-    event::{
-        App, Coeffects, Cofx, Effects, EventName, Fx, Key, NewUuid, Now, Outputs, Random, Reply,
-        Timestamp, interceptor,
-    },
-    fx::{Async, history, http, page, storage, time},
-    store::{
-        Builder, Change, Dispatcher, Host, ManualHost, Plugin, Replacement, Store, StoreError,
-        WeakStore,
-    },
+    effect::{Coeffects, Cofx, Effects, Fx, Key, NewUuid, Now, Outputs, Random, Reply, Timestamp},
+    event::{App, EventName, interceptor},
+    fx::{Async, history, http, json, page, storage, time, url},
+    platform::{Host, ManualHost},
+    store::{Builder, Change, Dispatcher, Plugin, Replacement, Store, StoreError, WeakStore},
     subscription::{
         Eval, Listener, Query, Reader, Select, Subscription, SubscriptionInfo, SubscriptionWith,
-        Table, Value, is_pending, pending_keys, table,
+        is_pending, pending_keys,
     },
+    table::{Table, value::Value},
     view::{
         Binding, Each, EachProps, IfSome, IfSomeProps, IntoSub, StoreHandle, Sub, focus, use_store,
     },

@@ -17,6 +17,7 @@ use leptos_domino::{
         PeerId, Protocol, Refusal,
         wire::{self, Json, ToClient, ToServer},
     },
+    share,
 };
 use serde_json::Value;
 
@@ -80,21 +81,19 @@ impl<A: Service> Hub<A> {
             topics: Rc::default(),
             is_in_handler: Rc::default(),
         });
-        let [recovering, listing, responding, pushing, changing, setting] =
-            [(); 6].map(|()| hub.clone());
-        let store = on_tokio(builder, move || recovering.settle_after_panic())
+        let store = on_tokio(builder, share!(hub, move || hub.settle_after_panic()))
             .intercept_first(Witness(hub.is_in_handler.clone()))
-            .reg_cofx(move |_: &Peers<A::Context>| listing.peers.list())
-            .reg_fx(async move |respond: Respond, _| responding.respond(respond))
-            .reg_fx(async move |push: Push<A::Protocol>, reply| {
-                pushing.push(&push).unwrap_or_else(|why| reply.fail(why))
-            })
-            .reg_fx(async move |change: ChangePeer, reply| {
-                changing.change(change).unwrap_or_else(|why| reply.fail(why))
-            })
-            .reg_fx(async move |SetContext(id, context): SetContext<A::Context>, _| {
-                setting.edit(id, |peer| discard(mem::replace(&mut peer.context, context)));
-            })
+            .reg_cofx(share!(hub, move |_: &Peers<A::Context>| hub.peers.list()))
+            .reg_fx(share!(hub, async move |respond: Respond, _| hub.respond(respond)))
+            .reg_fx(share!(hub, async move |push: Push<A::Protocol>, reply| {
+                hub.push(&push).unwrap_or_else(|why| reply.fail(why))
+            }))
+            .reg_fx(share!(hub, async move |change: ChangePeer, reply| {
+                hub.change(change).unwrap_or_else(|why| reply.fail(why))
+            }))
+            .reg_fx(share!(hub, async move |SetContext(id, context): SetContext<A::Context>, _| {
+                hub.edit(id, |peer| discard(mem::replace(&mut peer.context, context)));
+            }))
             .start();
         let store = hub.store.get_or_init(|| store);
         while let Some(Letter { from, command, deposit }) = inbox.next().await {

@@ -1,18 +1,13 @@
 use std::fmt::{self, Debug};
 
-use leptos::prelude::{IntoView, Track, untrack};
-
 use super::lift::lift;
-use crate::{
-    App, Coeffects, Effects, Key, StoreHandle, Subscription, SubscriptionWith, Table, Value,
-    table::TableKey, use_store, view::with_store,
-};
+use crate::{App, Coeffects, Effects, Key, Table, Value, table::TableKey};
 
 /// A feature that is a field of its parent's db.
 ///
 /// A feature is an ordinary [`App`], with its own events, subscriptions and views, and is tested
 /// alone. Mounted, its effects run within a key made of `name`, so they cannot collide with a
-/// sibling's, and its views find a store of their own db with [`use_store`]. The parent sees each
+/// sibling's, and its views find a store of their own db with [`use_store`](crate::use_store). The parent sees each
 /// of its events on the way in, and can react to it.
 ///
 /// ```
@@ -57,9 +52,9 @@ use crate::{
 /// ```
 pub struct Child<P: App, C: App> {
     name: &'static str,
-    get: fn(&P) -> &C,
+    pub(super) get: fn(&P) -> &C,
     get_mut: fn(&mut P) -> &mut C,
-    wrap: fn(C::Event) -> P::Event,
+    pub(super) wrap: fn(C::Event) -> P::Event,
 }
 
 impl<P: App, C: App> Child<P, C> {
@@ -112,24 +107,6 @@ impl<P: App, C: App> Child<P, C> {
     pub(crate) fn get(self, parent: &P) -> &C {
         (self.get)(parent)
     }
-
-    /// The child's store, in a component under the parent's.
-    #[track_caller]
-    pub fn store(self) -> StoreHandle<C>
-    where
-        C: Value + Clone,
-    {
-        let parent = use_store::<P>();
-        parent.scoped(&parent.scope().part(move |db| Some((self.get)(db))), self.key(), self.wrap)
-    }
-
-    /// Shows `view` with the child's store in its context.
-    pub fn view<V: IntoView>(self, view: impl FnOnce() -> V) -> impl IntoView
-    where
-        C: Value + Clone,
-    {
-        with_store(|| self.store(), view)
-    }
 }
 
 /// A [`Child`] that may be absent: an `Option`, or one variant of an enum of pages.
@@ -137,9 +114,9 @@ impl<P: App, C: App> Child<P, C> {
 /// When it is gone, what it started is cancelled, and a late event for it is dropped.
 pub struct OptionalChild<P: App, C: App> {
     name: &'static str,
-    get: fn(&P) -> Option<&C>,
+    pub(super) get: fn(&P) -> Option<&C>,
     get_mut: fn(&mut P) -> Option<&mut C>,
-    wrap: fn(C::Event) -> P::Event,
+    pub(super) wrap: fn(C::Event) -> P::Event,
 }
 
 impl<P: App, C: App> OptionalChild<P, C> {
@@ -176,30 +153,16 @@ impl<P: App, C: App> OptionalChild<P, C> {
     ) -> Effects<P::Event> {
         lift((self.get_mut)(parent).map(change), || self.key(), self.get, self.wrap)
     }
-
-    /// Shows `view` with the child's store in its context, while the child is there.
-    pub fn view<V: IntoView + 'static>(self, view: impl Fn() -> V + Send + 'static) -> impl IntoView
-    where
-        C: Value + Clone,
-    {
-        let parent = use_store::<P>();
-        let is_there = parent.select(move |db| (self.get)(db).is_some());
-        move || {
-            is_there.track();
-            let store = || parent.scoped(&parent.scope().part(self.get), self.key(), self.wrap);
-            untrack(|| is_there.reader().get().then(|| with_store(store, &view)))
-        }
-    }
 }
 
 /// A [`Child`] for each entry of a [`Table`]. An edit in one wakes only that one.
 ///
 /// When an entry is gone, what it started is cancelled, and a late event for it is dropped.
 pub struct ChildTable<P: App, K, C: App> {
-    name: &'static str,
-    get: fn(&P) -> &Table<K, C>,
+    pub(super) name: &'static str,
+    pub(super) get: fn(&P) -> &Table<K, C>,
     get_mut: fn(&mut P) -> &mut Table<K, C>,
-    wrap: fn(K, C::Event) -> P::Event,
+    pub(super) wrap: fn(K, C::Event) -> P::Event,
 }
 
 impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
@@ -245,54 +208,6 @@ impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
             ((self.get_mut)(parent).update(&key, change), key.clone(), key.clone());
         let wrap = move |event| (self.wrap)(wrapped.clone(), event);
         lift(effects, || self.key(&key), move |db| (self.get)(db).get(&found), wrap)
-    }
-
-    /// Shows `view` with one child's store in its context, while that child is there.
-    pub fn view<V: IntoView + 'static>(
-        self,
-        key: K,
-        view: impl Fn() -> V + Send + 'static,
-    ) -> impl IntoView {
-        fn table<P, T>(db: &P, Named(_, get): Named<P, T>) -> &T {
-            get(db)
-        }
-        let parent = use_store::<P>();
-        let entry = parent.subscribe(table.with(Named(self.name, self.get)).at(key.clone()));
-        let is_there = entry.map(Option::is_some);
-        move || {
-            is_there.track();
-            let (scope, wrapped) = (self.key(&key), key.clone());
-            let wrap = move |event| (self.wrap)(wrapped.clone(), event);
-            untrack(|| {
-                entry
-                    .reader()
-                    .content()
-                    .map(|part| with_store(|| parent.scoped(&part, scope, wrap), &view))
-            })
-        }
-    }
-}
-
-/// A getter as the argument of a subscription, so that all children share one diff of their table.
-struct Named<P, T>(&'static str, fn(&P) -> &T);
-
-impl<P, T> PartialEq for Named<P, T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<P, T> Eq for Named<P, T> {}
-
-impl<P, T> std::hash::Hash for Named<P, T> {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.0.hash(state);
-    }
-}
-
-impl<P, T> Clone for Named<P, T> {
-    fn clone(&self) -> Self {
-        Self(self.0, self.1)
     }
 }
 

@@ -28,7 +28,7 @@ use std::{
 
 use crate::{
     Effects,
-    event::step::{Step, Tag},
+    effect::step::{Step, Tag},
 };
 
 impl<T: Debug + 'static, Error: Debug + 'static> Effects<Result<T, Error>> {

@@ -2,7 +2,7 @@
 
 use std::{any::Any, rc::Rc};
 
-use crate::{App, Effects, Key, event::step::Alive};
+use crate::{App, Effects, Key, effect::step::Alive};
 
 /// Makes a child's effects the parent's: under `key`, and only while `get` finds the child.
 pub(super) fn lift<P: App, C: App>(

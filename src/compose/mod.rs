@@ -3,5 +3,6 @@
 mod child;
 pub mod flow;
 mod lift;
+mod views;
 
 pub use child::{Child, ChildTable, OptionalChild};

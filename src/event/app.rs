@@ -1,6 +1,6 @@
 use std::fmt::Debug;
 
-use super::{Coeffects, Effects};
+use crate::effect::{Coeffects, Effects};
 
 /// An app-db and the rules by which it changes.
 ///

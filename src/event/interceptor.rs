@@ -33,11 +33,14 @@
 
 use std::{any::Any, fmt::Display, rc::Rc};
 
-use super::{
-    App, Coeffects, Effects, EventName,
-    repair::{Occasion, Replaced},
+use super::{App, EventName};
+use crate::{
+    effect::{
+        Coeffects, Effects,
+        repair::{Occasion, Replaced},
+    },
+    platform,
 };
-use crate::platform;
 
 /// One event's passage through the interceptors.
 #[non_exhaustive]
@@ -63,11 +66,10 @@ pub struct Turn<'a, A: App> {
 impl<A: App> Turn<'_, A> {
     /// The occasion, for an interceptor that changes the db by it: a replay must get the same.
     pub(crate) fn recorded_occasion(&self) -> Occasion {
-        #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
-        if super::tape::IN_USE {
-            return super::tape::occasion(&self.cx.tapes, self.occasion);
-        }
-        self.occasion
+        let flags = [("IsLoad", Occasion::Load), ("IsRepair", Occasion::Repair)];
+        let mut set =
+            flags.into_iter().filter(|(name, it)| self.cx.flag(name, self.occasion == *it));
+        set.next().map_or(Occasion::Ordinary, |(_, occasion)| occasion)
     }
 }
 

@@ -1,10 +1,13 @@
-//! The built-in effects. Each keeps its data apart from its interpreter.
+//! The built-in effects. Each keeps its data apart from its interpreter. `json` and `url` are how
+//! they read and write what crosses to the outside.
 
 mod future;
 pub mod history;
 pub mod http;
+pub mod json;
 pub mod page;
 pub mod storage;
 pub mod time;
+pub mod url;
 
 pub use future::Async;

@@ -1,28 +1,24 @@
-//! The few services that differ between a browser and a native process.
+//! What the loop needs of a browser or a native process: a clock, randomness, a log, an event loop.
 
 #[cfg(target_arch = "wasm32")]
 mod browser;
+#[cfg(target_arch = "wasm32")]
+mod browser_host;
+mod host;
 #[cfg(not(target_arch = "wasm32"))]
 mod native;
 
 #[cfg(target_arch = "wasm32")]
 pub(crate) use browser::*;
+pub use host::{Host, ManualHost};
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) use native::*;
 
-/// The page's window. There is none in a native process, where calling into `web_sys` panics.
-pub fn window() -> Option<web_sys::Window> {
-    if cfg!(target_arch = "wasm32") { web_sys::window() } else { None }
-}
-
-/// What the effects that need a page say when there is none.
-pub(crate) const NO_BROWSER: &str =
-    "this needs a browser: elsewhere, use a `TestStore` or register another interpreter";
-
-/// The message of a thrown JavaScript value.
-pub fn message_of(error: &wasm_bindgen::JsValue) -> String {
-    let message = js_sys::Reflect::get(error, &"message".into()).ok();
-    message.as_ref().unwrap_or(error).as_string().unwrap_or_else(|| "unknown error".to_owned())
+pub(crate) fn default_host() -> std::rc::Rc<dyn Host> {
+    #[cfg(target_arch = "wasm32")]
+    return std::rc::Rc::new(browser_host::BrowserHost::new());
+    #[cfg(not(target_arch = "wasm32"))]
+    return std::rc::Rc::new(ManualHost::new());
 }
 
 /// Runs `body`, and `repair` if that panics. A server outlives a panic, while a page does not, so

@@ -6,36 +6,17 @@ use std::{
 };
 
 use super::{
-    Dispatcher, Host, Replacement, Store, StoreError,
-    dispatcher::Outlet,
-    engine::Engine,
-    runner::{Interpreter, Interpreters},
+    Change, Dispatcher, Replacement, Store, StoreError, engine::Engine, parts::Parts,
+    runner::Interpreter,
 };
 use crate::{
-    event::{
-        AnyFx, App, Coeffects, Cofx, Effects, Fx, LocalFuture, Reply, ReplySink,
-        interceptor::Interceptor,
-    },
-    subscription::{Scope, Subscription},
+    effect::{AnyFx, Coeffects, Cofx, Effects, Fx, LocalFuture, Reply, ReplySink},
+    event::{App, interceptor::Interceptor},
+    platform::Host,
+    subscription::Subscription,
 };
 
-type StartHook<A> = Box<dyn FnOnce(&mut A, &Coeffects) -> Effects<<A as App>::Event>>;
 type StartedHook<A> = Box<dyn FnOnce(&Store<A>)>;
-pub(super) type StopHook<A> = Box<dyn FnOnce(&A) -> Effects<<A as App>::Event>>;
-pub(super) type ReplaceHook<A> = Box<dyn Fn(&Replacement<'_, A>) -> Effects<<A as App>::Event>>;
-pub(super) type ErrorSink<E> = Box<dyn Fn(&StoreError) -> Effects<E>>;
-pub(super) type Watch<E> = Box<dyn FnMut(Change) -> Effects<E>>;
-type NewWatch<E> = Box<dyn FnOnce(&Scope) -> Watch<E>>;
-
-/// What changed a subscription, as [`Builder::on_change`] is told.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Change {
-    /// The app's own doing.
-    Event,
-    /// [`Store::replace_db`], which should save and send nothing.
-    Replacement,
-}
 
 /// A bundle of interceptors, interpreters, coeffects and hooks, added with [`Builder::with`].
 ///
@@ -59,50 +40,25 @@ impl<A: App, F: FnOnce(Builder<A>) -> Builder<A>> Plugin<A> for F {
 /// A store that has not started yet, from [`Store::builder`].
 #[must_use = "a builder does nothing by itself: end with `.mount(view)`, `.start()` or `.test()`"]
 pub struct Builder<A: App> {
-    pub(super) db: A,
-    pub(super) host: Option<Rc<dyn Host>>,
-    pub(super) queue_limit: usize,
-    pub(super) cx: Coeffects,
-    pub(super) interpreters: Interpreters,
-    pub(super) interceptors: Vec<Box<dyn Interceptor<A>>>,
-    pub(super) watches: Vec<NewWatch<A::Event>>,
-    pub(super) on_start: Vec<StartHook<A>>,
-    pub(super) on_started: Vec<StartedHook<A>>,
-    pub(super) on_stop: Vec<StopHook<A>>,
-    pub(super) on_replace: Vec<ReplaceHook<A>>,
-    pub(super) outlet: Rc<Outlet>,
-    pub(super) on_error: ErrorSink<A::Event>,
+    pub(crate) parts: Parts<A>,
+    on_started: Vec<StartedHook<A>>,
     #[cfg(feature = "simulator")]
     has_own_sink: bool,
-    /// What the layers above keep with the store.
-    pub(crate) extensions: Vec<Box<dyn Any>>,
+}
+
+impl<A: App> Store<A> {
+    /// Sets up a store with `db` as its first state.
+    pub fn builder(db: A) -> Builder<A> {
+        Builder {
+            parts: Parts::new(db),
+            on_started: Vec::new(),
+            #[cfg(feature = "simulator")]
+            has_own_sink: false,
+        }
+    }
 }
 
 impl<A: App> Builder<A> {
-    pub(super) fn new(db: A) -> Self {
-        Self {
-            db,
-            host: None,
-            queue_limit: 2_000_000,
-            cx: Coeffects::new(),
-            interpreters: Interpreters::default(),
-            interceptors: Vec::new(),
-            watches: Vec::new(),
-            on_start: Vec::new(),
-            on_started: Vec::new(),
-            on_stop: Vec::new(),
-            on_replace: Vec::new(),
-            outlet: Rc::default(),
-            extensions: Vec::new(),
-            #[cfg(feature = "simulator")]
-            has_own_sink: false,
-            on_error: Box::new(|error| {
-                error.log();
-                Effects::none()
-            }),
-        }
-    }
-
     /// Installs a plugin.
     pub fn with(self, plugin: impl Plugin<A>) -> Self {
         plugin.install(self)
@@ -110,7 +66,7 @@ impl<A: App> Builder<A> {
 
     /// Adds an [interceptor](crate::interceptor), inside those that were added before.
     pub fn intercept(mut self, interceptor: impl Interceptor<A>) -> Self {
-        self.interceptors.push(Box::new(interceptor));
+        self.parts.interceptors.push(Box::new(interceptor));
         self
     }
 
@@ -129,14 +85,14 @@ impl<A: App> Builder<A> {
                 }
             })
         });
-        self.interpreters.by_type.push((TypeId::of::<F>(), erased));
+        self.parts.interpreters.by_type.push((TypeId::of::<F>(), erased));
         self
     }
 
     /// Lets effects of type `F` run their own interpreter in a [`TestStore`](crate::testing::TestStore)
     /// too. It is for a plugin's inner workings, which an app's tests should not have to expect.
     pub fn run_in_tests<F: Fx>(mut self) -> Self {
-        self.interpreters.never_faked.push(TypeId::of::<F>());
+        self.parts.interpreters.never_faked.push(TypeId::of::<F>());
         self
     }
 
@@ -144,7 +100,7 @@ impl<A: App> Builder<A> {
     /// Unlike an interceptor, this also reaches effects that were delayed, came of a closure, or are
     /// [performed](Reply::perform) by an effect of another type.
     pub fn before_fx<F: Fx>(mut self, prepare: impl Fn(&mut F, &A) + 'static) -> Self {
-        self.interpreters.before.push(Box::new(move |fx, db| {
+        self.parts.interpreters.before.push(Box::new(move |fx, db| {
             if let (Some(fx), Some(db)) = (fx.downcast_mut(), db.downcast_ref()) {
                 prepare(fx, db);
             }
@@ -159,7 +115,7 @@ impl<A: App> Builder<A> {
         observe: impl Fn(&F, &F::Output) -> R + 'static,
     ) -> Self {
         let observe = Rc::new(observe);
-        self.interpreters.after.push(Box::new(move |fx| {
+        self.parts.interpreters.after.push(Box::new(move |fx| {
             let (fx, observe) = (fx.downcast_ref::<F>()?.clone(), observe.clone());
             Some(Box::new(move |output| {
                 Effects::from(output.downcast_ref().map(|output| observe(&fx, output))).steps
@@ -170,7 +126,7 @@ impl<A: App> Builder<A> {
 
     /// Reads the coeffect `C` from `source` instead of the real world.
     pub fn reg_cofx<C: Cofx>(mut self, source: impl Fn(&C) -> C::Value + 'static) -> Self {
-        self.cx = self.cx.with(source);
+        self.parts.cx = self.parts.cx.with(source);
         self
     }
 
@@ -191,8 +147,8 @@ impl<A: App> Builder<A> {
         subscription: S,
         react: impl Fn(&Arc<S::Output>, Change) -> R + 'static,
     ) -> Self {
-        self.watches.push(Box::new(move |scope| {
-            let reader = scope.subscribe(subscription);
+        self.parts.on_change.push(Box::new(move |root| {
+            let reader = root.subscribe(subscription);
             let mut seen = reader.version();
             Box::new(move |change| {
                 let changed = std::mem::replace(&mut seen, reader.version()) != seen;
@@ -208,7 +164,7 @@ impl<A: App> Builder<A> {
         mut self,
         hook: impl FnOnce(&mut A, &Coeffects) -> R + 'static,
     ) -> Self {
-        self.on_start.push(Box::new(|db, cx| hook(db, cx).into()));
+        self.parts.on_start.push(Box::new(|db, cx| hook(db, cx).into()));
         self
     }
 
@@ -225,7 +181,7 @@ impl<A: App> Builder<A> {
         mut self,
         hook: impl FnOnce(&A) -> R + 'static,
     ) -> Self {
-        self.on_stop.push(Box::new(|db| hook(db).into()));
+        self.parts.on_stop.push(Box::new(|db| hook(db).into()));
         self
     }
 
@@ -239,13 +195,13 @@ impl<A: App> Builder<A> {
         mut self,
         hook: impl Fn(&Replacement<'_, A>) -> R + 'static,
     ) -> Self {
-        self.on_replace.push(Box::new(move |replacement| hook(replacement).into()));
+        self.parts.on_replace.push(Box::new(move |replacement| hook(replacement).into()));
         self
     }
 
     /// A way for a plugin to send events from outside any effect.
     pub fn dispatcher(&self) -> Dispatcher<A::Event> {
-        Dispatcher::new(self.outlet.clone())
+        Dispatcher::new(self.parts.outlet.clone())
     }
 
     /// Replaces the error sink, which by default prints to the console. It may return effects,
@@ -254,7 +210,7 @@ impl<A: App> Builder<A> {
         mut self,
         sink: impl Fn(&StoreError) -> R + 'static,
     ) -> Self {
-        self.on_error = Box::new(move |error| sink(error).into());
+        self.parts.on_error = Box::new(move |error| sink(error).into());
         #[cfg(feature = "simulator")]
         {
             self.has_own_sink = true;
@@ -265,20 +221,23 @@ impl<A: App> Builder<A> {
     /// Sets how many events may wait: 2,000,000 by default. Past that, a dispatch is refused and
     /// [reported](StoreError::QueueFull).
     pub fn queue_limit(mut self, events: usize) -> Self {
-        self.queue_limit = events;
+        self.parts.queue_limit = events;
         self
     }
 
     /// Runs the store on another event loop.
     pub fn host(mut self, host: impl Host) -> Self {
-        self.host = Some(Rc::new(host));
+        self.parts.host = Some(Rc::new(host));
         self
     }
 
     /// Starts the store: runs the start hooks and [`App::start`], and handles what they dispatch.
     #[must_use = "the store stops when it is dropped: keep it, or show it with `.view(…)`"]
     pub fn start(self) -> Store<A> {
-        Engine::start(self)
+        let store = Store(Engine::start(self.parts));
+        self.on_started.into_iter().for_each(|hook| hook(&store));
+        store.0.pump.start();
+        store
     }
 
     /// Puts `cx` and `fallback` where nothing has been registered.
@@ -287,14 +246,14 @@ impl<A: App> Builder<A> {
         cx: Coeffects,
         fallback: impl Fn(Box<dyn AnyFx>, Rc<dyn ReplySink>) -> LocalFuture + 'static,
     ) -> Self {
-        self.cx = self.cx.or(cx);
-        self.interpreters.fallback = Some(Box::new(fallback));
+        self.parts.cx = self.parts.cx.or(cx);
+        self.parts.interpreters.fallback = Some(Box::new(fallback));
         self
     }
 
     #[cfg(all(feature = "simulator", feature = "persist"))]
     pub(crate) fn extended(mut self, extension: Option<impl Any>) -> Self {
-        self.extensions.extend(extension.map(|it| Box::new(it) as Box<dyn Any>));
+        self.parts.extensions.extend(extension.map(|it| Box::new(it) as Box<dyn Any>));
         self
     }
 
@@ -306,26 +265,18 @@ impl<A: App> Builder<A> {
 
     /// Shows each error to `observe` as well as to the sink.
     pub(crate) fn tap_errors(mut self, observe: impl Fn(&StoreError) + 'static) -> Self {
-        let sink = self.on_error;
-        self.on_error = Box::new(move |error| {
+        let sink = self.parts.on_error;
+        self.parts.on_error = Box::new(move |error| {
             observe(error);
             sink(error)
         });
         self
     }
 
-    /// Lets `tape` see and supply the values of all coeffects.
-    #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
-    #[doc(hidden)]
-    pub fn tape_cofx(mut self, tape: Rc<dyn crate::Tape>) -> Self {
-        self.cx.tapes.push(tape);
-        self
-    }
-
     /// Adds an interceptor outside all that were added before, for a tool that must see the result
     /// of them all.
     pub fn intercept_first(mut self, interceptor: impl Interceptor<A>) -> Self {
-        self.interceptors.insert(0, Box::new(interceptor));
+        self.parts.interceptors.insert(0, Box::new(interceptor));
         self
     }
 }

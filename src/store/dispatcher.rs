@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{queue::Lineage, runner::Runner};
-use crate::event::{Effects, step::Step};
+use crate::effect::{Effects, step::Step};
 
 /// A plugin's way to send events, from [`Builder::dispatcher`](crate::Builder::dispatcher).
 ///

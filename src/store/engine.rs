@@ -1,5 +1,5 @@
 //! The loop itself: an event goes through the interceptors and the handler, then its effects
-//! start, then the watches are checked.
+//! start, then the hooks on changes run.
 
 use std::{
     any::Any,
@@ -8,10 +8,9 @@ use std::{
 };
 
 use super::{
-    Builder, Change, Replacement, Store, StoreError,
-    builder::{ErrorSink, ReplaceHook, StopHook, Watch},
-    host::default_host,
+    Change, Replacement, StoreError,
     lanes::Lanes,
+    parts::{ChangeHook, ErrorSink, Parts, ReplaceHook, StopHook},
     pump::{Pump, Work},
     queue::{Envelope, Lineage, Origin, Queue, RUNAWAY_DEPTH},
     runner::{Inbox, Runner, is_from_sink},
@@ -19,18 +18,21 @@ use super::{
     ticket::Ticket,
 };
 use crate::{
-    event::{
-        App, Effects, EventName,
-        interceptor::{self, Interceptor, Turn},
+    effect::{
+        Effects,
         repair::{Load, Occasion, Replaced},
         step::Tag,
     },
-    platform,
-    subscription::{Graph, Node, Scope},
+    event::{
+        App, EventName,
+        interceptor::{self, Interceptor, Turn},
+    },
+    platform::{self, default_host},
+    subscription::{Graph, Node, Root},
 };
 
 pub(super) struct Engine<A: App> {
-    pub(super) scope: Scope,
+    pub(super) root: Root,
     pub(super) extensions: Vec<Box<dyn Any>>,
     state: Rc<State<A>>,
     pub(super) graph: Rc<Graph>,
@@ -39,7 +41,7 @@ pub(super) struct Engine<A: App> {
     queue: RefCell<Queue<A::Event>>,
     queue_limit: usize,
     interceptors: RefCell<Vec<Box<dyn Interceptor<A>>>>,
-    watches: RefCell<Vec<Watch<A::Event>>>,
+    on_change: RefCell<Vec<ChangeHook<A::Event>>>,
     on_stop: RefCell<Vec<StopHook<A>>>,
     on_replace: Vec<ReplaceHook<A>>,
     on_error: ErrorSink<A::Event>,
@@ -58,35 +60,36 @@ struct Handled<E> {
 }
 
 impl<A: App> Engine<A> {
-    pub(super) fn start(builder: Builder<A>) -> Store<A> {
-        let host = builder.host.unwrap_or_else(default_host);
+    /// The queue does not run yet.
+    pub(super) fn start(parts: Parts<A>) -> Rc<Self> {
+        let host = parts.host.unwrap_or_else(default_host);
         let engine = Rc::new_cyclic(|this: &Weak<Self>| {
             let weak = this.clone();
             let lanes = Lanes::new(move || drop(weak.upgrade().inspect(|it| it.on_keys_changed())));
-            let db = RefCell::new(builder.db);
+            let db = RefCell::new(parts.db);
             let state = Rc::new(State { db, lanes: lanes.clone(), inbox: this.clone() });
             let graph = Graph::new(Some(state.clone()));
             Self {
-                scope: Scope { root: Node::input(&graph) },
+                root: Root { node: Node::input(&graph) },
                 graph,
                 pump: Pump::new(host.clone(), this.clone()),
                 runner: Runner::new(
                     lanes,
-                    builder.cx,
-                    builder.interpreters,
+                    parts.cx,
+                    parts.interpreters,
                     host,
                     state.clone(),
                     this.clone(),
                 ),
                 state,
                 queue: RefCell::default(),
-                queue_limit: builder.queue_limit,
-                extensions: builder.extensions,
-                interceptors: RefCell::new(builder.interceptors),
-                watches: RefCell::default(),
-                on_stop: RefCell::new(builder.on_stop),
-                on_replace: builder.on_replace,
-                on_error: builder.on_error,
+                queue_limit: parts.queue_limit,
+                extensions: parts.extensions,
+                interceptors: RefCell::new(parts.interceptors),
+                on_change: RefCell::default(),
+                on_stop: RefCell::new(parts.on_stop),
+                on_replace: parts.on_replace,
+                on_error: parts.on_error,
                 done: RefCell::default(),
                 reported_full: Cell::new(false),
                 reported_runaway: Cell::new(false),
@@ -95,22 +98,19 @@ impl<A: App> Engine<A> {
             }
         });
         engine.pump.exclusively(|| {
-            builder.outlet.connect(&engine.runner);
-            for hook in builder.on_start {
+            parts.outlet.connect(&engine.runner);
+            for hook in parts.on_start {
                 let effects = hook(&mut engine.state.db.borrow_mut(), &engine.runner.cx);
                 engine.commit(effects, "start");
                 while engine.queue.borrow().next_goes_first() && engine.step() {}
             }
             engine
-                .watches
-                .replace(builder.watches.into_iter().map(|it| it(&engine.scope)).collect());
+                .on_change
+                .replace(parts.on_change.into_iter().map(|it| it(&engine.root)).collect());
             let effects = engine.state.db.borrow_mut().start(&engine.runner.cx);
             engine.commit(effects, "start");
         });
-        let store = Store(engine);
-        builder.on_started.into_iter().for_each(|hook| hook(&store));
-        store.0.pump.start();
-        store
+        engine
     }
 
     #[track_caller]
@@ -194,11 +194,11 @@ impl<A: App> Engine<A> {
         let old = self.state.db.replace(db);
         how.inspect(|how| self.runner.repairs.note(*how));
         self.out_of_turn(|| {
-            self.scope.root.touch();
+            self.root.node.touch();
             if !self.is_paused() {
                 self.cancel_orphans();
             }
-            self.check_watches(Change::Replacement);
+            self.run_change_hooks(Change::Replacement);
         });
         Ok(old)
     }
@@ -251,7 +251,7 @@ impl<A: App> Engine<A> {
         // A handler that panics may have changed the db first.
         let Handled { effects, name, replaced } = platform::or_repair(
             || self.intercept(&mut self.state.db.borrow_mut(), event, cause, Some(occasion)),
-            || self.scope.root.touch(),
+            || self.root.node.touch(),
         );
         self.commit(effects, name.as_str());
         // Refusing a user's event leaves all as it was, but a reply is used up.
@@ -262,7 +262,7 @@ impl<A: App> Engine<A> {
         self.runner.repairs.sweep();
 
         self.cancel_orphans();
-        self.check_watches(Change::Event);
+        self.run_change_hooks(Change::Event);
         // What listeners dispatch next continues the chain, but is an ordinary event.
         self.runner.lineage.set(Lineage { depth, id: lineage.id, ..Lineage::default() });
         if depth >= RUNAWAY_DEPTH
@@ -274,7 +274,7 @@ impl<A: App> Engine<A> {
     }
 
     fn commit(&self, effects: Effects<A::Event>, source: &str) {
-        self.scope.root.touch();
+        self.root.node.touch();
         if self.is_stopped() {
             self.stop();
         } else if !effects.steps.is_empty() {
@@ -299,9 +299,9 @@ impl<A: App> Engine<A> {
         self.runner.lanes.cancel_orphans(&*self.state.db.borrow());
     }
 
-    fn check_watches(&self, change: Change) {
-        for watch in self.watches.borrow_mut().iter_mut() {
-            self.runner.start(watch(change).steps, "on_change");
+    fn run_change_hooks(&self, change: Change) {
+        for hook in self.on_change.borrow_mut().iter_mut() {
+            self.runner.start(hook(change).steps, "on_change");
         }
     }
 
@@ -356,7 +356,7 @@ impl<A: App> Work for Engine<A> {
 
     fn publish(&self) {
         // A key can stop being pending without any event.
-        self.check_watches(Change::Event);
+        self.run_change_hooks(Change::Event);
         self.graph.publish(&*self.state.db.borrow());
         if !self.done.borrow().is_empty() {
             self.done.take().into_iter().for_each(|done| done());

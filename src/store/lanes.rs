@@ -12,7 +12,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::ticket::{Keeper, Lane, Ticket};
-use crate::event::{
+use crate::effect::{
     Key,
     step::{Alive, Step},
 };

@@ -1,19 +1,16 @@
 //! The store: the queue, the running effects, and the loop that joins them to the db.
-//!
-//! Nothing here touches the DOM or Leptos.
 
-#[cfg(target_arch = "wasm32")]
-mod browser_host;
 mod builder;
 mod dispatcher;
 mod engine;
 mod error;
-mod host;
 mod lanes;
+mod parts;
 mod pump;
 mod queue;
 mod repairs;
 mod runner;
+mod share;
 mod state;
 mod task;
 mod ticket;
@@ -24,16 +21,18 @@ use std::{
     rc::{Rc, Weak},
 };
 
-pub use builder::{Builder, Change, Plugin};
+pub use builder::{Builder, Plugin};
 pub use dispatcher::Dispatcher;
 pub use error::StoreError;
-pub use host::{Host, ManualHost};
+pub use parts::Change;
 pub use repairs::Replacement;
 
 use self::{engine::Engine, queue::Origin};
 use crate::{
-    event::{App, Effects, repair::Replaced},
-    subscription::{Reader, Scope, Select, Subscription, SubscriptionInfo, Value},
+    Value,
+    effect::{Effects, repair::Replaced},
+    event::App,
+    subscription::{Reader, Root, Select, Subscription, SubscriptionInfo},
 };
 
 /// A running app: its db, its queue, its effects and its subscriptions.
@@ -43,11 +42,6 @@ use crate::{
 pub struct Store<A: App>(Rc<Engine<A>>);
 
 impl<A: App> Store<A> {
-    /// Sets up a store with `db` as its first state.
-    pub fn builder(db: A) -> Builder<A> {
-        Builder::new(db)
-    }
-
     /// Queues an event. It is handled in a microtask: before the next input and before paint,
     /// unless more than some 8 ms of work is ahead of it. A stopped store ignores it.
     pub fn dispatch(&self, event: A::Event) {
@@ -83,7 +77,7 @@ impl<A: App> Store<A> {
 
     /// Subscribes from outside any view.
     pub fn subscribe<Form, S: Subscription<A, Form>>(&self, subscription: S) -> Reader<S::Output> {
-        self.scope().subscribe(subscription)
+        self.root().subscribe(subscription)
     }
 
     /// Subscribes to a closure, which may capture. It is not shared, and reruns after every event.
@@ -101,7 +95,7 @@ impl<A: App> Store<A> {
     }
 
     /// The same without repairs, to show a recorded db exactly as it was.
-    #[cfg(any(feature = "recorder", feature = "devtools", feature = "cards"))]
+    #[cfg(feature = "_tools")]
     pub(crate) fn show_db(&self, db: A) -> Result<A, A> {
         self.0.replace_db(db, None)
     }
@@ -131,7 +125,7 @@ impl<A: App> Store<A> {
 
     /// The subscriptions that have run, those of one function together, for a picture.
     pub fn subscriptions(&self) -> Vec<SubscriptionInfo> {
-        SubscriptionInfo::all(&self.scope().root)
+        SubscriptionInfo::all(&self.root().node)
     }
 
     /// Tells `trace` the name of each subscription that runs, and how many milliseconds it took.
@@ -171,8 +165,8 @@ impl<A: App> Store<A> {
         self.0.extensions.iter().filter_map(|extension| extension.downcast_ref())
     }
 
-    pub(crate) fn scope(&self) -> &Scope {
-        &self.0.scope
+    pub(crate) fn root(&self) -> &Root {
+        &self.0.root
     }
 }
 

@@ -12,7 +12,7 @@ use std::{
     rc::{Rc, Weak},
 };
 
-use super::Host;
+use crate::platform::Host;
 
 /// Half a frame at 60 Hz.
 const SLICE_MILLIS: f64 = 8.0;

@@ -3,7 +3,7 @@
 use std::{collections::VecDeque, rc::Rc};
 
 use super::ticket::Ticket;
-use crate::event::repair::Occasion;
+use crate::effect::repair::Occasion;
 
 /// A chain of events this long is reported as a runaway.
 pub(super) const RUNAWAY_DEPTH: u32 = 10_000;

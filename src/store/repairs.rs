@@ -1,4 +1,4 @@
-//! Asking the parts to repair their claims after the db was replaced: see [`crate::event::repair`].
+//! Asking the parts to repair their claims after the db was replaced: see [`crate::effect::repair`].
 
 use std::{
     cell::{Cell, RefCell},
@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{lanes::Lanes, queue::Lineage};
-use crate::event::{
+use crate::effect::{
     Key,
     repair::{Occasion, Replaced, Stake},
     step::Step,

@@ -7,27 +7,28 @@ use std::{
 };
 
 use super::{
-    Host, StoreError,
+    StoreError,
     lanes::Lanes,
     queue::Lineage,
     repairs::{Repairs, lane_of},
-    task::Task,
+    task::{Observer, Outcome, Owner, Task},
     ticket::Ticket,
 };
-use crate::event::{
-    AnyFx, Coeffects, Key, LocalFuture, ReplySink,
-    repair::{Occasion, Replaced},
-    step::{self, Policy, Step, Then},
-    without_paths,
+use crate::{
+    effect::{
+        AnyFx, Coeffects, Key, LocalFuture, ReplySink,
+        repair::{Occasion, Replaced},
+        step::{self, Policy, Step, Then},
+    },
+    event::without_paths,
+    platform::Host,
+    subscription::Inputs,
 };
-use crate::subscription::Inputs;
 
 pub(super) type Interpreter = Box<dyn Fn(Box<dyn AnyFx>, Rc<dyn ReplySink>) -> LocalFuture>;
 
 /// Changes an effect, given the db.
 type Prepare = Box<dyn Fn(&mut dyn Any, &dyn Any)>;
-/// Looks at the outputs of one effect.
-pub(super) type Observer = Box<dyn Fn(&dyn Any) -> Vec<Step>>;
 type NewObserver = Box<dyn Fn(&dyn Any) -> Option<Observer>>;
 
 /// What has been registered in place of, and around, the effects' own interpreters.
@@ -149,7 +150,8 @@ impl Runner {
                         Then::Steps(steps) => Then::Steps(self.held(steps, ticket, None)),
                         other => other,
                     };
-                    self.launch(Task::new(&mut *fx, Vec::new(), self, ticket, then), fx);
+                    let owner: Rc<dyn Owner> = self.clone();
+                    self.launch(Task::new(&mut *fx, Vec::new(), &owner, ticket, then), fx);
                 }
                 // Work that is already under the key must not cancel itself, or wait for itself.
                 Step::Keyed { key, steps, .. } if ticket.is_under(&key) => {
@@ -186,11 +188,6 @@ impl Runner {
         }
     }
 
-    pub(super) fn launch(&self, task: Rc<Task>, fx: Box<dyn AnyFx>) {
-        let future = self.interpreters.start(fx, task.clone());
-        task.drive(future, &*self.host);
-    }
-
     /// Steps that are put off belong to their children from now on, and end with them. They
     /// take no place in the lane that they wait for, which would then never be idle.
     fn held(&self, mut steps: Vec<Step>, ticket: &Rc<Ticket>, awaited: Option<&Key>) -> Vec<Step> {
@@ -217,25 +214,6 @@ impl Runner {
         }))]
     }
 
-    /// The same for steps that a closure has kept, and that could not be seen until now.
-    pub(super) fn without_orphans(&self, mut steps: Vec<Step>) -> Vec<Step> {
-        step::retain(&mut steps, &mut |step| {
-            let mut is_alive = true;
-            if let Step::Scoped { alive: Some(alive), .. } = step {
-                self.inputs.with_db(&mut |db| is_alive = alive(db));
-            }
-            is_alive
-        });
-        steps
-    }
-
-    pub(super) fn prepare(&self, fx: &mut dyn Any) -> Vec<Observer> {
-        for prepare in &self.interpreters.before {
-            self.inputs.with_db(&mut |db| prepare(fx, db));
-        }
-        self.interpreters.after.iter().filter_map(|observe| observe(fx)).collect()
-    }
-
     /// Starts the steps that were waiting for keys which are idle now.
     pub(super) fn resume(self: &Rc<Self>) {
         while let Some((key, (steps, outer))) = self.lanes.take_ready() {
@@ -260,8 +238,54 @@ impl Runner {
         self.run(steps, &self.root.tagged(Rc::new(FromSink)), "on_error");
     }
 
+    pub(super) fn stop(&self) {
+        self.root.cancel();
+        self.lanes.clear();
+    }
+}
+
+impl Owner for Runner {
+    fn prepare(&self, fx: &mut dyn Any) -> Vec<Observer> {
+        for prepare in &self.interpreters.before {
+            self.inputs.with_db(&mut |db| prepare(fx, db));
+        }
+        self.interpreters.after.iter().filter_map(|observe| observe(fx)).collect()
+    }
+
+    fn launch(&self, task: Rc<Task>, fx: Box<dyn AnyFx>) {
+        let future = self.interpreters.start(fx, task.clone());
+        task.drive(future, &*self.host);
+    }
+
+    fn without_orphans(&self, mut steps: Vec<Step>) -> Vec<Step> {
+        step::retain(&mut steps, &mut |step| {
+            let mut is_alive = true;
+            if let Step::Scoped { alive: Some(alive), .. } = step {
+                self.inputs.with_db(&mut |db| is_alive = alive(db));
+            }
+            is_alive
+        });
+        steps
+    }
+
+    fn follow(
+        self: Rc<Self>,
+        outcome: Outcome,
+        reactions: Vec<Step>,
+        ticket: &Rc<Ticket>,
+        source: &str,
+    ) {
+        self.in_lineage(self.numbered(self.lineage.get()), || {
+            match outcome {
+                Ok(steps) => self.run(steps, ticket, source),
+                Err(message) => self.fail(source, message, ticket),
+            }
+            self.start(reactions, source);
+        });
+    }
+
     /// A failure of the sink's own effects goes to the console, or it might never end.
-    pub(super) fn fail(&self, source: &str, message: String, ticket: &Ticket) {
+    fn fail(&self, source: &str, message: String, ticket: &Ticket) {
         let error = StoreError::Failed { source: without_paths(source), message };
         match self.inbox.upgrade().filter(|_| !is_from_sink(ticket)) {
             Some(inbox) => inbox.report(error),
@@ -269,8 +293,7 @@ impl Runner {
         }
     }
 
-    pub(super) fn stop(&self) {
-        self.root.cancel();
-        self.lanes.clear();
+    fn coeffects(&self) -> Coeffects {
+        self.cx.clone()
     }
 }

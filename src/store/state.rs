@@ -5,10 +5,7 @@ use std::{
 };
 
 use super::{StoreError, lanes::Lanes, runner::Inbox};
-use crate::{
-    event::{App, Key},
-    subscription::Inputs,
-};
+use crate::{effect::Key, event::App, subscription::Inputs};
 
 /// What subscriptions read. It outlives the engine for as long as any of them does.
 pub(super) struct State<A> {

@@ -9,15 +9,39 @@ use std::{
     task::{Context, Poll, Waker},
 };
 
-use super::{
-    Host,
-    runner::{Observer, Runner},
-    ticket::{Member, Ticket},
+use super::ticket::{Member, Ticket};
+use crate::{
+    effect::{
+        AnyFx, Coeffects, Key, LocalFuture, ReplySink,
+        step::{self, Step, Then},
+    },
+    platform::Host,
 };
-use crate::event::{
-    AnyFx, Coeffects, Key, LocalFuture, ReplySink,
-    step::{self, Then},
-};
+
+/// Looks at the outputs of one effect.
+pub(super) type Observer = Box<dyn Fn(&dyn Any) -> Vec<Step>>;
+
+/// What a task needs of whoever runs it.
+pub(super) trait Owner {
+    /// Lets the hooks for its type change `fx`, and gives those that look at its outputs.
+    fn prepare(&self, fx: &mut dyn Any) -> Vec<Observer>;
+    fn launch(&self, task: Rc<Task>, fx: Box<dyn AnyFx>);
+    /// Leaves out the steps of children that have gone while a closure kept them.
+    fn without_orphans(&self, steps: Vec<Step>) -> Vec<Step>;
+    /// Runs what an output leads to under `ticket`, and then the observers' `reactions`.
+    fn follow(
+        self: Rc<Self>,
+        outcome: Outcome,
+        reactions: Vec<Step>,
+        ticket: &Rc<Ticket>,
+        source: &str,
+    );
+    fn fail(&self, source: &str, message: String, ticket: &Ticket);
+    fn coeffects(&self) -> Coeffects;
+}
+
+/// Steps, or a failure for the error sink.
+pub(super) type Outcome = Result<Vec<Step>, String>;
 
 /// Its replies keep it alive, and so does the host while its future waits.
 pub(super) struct Task {
@@ -27,7 +51,7 @@ pub(super) struct Task {
     kind: TypeId,
     /// The types of the effects that it is a part of.
     within: Vec<TypeId>,
-    runner: Weak<Runner>,
+    owner: Weak<dyn Owner>,
     /// Taken when the task is aborted, so that a leftover `Reply` keeps no key pending.
     ticket: RefCell<Option<Rc<Ticket>>>,
     then: RefCell<Then>,
@@ -42,19 +66,19 @@ impl Task {
     pub(super) fn new(
         fx: &mut dyn AnyFx,
         within: Vec<TypeId>,
-        runner: &Rc<Runner>,
+        owner: &Rc<dyn Owner>,
         ticket: &Rc<Ticket>,
         then: Then,
     ) -> Rc<Self> {
         let kind = (&*fx as &dyn Any).type_id();
-        let observers = if within.contains(&kind) { Vec::new() } else { runner.prepare(fx) };
+        let observers = if within.contains(&kind) { Vec::new() } else { owner.prepare(fx) };
         let task = Rc::new(Self {
             name: fx.name(),
             kind,
             subject: matches!(then, Then::Report(_)).then(|| fx.failure_subject()).flatten(),
             observers,
             within,
-            runner: Rc::downgrade(runner),
+            owner: Rc::downgrade(owner),
             ticket: RefCell::new(Some(ticket.clone())),
             then: RefCell::new(then),
             future: Cell::new(None),
@@ -83,8 +107,15 @@ impl Task {
         Poll::Pending
     }
 
-    fn live(&self) -> Option<(Rc<Runner>, Rc<Ticket>)> {
-        self.runner.upgrade().zip(self.ticket.borrow().clone())
+    fn about_subject(&self, message: String) -> String {
+        match &self.subject {
+            Some(subject) if !message.contains(&**subject) => format!("{subject}: {message}"),
+            _ => message,
+        }
+    }
+
+    fn live(&self) -> Option<(Rc<dyn Owner>, Rc<Ticket>)> {
+        self.owner.upgrade().zip(self.ticket.borrow().clone())
     }
 }
 
@@ -98,46 +129,37 @@ impl Member for Task {
 
 impl ReplySink for Task {
     fn send_under(&self, key: Option<Key>, output: Box<dyn Any>) {
-        let Some((runner, ticket)) = self.live() else { return };
+        let Some((owner, ticket)) = self.live() else { return };
         let reactions: Vec<_> =
             self.observers.iter().flat_map(|observe| observe(&*output)).collect();
         let outcome = match &mut *self.then.borrow_mut() {
             Then::Report(failure) => failure(&*output).map_or(Ok(Vec::new()), Err),
             Then::Steps(steps) => Ok(mem::take(steps)),
-            Then::Call(call) => Ok(runner.without_orphans(call(output))),
+            Then::Call(call) => Ok(owner.without_orphans(call(output))),
         };
-        runner.in_lineage(runner.numbered(runner.lineage.get()), || {
-            match outcome {
-                Ok(mut steps) => {
-                    key.inspect(|key| step::key_events(&mut steps, key));
-                    runner.run(steps, &ticket, self.name);
-                }
-                Err(message) => self.fail(message),
-            }
-            runner.start(reactions, self.name);
+        let outcome = outcome.map_err(|message| self.about_subject(message)).map(|mut steps| {
+            key.inspect(|key| step::key_events(&mut steps, key));
+            steps
         });
+        owner.follow(outcome, reactions, &ticket, self.name);
     }
 
     fn perform(&self, mut fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any> {
-        let Some((runner, ticket)) = self.live() else { return Box::new(()) };
+        let Some((owner, ticket)) = self.live() else { return Box::new(()) };
         let within = [&self.within[..], &[self.kind]].concat();
-        let task = Task::new(&mut *fx, within, &runner, &ticket, then);
+        let task = Task::new(&mut *fx, within, &owner, &ticket, then);
         let guard = AbortOnDrop(Rc::downgrade(&task));
-        runner.launch(task, fx);
+        owner.launch(task, fx);
         Box::new(guard)
     }
 
     fn coeffects(&self) -> Coeffects {
-        self.runner.upgrade().map(|runner| runner.cx.clone()).unwrap_or_default()
+        self.owner.upgrade().map(|owner| owner.coeffects()).unwrap_or_default()
     }
 
     fn fail(&self, message: String) {
-        if let Some((runner, ticket)) = self.live() {
-            let message = match &self.subject {
-                Some(subject) if !message.contains(&**subject) => format!("{subject}: {message}"),
-                _ => message,
-            };
-            runner.fail(self.name, message, &ticket);
+        if let Some((owner, ticket)) = self.live() {
+            owner.fail(self.name, self.about_subject(message), &ticket);
         }
     }
 

@@ -9,7 +9,7 @@ use std::{
     rc::{Rc, Weak},
 };
 
-use crate::event::{Key, step::Tag};
+use crate::effect::{Key, step::Tag};
 
 /// What ends with a lane: a running effect, or the ticket for a lane inside it.
 pub(super) trait Member {

@@ -2,87 +2,8 @@
 
 use std::{hash::Hash, marker::PhantomData};
 
-use super::{
-    Query, Scope, Source, Table,
-    keyed::{At, Is},
-    node::Run,
-};
-use crate::event::App;
-
-/// What a subscription can yield: plain data that can be compared with its last value.
-#[diagnostic::on_unimplemented(
-    message = "a subscription cannot yield `{Self}`",
-    note = "its value must be `PartialEq + Send + Sync + 'static`: add `#[derive(PartialEq)]`, and use `Arc` in place of `Rc`"
-)]
-pub trait Value: PartialEq + Send + Sync + 'static {}
-
-impl<T: PartialEq + Send + Sync + 'static> Value for T {}
-
-/// A memoised, shared view of the db `A`. You do not implement this: you write a function.
-///
-/// | function | reruns |
-/// |---|---|
-/// | `fn(&Db) -> &T` | after every event; clones the part only when it differs |
-/// | `fn(&Db) -> T` | after every event |
-/// | `fn(&Query<Db>) -> T` | when a subscription that it read has changed |
-///
-/// Each form may take one more argument, given by [`with`](SubscriptionWith::with). `Form` only
-/// tells the forms apart, and is always inferred.
-///
-/// ```
-/// use leptos_domino::prelude::*;
-/// # impl App for Db {
-/// #     type Event = ();
-/// #     fn handle(&mut self, (): (), _: &Coeffects) -> Effects<()> { Effects::none() }
-/// # }
-///
-/// struct Db {
-///     scores: Vec<u32>,
-/// }
-///
-/// fn scores(db: &Db) -> &[u32] {
-///     &db.scores
-/// }
-///
-/// fn above(q: &Query<Db>, limit: u32) -> usize {
-///     q.get(scores).iter().filter(|score| **score > limit).count()
-/// }
-///
-/// let db = Db { scores: vec![3, 8, 9] };
-/// assert_eq!(db.eval(above.with(5)), 2);
-/// ```
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a subscription to `{A}`",
-    label = "not a subscription",
-    note = "a subscription is `fn(&Db) -> &T`, `fn(&Db) -> T` or `fn(&Query<Db>) -> T`",
-    note = "`T` needs `#[derive(PartialEq)]`, and `Clone` too if it is returned by reference",
-    note = "if the function takes an argument, pass `function.with(argument)`"
-)]
-pub trait Subscription<A, Form>: Sized + 'static {
-    /// The subscription's value. For `&str` it is `String`, and for `&[T]` it is `Vec<T>`.
-    type Output: Value;
-
-    #[doc(hidden)]
-    fn source(self, scope: &Scope) -> Source;
-
-    /// Whether the value equals `candidate`. However many candidates are subscribed, a change
-    /// wakes two: the old and the new.
-    fn is(self, candidate: Self::Output) -> Is<Self, Self::Output>
-    where
-        Self::Output: Clone + Hash + Eq,
-    {
-        Is { source: self, candidate }
-    }
-
-    /// One entry of a [`Table`], or `None` while there is none. An edit wakes only the entries
-    /// that it changed.
-    fn at<K, V>(self, key: K) -> At<Self, K>
-    where
-        Self: Subscription<A, Form, Output = Table<K, V>>,
-    {
-        At { table: self, key }
-    }
-}
+use super::{Query, Root, Source, Subscription, node::Run};
+use crate::{Value, event::App};
 
 /// A subscription function that takes an argument. For several, take a tuple.
 pub trait SubscriptionWith<A, Arg, Form>: Sized + 'static {
@@ -107,8 +28,8 @@ pub struct Select<F>(pub F);
 impl<A: App, F: Fn(&A) -> T + 'static, T: Value> Subscription<A, Select<T>> for Select<F> {
     type Output = T;
 
-    fn source(self, scope: &Scope) -> Source {
-        Source(scope.root.anonymous::<F>(move |run| run.offer(run.with_parent(&self.0))))
+    fn source(self, root: &Root) -> Source {
+        Source(root.node.anonymous::<F>(move |run| run.offer(run.with_parent(&self.0))))
     }
 }
 
@@ -119,7 +40,7 @@ pub struct WithArg<Form>(PhantomData<Form>);
 
 /// A function's type is its cache key, which would mix up the values of a closure's captures.
 fn shared<F: 'static, Arg: Hash + Eq + 'static>(
-    scope: &Scope,
+    root: &Root,
     arg: Arg,
     body: impl Fn(&Arg, &Run<'_>) -> bool + 'static,
 ) -> Source {
@@ -130,7 +51,7 @@ fn shared<F: 'static, Arg: Hash + Eq + 'static>(
              pass what it needs with `function.with(argument)`, or use `select`"
         );
     }
-    Source(scope.root.shared::<F, Arg>(arg, body))
+    Source(root.node.shared::<F, Arg>(arg, body))
 }
 
 #[diagnostic::do_not_recommend]
@@ -141,8 +62,8 @@ where
 {
     type Output = T::Owned;
 
-    fn source(self, scope: &Scope) -> Source {
-        shared::<F, ()>(scope, (), move |(), run| run.with_parent(|db| run.offer_copy(self(db))))
+    fn source(self, root: &Root) -> Source {
+        shared::<F, ()>(root, (), move |(), run| run.with_parent(|db| run.offer_copy(self(db))))
     }
 }
 
@@ -150,8 +71,8 @@ where
 impl<A: App, F: Fn(&A) -> T + 'static, T: Value> Subscription<A, Computes<T>> for F {
     type Output = T;
 
-    fn source(self, scope: &Scope) -> Source {
-        shared::<F, ()>(scope, (), move |(), run| run.offer(run.with_parent(&self)))
+    fn source(self, root: &Root) -> Source {
+        shared::<F, ()>(root, (), move |(), run| run.offer(run.with_parent(&self)))
     }
 }
 
@@ -159,8 +80,8 @@ impl<A: App, F: Fn(&A) -> T + 'static, T: Value> Subscription<A, Computes<T>> fo
 impl<A: App, F: Fn(&Query<A>) -> T + 'static, T: Value> Subscription<A, Derives<T>> for F {
     type Output = T;
 
-    fn source(self, scope: &Scope) -> Source {
-        shared::<F, ()>(scope, (), move |(), run| {
+    fn source(self, root: &Root) -> Source {
+        shared::<F, ()>(root, (), move |(), run| {
             let value = self(&Query::new(run));
             run.offer(value)
         })
@@ -190,9 +111,9 @@ where
 {
     type Output = T::Owned;
 
-    fn source(self, scope: &Scope) -> Source {
+    fn source(self, root: &Root) -> Source {
         let Self { function, arg } = self;
-        shared::<F, Arg>(scope, arg, move |arg, run| {
+        shared::<F, Arg>(root, arg, move |arg, run| {
             run.with_parent(|db| run.offer_copy(function(db, arg.clone())))
         })
     }
@@ -205,9 +126,9 @@ where
 {
     type Output = T;
 
-    fn source(self, scope: &Scope) -> Source {
+    fn source(self, root: &Root) -> Source {
         let Self { function, arg } = self;
-        shared::<F, Arg>(scope, arg, move |arg, run| {
+        shared::<F, Arg>(root, arg, move |arg, run| {
             run.offer(run.with_parent(|db| function(db, arg.clone())))
         })
     }
@@ -220,9 +141,9 @@ where
 {
     type Output = T;
 
-    fn source(self, scope: &Scope) -> Source {
+    fn source(self, root: &Root) -> Source {
         let Self { function, arg } = self;
-        shared::<F, Arg>(scope, arg, move |arg, run| {
+        shared::<F, Arg>(root, arg, move |arg, run| {
             let value = function(&Query::new(run), arg.clone());
             run.offer(value)
         })

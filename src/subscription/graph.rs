@@ -14,7 +14,7 @@ use std::{
 use hashbrown::HashTable;
 
 use super::Node;
-use crate::{event::Key, platform};
+use crate::{effect::Key, platform};
 
 /// What a graph reads from its store.
 pub(crate) trait Inputs {

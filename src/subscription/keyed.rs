@@ -1,32 +1,26 @@
 //! Subscriptions that exist once per row, at a cost that does not depend on the number of rows.
 //!
-//! They do not depend on their source directly. A *router* stands between: it compares the source
+//! They do not depend on their source directly. A *differ* stands between: it compares the source
 //! with its last snapshot, invalidates the few children that this concerns, and never reports a
 //! change of its own.
 
 use std::{hash::Hash, marker::PhantomData, rc::Rc};
 
-use super::{Node, Scope, Subscription, Table, Value, node::Run, reader::Source, table::TableKey};
-
-/// The subscription that [`Subscription::is`] makes.
-#[derive(Clone, Copy, Debug)]
-pub struct Is<S, T> {
-    pub(super) source: S,
-    pub(super) candidate: T,
-}
-
-/// The subscription that [`Subscription::at`] makes.
-#[derive(Clone, Copy, Debug)]
-pub struct At<S, K> {
-    pub(super) table: S,
-    pub(super) key: K,
-}
+use super::{
+    Node, Root, Source, Subscription,
+    node::Run,
+    source::{At, Is},
+};
+use crate::{
+    Value,
+    table::{Table, TableKey},
+};
 
 pub struct IsForm<Form>(PhantomData<Form>);
 pub struct AtForm<Form, V>(PhantomData<(Form, V)>);
 
 // The kinds of node, which also serve as their labels.
-struct Router<Child>(PhantomData<Child>);
+struct Differ<Child>(PhantomData<Child>);
 struct Equals;
 struct OptionalEntry;
 struct Entry;
@@ -38,12 +32,12 @@ where
 {
     type Output = bool;
 
-    fn source(self, scope: &Scope) -> Source {
-        let router = router::<Equals, T, T>(&self.source.source(scope).0, |old, new, wake| {
+    fn source(self, root: &Root) -> Source {
+        let differ = differ::<Equals, T, T>(&self.source.source(root).0, |old, new, wake| {
             wake(old);
             wake(new);
         });
-        Source(router.shared::<Equals, T>(self.candidate, |candidate, run| {
+        Source(differ.shared::<Equals, T>(self.candidate, |candidate, run| {
             run.offer(run.with_parent(|current: &T| current == candidate))
         }))
     }
@@ -57,10 +51,10 @@ where
 {
     type Output = Option<V>;
 
-    fn source(self, scope: &Scope) -> Source {
-        let table = self.table.source(scope).0;
-        let router = router::<OptionalEntry, Table<K, V>, K>(&table, Table::diff);
-        Source(router.shared::<OptionalEntry, K>(self.key, |key, run| {
+    fn source(self, root: &Root) -> Source {
+        let table = self.table.source(root).0;
+        let differ = differ::<OptionalEntry, Table<K, V>, K>(&table, Table::diff);
+        Source(differ.shared::<OptionalEntry, K>(self.key, |key, run| {
             run.offer(run.with_parent(|table: &Table<K, V>| table.get(key).cloned()))
         }))
     }
@@ -68,7 +62,7 @@ where
 
 /// An entry that keeps its last value once it is gone, and is the default until it first exists.
 pub(super) fn last_entry<K: TableKey, V: Value + Default>(table: &Rc<Node>, key: K) -> Rc<Node> {
-    router::<Entry, Table<K, V>, K>(table, Table::diff).shared::<Entry, K>(key, |key, run| {
+    differ::<Entry, Table<K, V>, K>(table, Table::diff).shared::<Entry, K>(key, |key, run| {
         run.with_parent(|table: &Table<K, V>| match table.get_shared(key) {
             Some(value) => run.offer_shared(value),
             None => !run.holds(|_: &V| true) && run.offer(V::default()),
@@ -76,11 +70,11 @@ pub(super) fn last_entry<K: TableKey, V: Value + Default>(table: &Rc<Node>, key:
     })
 }
 
-fn router<Child: 'static, T: Value + Clone, K: Hash + Eq + 'static>(
+fn differ<Child: 'static, T: Value + Clone, K: Hash + Eq + 'static>(
     source: &Rc<Node>,
     diff: impl Fn(&T, &T, &mut dyn FnMut(&K)) + 'static,
 ) -> Rc<Node> {
-    source.shared::<Router<Child>, ()>((), move |(), run: &Run<'_>| {
+    source.shared::<Differ<Child>, ()>((), move |(), run: &Run<'_>| {
         run.with_parent(|new: &T| {
             if let Some(old) = run.node.typed_value::<T>() {
                 diff(&old, new, &mut |key| {

@@ -18,10 +18,10 @@ use std::{
 use rustc_hash::FxBuildHasher;
 
 use super::{
-    Graph, Value,
+    Graph,
     roster::{Member, Roster},
 };
-use crate::platform;
+use crate::{Value, platform};
 
 pub(super) type AnyValue = Arc<dyn Any + Send + Sync>;
 
@@ -60,7 +60,7 @@ pub(crate) struct Node<F: ?Sized = dyn Formula> {
     /// Its place in the graph's cache, if it is shared.
     hash: Option<u64>,
     value: RefCell<Option<AnyValue>>,
-    sources: RefCell<Vec<Link>>,
+    sources: RefCell<Vec<Edge>>,
     pub(super) dependents: Roster<Weak<Node>>,
     pub(super) listeners: Roster<dyn Fn()>,
     pub(super) readers: Cell<u32>,
@@ -68,7 +68,7 @@ pub(crate) struct Node<F: ?Sized = dyn Formula> {
     changed: Cell<u64>,
     /// The last epoch in which the graph looked for a reader that needs the node.
     pub(super) searched: Cell<u64>,
-    /// The run that last read this node, so that reading it in a loop links it once.
+    /// The run that last read this node, so that reading it in a loop connects it once.
     read_by: Cell<u64>,
     must_run: Cell<bool>,
     refreshing: Cell<bool>,
@@ -77,12 +77,12 @@ pub(crate) struct Node<F: ?Sized = dyn Formula> {
     formula: F,
 }
 
-struct Link {
+struct Edge {
     source: Rc<Node>,
     member: Rc<Member<Weak<Node>>>,
 }
 
-impl Drop for Link {
+impl Drop for Edge {
     fn drop(&mut self) {
         self.source.dependents.leave(&self.member);
     }
@@ -251,7 +251,7 @@ impl Node {
 
     fn a_source_changed(&self, db: &dyn Any) -> bool {
         let source_at =
-            |index| self.sources.borrow().get(index).map(|link: &Link| link.source.clone());
+            |index| self.sources.borrow().get(index).map(|edge: &Edge| edge.source.clone());
         (0..).map_while(source_at).any(|source| {
             // A source that is on its way to reading this node: rerun, to find out if it is a cycle.
             source.refreshing.get() || {
@@ -285,7 +285,7 @@ pub(crate) struct Run<'a> {
     /// How many sources this run has read. As long as they match the last run's, the links stay.
     read: Cell<usize>,
     /// Links that did not match. They keep their sources alive in case they are read later on.
-    displaced: RefCell<Vec<Link>>,
+    displaced: RefCell<Vec<Edge>>,
 }
 
 impl<'a> Run<'a> {
@@ -303,11 +303,11 @@ impl<'a> Run<'a> {
     pub(super) fn read(&self, source: &Rc<Node>) -> Option<AnyValue> {
         if source.refreshing.get() {
             self.node.graph.report_cycle(source);
-            // No link, so that the graph stays acyclic. Any event may break the cycle.
-            self.link(self.parent());
+            // No edge, so that the graph stays acyclic. Any event may break the cycle.
+            self.connect(self.parent());
         } else {
             source.refresh(self.root_db);
-            self.link(source);
+            self.connect(source);
         }
         source.value()
     }
@@ -365,25 +365,25 @@ impl<'a> Run<'a> {
         self.node.value.replace(self.read(self.parent()));
     }
 
-    fn link(&self, source: &Rc<Node>) {
+    fn connect(&self, source: &Rc<Node>) {
         if source.read_by.replace(self.id) == self.id {
             return;
         }
         let index = self.read.replace(self.read.get() + 1);
         let mut sources = self.node.sources.borrow_mut();
-        if sources.get(index).is_some_and(|link| Rc::ptr_eq(&link.source, source)) {
+        if sources.get(index).is_some_and(|edge| Rc::ptr_eq(&edge.source, source)) {
             return;
         }
         self.displaced.borrow_mut().extend(sources.drain(index..));
         let member = Member::new(Rc::downgrade(self.node));
         source.dependents.join(&member);
-        sources.push(Link { source: source.clone(), member });
+        sources.push(Edge { source: source.clone(), member });
     }
 
     fn finish(self) {
         let mut sources = self.node.sources.borrow_mut();
-        for link in sources.drain(self.read.get()..).chain(self.displaced.take()) {
-            self.node.graph.released.borrow_mut().push(link.source.clone());
+        for edge in sources.drain(self.read.get()..).chain(self.displaced.take()) {
+            self.node.graph.released.borrow_mut().push(edge.source.clone());
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Subscriptions to the store's running effects.
 
-use super::{Inputs, Scope, Subscription, node::Run, reader::Source};
-use crate::event::Key;
+use super::{Inputs, Root, Source, Subscription, node::Run};
+use crate::effect::Key;
 
 /// A subscription to whether any effect runs under `key`, or has an event waiting in the queue.
 pub fn is_pending(key: impl Into<Key>) -> IsPending {
@@ -24,9 +24,9 @@ pub struct PendingKeys;
 impl<A> Subscription<A, IsPending> for IsPending {
     type Output = bool;
 
-    fn source(self, scope: &Scope) -> Source {
-        let key = scope.key().into_iter().cloned().fold(self.0, Key::within);
-        Source(scope.root.shared::<Self, Key>(key, |key, run| {
+    fn source(self, root: &Root) -> Source {
+        let key = root.key().into_iter().cloned().fold(self.0, Key::within);
+        Source(root.node.shared::<Self, Key>(key, |key, run| {
             run.offer(inputs(run).is_some_and(|inputs| inputs.is_pending(key)))
         }))
     }
@@ -35,11 +35,11 @@ impl<A> Subscription<A, IsPending> for IsPending {
 impl<A> Subscription<A, PendingKeys> for PendingKeys {
     type Output = Vec<Key>;
 
-    fn source(self, scope: &Scope) -> Source {
-        Source(scope.root.shared::<Self, Option<Key>>(scope.key().cloned(), |scope, run| {
+    fn source(self, root: &Root) -> Source {
+        Source(root.node.shared::<Self, Option<Key>>(root.key().cloned(), |within, run| {
             let mut keys = inputs(run).map(Inputs::pending_keys).unwrap_or_default();
-            if let Some(scope) = scope {
-                keys = keys.iter().filter_map(|key| key.relative_to(scope)).collect();
+            if let Some(within) = within {
+                keys = keys.iter().filter_map(|key| key.relative_to(within)).collect();
             }
             keys.sort_by_cached_key(Key::to_string);
             run.offer(keys)

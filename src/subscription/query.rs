@@ -1,7 +1,7 @@
 use std::{cell::OnceCell, marker::PhantomData, sync::Arc};
 
 use super::{
-    Graph, Node, Scope, Subscription,
+    Graph, Node, Root, Subscription,
     node::{AnyValue, Run},
 };
 use crate::event::App;
@@ -11,15 +11,15 @@ use crate::event::App;
 /// It depends on exactly those that it read in its last run.
 pub struct Query<'a, A> {
     run: &'a Run<'a>,
-    scope: Scope,
+    root: Root,
     held: Held,
     db: PhantomData<fn(&A)>,
 }
 
 impl<'a, A> Query<'a, A> {
     pub(super) fn new(run: &'a Run<'a>) -> Self {
-        let scope = Scope { root: run.parent().clone() };
-        Self { run, scope, held: Held::default(), db: PhantomData }
+        let root = Root { node: run.parent().clone() };
+        Self { run, root, held: Held::default(), db: PhantomData }
     }
 
     /// The current value of another subscription.
@@ -30,7 +30,7 @@ impl<'a, A> Query<'a, A> {
     /// message names the cycle. A cycle that arises later is reported to the error sink, and
     /// yields the last value.
     pub fn get<Form, S: Subscription<A, Form>>(&self, subscription: S) -> &S::Output {
-        let source = subscription.source(&self.scope).0;
+        let source = subscription.source(&self.root).0;
         match self.run.read(&source).and_then(|value| self.held.keep(value).downcast_ref()) {
             Some(value) => value,
             None => source.graph.fail_with_cycle(&source),
@@ -40,7 +40,7 @@ impl<'a, A> Query<'a, A> {
     /// Like [`get`](Self::get), but `None` in place of the panic: for a subscription that follows
     /// links in data from outside, which may form a loop. The cycle is still reported.
     pub fn try_get<Form, S: Subscription<A, Form>>(&self, subscription: S) -> Option<&S::Output> {
-        self.held.keep(self.run.read(&subscription.source(&self.scope).0)?).downcast_ref()
+        self.held.keep(self.run.read(&subscription.source(&self.root).0)?).downcast_ref()
     }
 }
 
@@ -73,7 +73,7 @@ pub trait Eval: App {
     where
         S: Subscription<Self, Form, Output: Clone>,
     {
-        let node = subscription.source(&Scope { root: Node::input(&Graph::new(None)) }).0;
+        let node = subscription.source(&Root { node: Node::input(&Graph::new(None)) }).0;
         node.refresh(self);
         let value = node.typed_value().expect("a subscription that has run has a value");
         drop(node);

@@ -5,19 +5,14 @@ use std::{
     sync::Arc,
 };
 
-use super::{Node, Subscription, Table, Value, keyed, roster::Member, table::TableKey};
-use crate::event::Key;
+use super::{Node, Root, Subscription, keyed, roster::Member};
+use crate::{
+    Value,
+    effect::Key,
+    table::{Table, TableKey},
+};
 
-/// The db that subscription functions are applied to: a store's, or a part of it.
-#[derive(Clone)]
-pub struct Scope {
-    pub(crate) root: Rc<Node>,
-}
-
-/// A node, in a form that a public trait can return.
-pub struct Source(pub(super) Rc<Node>);
-
-impl Scope {
+impl Root {
     pub(crate) fn subscribe<A, Form, S: Subscription<A, Form>>(&self, it: S) -> Reader<S::Output> {
         Reader::new(it.source(self).0)
     }
@@ -46,9 +41,9 @@ impl Scope {
         argument: &Reader<T>,
         choose: F,
     ) -> Reader<S::Output> {
-        let scope = self.clone();
+        let root = self.clone();
         Reader::new(argument.hold.0.anonymous::<F>(move |run| {
-            let value = run.read(&run.with_parent(&choose).source(&scope).0);
+            let value = run.read(&run.with_parent(&choose).source(&root).0);
             value
                 .and_then(|value| value.downcast::<S::Output>().ok())
                 .is_some_and(|value| run.offer_shared(&value))
@@ -60,12 +55,7 @@ impl Scope {
         &self,
         get: impl Fn(&A) -> Option<&T> + 'static,
     ) -> Reader<T> {
-        last_part(&self.root, get)
-    }
-
-    /// What the effect keys of this scope are [within](Key::within).
-    pub(super) fn key(&self) -> Option<&Key> {
-        self.root.arg()
+        last_part(&self.node, get)
     }
 }
 
@@ -117,13 +107,13 @@ impl<T: 'static> Reader<T> {
     }
 
     /// Treats this value as the db of the feature whose effects are scoped by `key`.
-    pub(crate) fn scope(&self, parent: &Scope, key: Key) -> Scope {
+    pub(crate) fn as_root(&self, parent: &Root, key: Key) -> Root {
         let key = parent.key().into_iter().cloned().fold(key, Key::within);
-        let root = self.hold.0.shared::<Scope, Key>(key, |_, run| {
+        let node = self.hold.0.shared::<Root, Key>(key, |_, run| {
             run.mirror_parent();
             true
         });
-        Scope { root }
+        Root { node }
     }
 }
 

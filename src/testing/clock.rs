@@ -9,7 +9,7 @@ use std::{
 
 use crate::{
     Timestamp,
-    event::{AnyFx, ReplySink},
+    effect::{AnyFx, ReplySink},
     time::{AfterPaint, Delay, Interval},
 };
 

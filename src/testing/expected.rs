@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::test_store::World;
 use crate::{
     Fx, Reply,
-    event::ReplySink,
+    effect::ReplySink,
     http::{HttpError, Response},
 };
 

@@ -44,6 +44,8 @@ mod expected;
 mod fake_storage;
 mod mounted;
 mod random;
+#[cfg(feature = "_tools")]
+mod replay;
 #[cfg(feature = "simulator")]
 pub mod simulator;
 mod test_store;

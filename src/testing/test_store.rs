@@ -11,7 +11,7 @@ use super::{Expected, clock::Clock, random::SplitMix};
 use crate::{
     App, Builder, Coeffects, Fx, Host, ManualHost, NewUuid, Now, Random, Store, StoreError,
     Subscription, Timestamp, Uuid,
-    event::{AnyFx, ReplySink},
+    effect::{AnyFx, ReplySink},
     interceptor::{Flow, Interceptor, Turn},
     page::{PageEvent, PageEvents},
     storage::Stored,

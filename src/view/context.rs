@@ -15,7 +15,7 @@ impl<A: App> Store<A> {
     /// long as the view lives. This is all that an existing Leptos app needs.
     pub fn view<V: IntoView>(self, view: impl FnOnce() -> V) -> impl IntoView {
         let handle = move || {
-            let handle = StoreHandle::root(self.clone());
+            let handle = StoreHandle::of(self.clone());
             provide_context(handle.reporter());
             // The hooks may look the store up too.
             provide_context(handle);
@@ -73,7 +73,7 @@ impl<A: App> Builder<A> {
     /// Runs `hook` in the component that the store is provided in, so that a plugin can add
     /// context or views of its own.
     pub fn on_provide(mut self, hook: impl Fn(StoreHandle<A>) + 'static) -> Self {
-        self.extensions.push(Box::new(OnProvide(Box::new(hook))));
+        self.parts.extensions.push(Box::new(OnProvide(Box::new(hook))));
         self
     }
 

@@ -7,14 +7,14 @@ use leptos::reactive::owner::{ArenaItem, LocalStorage};
 
 use super::Sub;
 use crate::{
-    App, Key, Reader, Select, Store, StoreError, Subscription, Table, Value, subscription::Scope,
+    App, Key, Reader, Select, Store, StoreError, Subscription, Table, Value, subscription::Root,
     table::TableKey,
 };
 
 /// A view's way to a store, from [`use_store`](crate::use_store). It is `Copy`, so closures need
 /// no clones. Once its component is gone or the store has stopped, dispatching does nothing.
 pub struct StoreHandle<A: App> {
-    link: ArenaItem<Rc<Link<A::Event>>, LocalStorage>,
+    access: ArenaItem<Rc<Access<A::Event>>, LocalStorage>,
 }
 
 type Done = Option<Box<dyn FnOnce()>>;
@@ -26,8 +26,8 @@ enum Timing {
 }
 
 /// A store or a part of one, with the type of the whole db erased.
-struct Link<E> {
-    scope: Scope,
+struct Access<E> {
+    root: Root,
     send: Box<dyn Fn(E, Timing)>,
     reporter: Reporter,
 }
@@ -44,15 +44,15 @@ impl Reporter {
 }
 
 impl<A: App> StoreHandle<A> {
-    pub(super) fn root(store: Store<A>) -> Self {
-        let (scope, sink) = (store.scope().clone(), store.clone());
+    pub(super) fn of(store: Store<A>) -> Self {
+        let (root, sink) = (store.root().clone(), store.clone());
         let reporter = Reporter(ArenaItem::new_local(Rc::new(move |error| sink.report(error))));
         let send = Box::new(move |event, timing| match timing {
             Timing::Queued(None) => store.dispatch(event),
             Timing::Queued(Some(done)) => store.dispatch_then(event, done),
             Timing::Now => store.dispatch_sync(event),
         });
-        Self { link: ArenaItem::new_local(Rc::new(Link { scope, send, reporter })) }
+        Self { access: ArenaItem::new_local(Rc::new(Access { root, send, reporter })) }
     }
 
     /// Queues an event: see [`Store::dispatch`].
@@ -73,7 +73,7 @@ impl<A: App> StoreHandle<A> {
     /// A subscription as a signal, for as long as the current component lives.
     #[track_caller]
     pub fn subscribe<Form, S: Subscription<A, Form>>(self, subscription: S) -> Sub<S::Output> {
-        Sub::new(self.link().scope.subscribe(subscription))
+        Sub::new(self.access().root.subscribe(subscription))
     }
 
     /// A subscription whose argument changes: `store.follow(selected, |id| details.with(*id))`.
@@ -84,7 +84,7 @@ impl<A: App> StoreHandle<A> {
         argument: Sub<T>,
         choose: impl Fn(&T) -> S + 'static,
     ) -> Sub<S::Output> {
-        Sub::new(self.link().scope.follow(&argument.reader(), choose))
+        Sub::new(self.access().root.follow(&argument.reader(), choose))
     }
 
     /// A closure of the db as a signal. It may capture, is not shared, and reruns after every
@@ -106,42 +106,42 @@ impl<A: App> StoreHandle<A> {
         K: TableKey,
         V: Value + Default,
     {
-        Sub::new(self.link().scope.entry(table, key))
+        Sub::new(self.access().root.entry(table, key))
     }
 
     /// A handle on the feature whose db is `part`.
-    pub(crate) fn scoped<C: App>(
+    pub(crate) fn of_child<C: App>(
         self,
         part: &Reader<C>,
         key: Key,
         wrap: impl Fn(C::Event) -> A::Event + 'static,
     ) -> StoreHandle<C> {
-        let parent = self.link();
-        let (scope, reporter) = (part.scope(&parent.scope, key), parent.reporter);
+        let parent = self.access();
+        let (root, reporter) = (part.as_root(&parent.root, key), parent.reporter);
         let send = Box::new(move |event, timing| (parent.send)(wrap(event), timing));
-        StoreHandle { link: ArenaItem::new_local(Rc::new(Link { scope, send, reporter })) }
+        StoreHandle { access: ArenaItem::new_local(Rc::new(Access { root, send, reporter })) }
     }
 
     #[track_caller]
-    pub(crate) fn scope(self) -> Scope {
-        self.link().scope.clone()
+    pub(crate) fn root(self) -> Root {
+        self.access().root.clone()
     }
 
     #[track_caller]
     pub(super) fn reporter(self) -> Reporter {
-        self.link().reporter
+        self.access().reporter
     }
 
     fn send(self, event: A::Event, timing: Timing) {
-        if let Some(link) = self.link.try_get_value() {
-            (link.send)(event, timing);
+        if let Some(access) = self.access.try_get_value() {
+            (access.send)(event, timing);
         }
     }
 
     #[track_caller]
-    fn link(self) -> Rc<Link<A::Event>> {
-        let link = self.link.try_get_value();
-        link.expect("cannot subscribe: the component that provided this store is gone")
+    fn access(self) -> Rc<Access<A::Event>> {
+        let access = self.access.try_get_value();
+        access.expect("cannot subscribe: the component that provided this store is gone")
     }
 }
 

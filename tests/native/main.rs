@@ -12,6 +12,7 @@ mod http;
 mod interceptors;
 mod json;
 mod keys;
+mod layers;
 mod mistakes;
 mod persist;
 mod queue;

@@ -4,7 +4,7 @@ use wasm_bindgen::JsValue;
 use web_sys::{Url, Window};
 
 use super::{Cause, History, HistoryError, UrlChange, UrlChanges, session::Session};
-use crate::{Fx, Reply, platform};
+use crate::{Fx, Reply, page};
 
 impl History {
     fn apply(self, window: &Window) -> Result<(), JsValue> {
@@ -39,9 +39,9 @@ impl Fx for History {
     type Output = Result<(), HistoryError>;
 
     async fn run(self, reply: Reply<Self::Output>) {
-        let result = match platform::window() {
-            Some(window) => self.apply(&window).map_err(|error| platform::message_of(&error)),
-            None => Err(platform::NO_BROWSER.to_owned()),
+        let result = match page::window() {
+            Some(window) => self.apply(&window).map_err(|error| page::message_of(&error)),
+            None => Err(page::NO_BROWSER.to_owned()),
         };
         reply.send(result.map_err(|message| HistoryError { message }));
     }
@@ -55,10 +55,10 @@ impl Fx for UrlChanges {
     type Output = UrlChange;
 
     async fn run(self, reply: Reply<UrlChange>) {
-        let Some(window) = platform::window() else { return reply.fail(platform::NO_BROWSER) };
+        let Some(window) = page::window() else { return reply.fail(page::NO_BROWSER) };
         match Session::of(&window) {
             Ok(session) => session.listen(reply),
-            Err(error) => reply.fail(platform::message_of(&error)),
+            Err(error) => reply.fail(page::message_of(&error)),
         }
     }
 }

@@ -20,7 +20,7 @@ use super::{
     mark,
     trail::{Entry, Trail},
 };
-use crate::{Reply, platform};
+use crate::{Reply, page, platform};
 
 thread_local! {
     static SESSION: OnceCell<Rc<Session>> = const { OnceCell::new() };
@@ -123,7 +123,7 @@ impl Session {
         drop(self.retry.take());
         if let Err(error) = self.catch_up(false) {
             let listeners = self.listeners.borrow().clone();
-            listeners.iter().for_each(|it| it.fail(platform::message_of(&error)));
+            listeners.iter().for_each(|it| it.fail(page::message_of(&error)));
         }
     }
 

@@ -4,7 +4,7 @@ use std::{
 };
 
 use super::{Http, HttpError, Response, origin};
-use crate::{App, Builder, Effects, Plugin};
+use crate::{App, Builder, Effects, Plugin, share};
 
 type FromDb<A, T> = Box<dyn Fn(&A) -> T>;
 type Adjust<A> = Box<dyn Fn(&A, Http) -> Http>;
@@ -123,14 +123,13 @@ impl<A: App> HttpDefaults<A> {
 impl<A: App> Plugin<A> for HttpDefaults<A> {
     fn install(self, builder: Builder<A>) -> Builder<A> {
         let defaults = Rc::new(self);
-        let reactions = defaults.clone();
         builder
-            .before_fx(move |http: &mut Http, db| {
+            .before_fx(share!(defaults, move |http: &mut Http, db| {
                 if http.use_defaults {
                     defaults.apply(http, db);
                 }
-            })
-            .after_fx(move |http: &Http, outcome| reactions.react(http, outcome))
+            }))
+            .after_fx(move |http: &Http, outcome| defaults.react(http, outcome))
     }
 }
 

@@ -12,7 +12,7 @@ use web_sys::{
 };
 
 use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response, origin};
-use crate::{Reply, platform, time::Delay, url::encode};
+use crate::{Reply, page, time::Delay, url::encode};
 
 pub(super) type Outcome = Result<Response, HttpError>;
 
@@ -27,11 +27,10 @@ impl Drop for AbortOnDrop {
 
 pub(super) async fn send(http: &Http, reply: &Reply<Outcome>) -> Outcome {
     let label = http.label();
-    let described = |error: JsValue| format!("{} ({label})", platform::message_of(&error));
+    let described = |error: JsValue| format!("{} ({label})", page::message_of(&error));
     let invalid = |error| HttpError::Invalid(described(error));
     let body = http.body()?;
-    let window =
-        platform::window().ok_or_else(|| HttpError::Invalid(platform::NO_BROWSER.into()))?;
+    let window = page::window().ok_or_else(|| HttpError::Invalid(page::NO_BROWSER.into()))?;
     let abort = AbortOnDrop(AbortController::new().map_err(invalid)?);
     let request = request(http, body, &abort.0).map_err(invalid)?;
     let is_dropped =

@@ -3,7 +3,7 @@
 //! It errs on the safe side: two spellings of one origin may count as different, but two origins
 //! never count as the same.
 
-use crate::platform;
+use crate::page;
 
 /// Without what the URL Standard strips before it parses.
 fn cleaned(url: &str) -> String {
@@ -60,7 +60,7 @@ fn origin(url: &str, here: &str) -> Option<String> {
 /// The page's own origin, and the one that its relative URLs lead to: a `<base href>` may name
 /// another. Outside a browser both are empty.
 fn of_page() -> Option<[String; 2]> {
-    let window = platform::window()?;
+    let window = page::window()?;
     let urls = [window.location().href().ok()?, window.document()?.base_uri().ok()??];
     Some(urls.map(|url| origin(&url, "").unwrap_or_else(|| window.origin())))
 }

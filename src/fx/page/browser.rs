@@ -1,13 +1,13 @@
 use gloo::events::{EventListener, EventListenerOptions};
 
 use super::{ConfirmUnload, PageEvent, PageEvents};
-use crate::{Fx, Reply, platform};
+use crate::{Fx, Reply, page};
 
 impl Fx for PageEvents {
     type Output = PageEvent;
 
     async fn run(self, reply: Reply<PageEvent>) {
-        let Some(window) = platform::window() else { return };
+        let Some(window) = page::window() else { return };
         let listen = |name| {
             let (reply, document) = (reply.clone(), window.document());
             EventListener::new(&window, name, move |_| {
@@ -29,7 +29,7 @@ impl Fx for ConfirmUnload {
     type Output = ();
 
     async fn run(self, _reply: Reply<()>) {
-        let Some(window) = platform::window() else { return };
+        let Some(window) = page::window() else { return };
         let options = EventListenerOptions::enable_prevent_default();
         let _listener =
             EventListener::new_with_options(&window, "beforeunload", options, |event| {

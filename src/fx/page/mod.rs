@@ -4,7 +4,20 @@ mod browser;
 
 use serde::{Deserialize, Serialize};
 
-pub use crate::platform::{message_of, window};
+/// The page's window. There is none in a native process, where calling into `web_sys` panics.
+pub fn window() -> Option<web_sys::Window> {
+    if cfg!(target_arch = "wasm32") { web_sys::window() } else { None }
+}
+
+/// What the effects that need a page say when there is none.
+pub(crate) const NO_BROWSER: &str =
+    "this needs a browser: elsewhere, use a `TestStore` or register another interpreter";
+
+/// The message of a thrown JavaScript value.
+pub fn message_of(error: &wasm_bindgen::JsValue) -> String {
+    let message = js_sys::Reflect::get(error, &"message".into()).ok();
+    message.as_ref().unwrap_or(error).as_string().unwrap_or_else(|| "unknown error".to_owned())
+}
 
 /// The effect that replies with each [`PageEvent`], until it is cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,12 +5,12 @@ use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{DomException, Event, PageTransitionEvent, Storage, StorageEvent};
 
 use super::{Area, StorageChanges, StorageError, StorageWrite, Stored};
-use crate::{Cofx, Fx, Reply, platform};
+use crate::{Cofx, Fx, Reply, page};
 
 impl Area {
     fn open(self) -> Result<Storage, StorageError> {
         let unavailable = |why: &str| StorageError::Unavailable(why.to_owned());
-        let window = platform::window().ok_or_else(|| unavailable(platform::NO_BROWSER))?;
+        let window = page::window().ok_or_else(|| unavailable(page::NO_BROWSER))?;
         let storage = match self {
             Self::Local => window.local_storage(),
             Self::Session => window.session_storage(),
@@ -22,7 +22,7 @@ impl Area {
 fn classify(error: JsValue) -> StorageError {
     match error.dyn_ref::<DomException>() {
         Some(exception) if exception.name() == "QuotaExceededError" => StorageError::Full,
-        _ => StorageError::Unavailable(platform::message_of(&error)),
+        _ => StorageError::Unavailable(page::message_of(&error)),
     }
 }
 
@@ -62,7 +62,7 @@ impl Fx for StorageChanges {
 
     async fn run(self, reply: Reply<Self::Output>) {
         // Storage that cannot be opened does not change either.
-        let (Some(window), Ok(storage)) = (platform::window(), self.0.area.open()) else { return };
+        let (Some(window), Ok(storage)) = (page::window(), self.0.area.open()) else { return };
         let on_event = move |event: &Event| {
             let concerns_us = match event.dyn_ref::<StorageEvent>() {
                 // No key means that the whole storage was cleared.

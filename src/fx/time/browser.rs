@@ -2,7 +2,7 @@ use futures::channel::oneshot;
 use gloo::{render::request_animation_frame, timers::callback::Timeout};
 
 use super::{AfterPaint, Delay, Interval};
-use crate::{Fx, Reply, platform};
+use crate::{Fx, Reply, page, platform};
 
 /// `setTimeout` fires at once for anything longer: some 24.8 days.
 const LONGEST_TIMEOUT: f64 = i32::MAX as f64;
@@ -24,8 +24,8 @@ impl Fx for Delay {
     type Output = ();
 
     async fn run(self, reply: Reply<()>) {
-        if platform::window().is_none() {
-            return reply.fail(platform::NO_BROWSER);
+        if page::window().is_none() {
+            return reply.fail(page::NO_BROWSER);
         }
         sleep(self.0.as_secs_f64() * 1000.0).await;
         reply.send(());
@@ -36,8 +36,8 @@ impl Fx for Interval {
     type Output = ();
 
     async fn run(self, reply: Reply<()>) {
-        if platform::window().is_none() {
-            return reply.fail(platform::NO_BROWSER);
+        if page::window().is_none() {
+            return reply.fail(page::NO_BROWSER);
         }
         let period = (self.0.as_secs_f64() * 1000.0).max(1.0);
         // Aiming at fixed moments keeps each timer's lateness from adding up.
@@ -55,8 +55,8 @@ impl Fx for AfterPaint {
     type Output = ();
 
     async fn run(self, reply: Reply<()>) {
-        if platform::window().is_none() {
-            return reply.fail(platform::NO_BROWSER);
+        if page::window().is_none() {
+            return reply.fail(page::NO_BROWSER);
         }
         let (fire, fired) = oneshot::channel();
         let _frame = request_animation_frame(move |_| fire.send(()).unwrap_or_default());

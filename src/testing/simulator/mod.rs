@@ -66,8 +66,6 @@ mod world;
 pub use backend::Backend;
 pub use dice::Dice;
 pub use failure::Failure;
-#[cfg(feature = "persist")]
-pub(crate) use release::SharedPart;
 pub use simulation::Simulation;
 #[cfg(feature = "remote")]
 pub use sockets::Caller;

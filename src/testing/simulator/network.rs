@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::backend::Server;
 use crate::{
-    event::ReplySink,
+    effect::ReplySink,
     http::{Http, HttpError, Response},
 };
 

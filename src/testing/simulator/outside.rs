@@ -9,7 +9,7 @@ use std::{
 use super::{network::Request, storage::Storage, storms::Tally};
 use crate::{
     Coeffects, Key, ManualHost, NewUuid, Now, Random, StoreError,
-    event::{AnyFx, LocalFuture, ReplySink, step::Then},
+    effect::{AnyFx, LocalFuture, ReplySink, step::Then},
     history::MemoryHistory,
     http::{Http, Response},
     page::{ConfirmUnload, PageEvent, PageEvents},

@@ -24,18 +24,6 @@ pub(super) struct Release<A: App> {
     pub(super) at_rest: Vec<Rule<A>>,
 }
 
-/// A part of the db that all tabs share, as its plugin leaves it with the store.
-#[cfg_attr(not(feature = "persist"), allow(dead_code, reason = "only `Persist` makes one"))]
-pub(crate) struct SharedPart<A> {
-    pub(crate) name: String,
-    /// False while the tab has said that it cannot keep in step.
-    pub(crate) is_in_step: Box<dyn Fn() -> bool>,
-    pub(crate) difference: Difference<A>,
-}
-
-/// The part of each of two dbs, if they differ.
-type Difference<A> = Box<dyn Fn(&A, &A) -> Option<[String; 2]>>;
-
 pub(super) trait AnyRelease {
     fn open<'a>(&'a self, page: &Rc<Page>, add: Addition<'_>) -> Box<dyn Running + 'a>;
 }
@@ -47,7 +35,9 @@ pub(super) trait Running {
     fn claims(&self) -> Result<Vec<String>, String>;
     fn store(&self) -> &dyn Any;
     /// The name of a shared part that the store of another tab of this release has otherwise.
-    fn disagreement(&self, other: &dyn Any) -> Option<(String, [String; 2])>;
+    fn disagreement(&self, _other: &dyn Any) -> Option<(String, [String; 2])> {
+        None
+    }
 }
 
 struct Observer(Rc<Page>);
@@ -118,7 +108,10 @@ impl<A: App + Serialize> Running for Opened<'_, A> {
         &self.store
     }
 
+    #[cfg(feature = "persist")]
     fn disagreement(&self, other: &dyn Any) -> Option<(String, [String; 2])> {
+        use crate::persist::shared_part::SharedPart;
+
         let other: &Store<A> = other.downcast_ref()?;
         let pairs =
             self.store.extensions::<SharedPart<A>>().zip(other.extensions::<SharedPart<A>>());

@@ -9,7 +9,7 @@ use std::{
 
 use super::{Backend, backend::Started};
 use crate::{
-    event::ReplySink,
+    effect::ReplySink,
     json,
     remote::{
         Call, Message, PeerId, Refusal, SocketEvent, SocketSender, Topic,

@@ -3,7 +3,7 @@
 use std::{collections::HashMap, rc::Rc};
 
 use crate::{
-    event::ReplySink,
+    effect::ReplySink,
     storage::{StorageError, StorageWrite, Stored},
 };
 

@@ -9,10 +9,10 @@ const LONGEST_LINE: usize = 300;
 const MOST_NOTES: usize = 3;
 
 #[derive(Clone, Default)]
-pub(super) struct Story(Vec<Line>);
+pub(super) struct Story(Vec<Sentence>);
 
 #[derive(Clone)]
-struct Line {
+struct Sentence {
     text: String,
     /// What the tabs reported meanwhile, and how often.
     notes: Vec<(String, usize)>,
@@ -24,7 +24,7 @@ impl Story {
     }
 
     pub(super) fn tell(&mut self, text: impl Into<String>) {
-        self.0.push(Line { text: shortened(text.into()), notes: Vec::new() });
+        self.0.push(Sentence { text: shortened(text.into()), notes: Vec::new() });
     }
 
     pub(super) fn add_to(&mut self, line: usize, more: &str) {
@@ -32,7 +32,9 @@ impl Story {
     }
 
     pub(super) fn note(&mut self, note: String) {
-        let (Some(Line { notes, .. }), note) = (self.0.last_mut(), shortened(note)) else { return };
+        let (Some(Sentence { notes, .. }), note) = (self.0.last_mut(), shortened(note)) else {
+            return;
+        };
         match notes.iter().position(|(known, _)| *known == note) {
             Some(known) => notes[known].1 += 1,
             None if notes.len() < MOST_NOTES => notes.push((note, 1)),
@@ -48,7 +50,7 @@ impl Story {
 
 impl Display for Story {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (Line { text, notes }, number) in self.0.iter().zip(1..) {
+        for (Sentence { text, notes }, number) in self.0.iter().zip(1..) {
             writeln!(f, "{number:4}. {text}")?;
             notes.iter().try_for_each(|(note, times)| match times {
                 1 => writeln!(f, "      {note}"),

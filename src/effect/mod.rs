@@ -1,0 +1,20 @@
+//! What a handler reads and what it returns: coeffects, and effects as data. Nothing here runs one.
+
+mod cofx;
+mod effects;
+mod fx;
+mod key;
+pub(crate) mod repair;
+mod reply;
+pub(crate) mod step;
+mod timestamp;
+
+pub use cofx::{Coeffects, Cofx, NewUuid, Now, Random};
+pub use effects::Effects;
+pub use fx::Fx;
+pub use key::Key;
+pub use reply::{Outputs, Reply};
+pub use timestamp::Timestamp;
+
+pub(crate) use fx::{AnyFx, LocalFuture};
+pub(crate) use reply::ReplySink;
