@@ -4,6 +4,7 @@
 //! jump in time can put back one that no longer holds. The store then asks each part to repair
 //! its claims: a plugin through [`Builder::on_replace`](crate::Builder::on_replace), and a child,
 //! which the store has never heard of, through the [`Claim`] that it staked with its effects.
+//! That reaches it by the same `map`s. What is deserialised claims nothing, except in a recording.
 #![cfg_attr(
     not(all(feature = "form", feature = "persist", feature = "recorder", feature = "undo")),
     allow(dead_code, reason = "each optional part uses some of it")

@@ -91,10 +91,9 @@ impl<A: App, T: Data> Hooks<A, T> {
         let hooks = self.clone();
         SharedPart {
             name: name.to_owned(),
-            is_in_step: Box::new(share!(hooks, move || hooks
-                .running
-                .get()
-                .is_some_and(|it| !it.is_out_of_step()))),
+            is_in_step: Box::new(share!(hooks, move || {
+                hooks.running.get().is_some_and(|it| !it.is_out_of_step())
+            })),
             difference: Box::new(move |a, b| {
                 let parts = [a, b].map(&hooks.part);
                 let json = parts.each_ref().map(|it| serde_json::to_string(it).unwrap_or_default());
@@ -123,10 +122,9 @@ where
                 let saver = Saver::new(target, format, (hooks.part)(db));
                 hooks.running.get_or_init(|| Rc::new(Running::new(saver, loaded, status))).start(cx)
             }))
-            .on_start(share!(hooks, move |_, _| hooks
-                .running
-                .get()
-                .map(|it| it.is_starting.set(false))))
+            .on_start(share!(hooks, move |_, _| {
+                hooks.running.get().map(|it| it.is_starting.set(false))
+            }))
             .on_change(
                 watched,
                 share!(hooks, move |value, change| {

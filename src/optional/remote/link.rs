@@ -180,9 +180,9 @@ impl<A: App, P: Protocol> Plugin<A> for Link<P, A::Event> {
             generation: Cell::new(0),
         });
         builder
-            .reg_fx(share!(running, async move |to: Connect<P>, reply| running
-                .connect(&to.0, &reply)
-                .await))
+            .reg_fx(share!(running, async move |to: Connect<P>, reply| {
+                running.connect(&to.0, &reply).await;
+            }))
             .reg_fx(share!(running, async move |_: Disconnect<P>, _| running.disconnect()))
             .reg_fx(share!(running, async move |_: GiveUp<P>, _| running.line.give_up()))
             .reg_fx(share!(running, async move |catch_up: CatchUp<P>, reply| {

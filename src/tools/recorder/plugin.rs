@@ -202,8 +202,9 @@ impl<A: Recordable> Plugin<A> for Recorder<A> {
             .tape_cofx(shared.player.clone())
             .tape_cofx(shared.clone())
             .intercept_first(self)
-            .on_replace(share!(shared, move |now| (now.how == Replaced::Jumped)
-                .then(|| shared.follow(now.db))))
+            .on_replace(share!(shared, move |now| {
+                (now.how == Replaced::Jumped).then(|| shared.follow(now.db))
+            }))
             .on_started(move |store| {
                 shared.begin(&store.db());
                 shared.has_started.set(true);
