@@ -104,3 +104,37 @@ test("a malformed action throws an error that names the cause, and changes nothi
   await page.getByRole("button", { name: "count 0" }).click();
   await expect(page.getByRole("button")).toHaveText("count 2");
 });
+
+test.describe("a store with nested rows", () => {
+  test.beforeEach(async ({ page }) => {
+    await page.evaluate(() => {
+      window.inbox = wasmBindings.create_inbox();
+      window.thread = (id, unread = 0) => ({ id, unread, people: [`person ${id}`] });
+      window.load = (threads, prices = {}) => (inbox.dispatch({ type: "Loaded", payload: { threads, prices } }), inbox.getState());
+    });
+  });
+
+  test("a row that changes and moves keeps its unchanged parts", async ({ page }) => {
+    const isSame = await page.evaluate(() => {
+      const before = load([thread(1), thread(2), thread(3)]);
+      return load([thread(3, 1), thread(1), thread(2)]).threads[0].people === before.threads[2].people;
+    });
+    expect(isSame).toBe(true);
+  });
+
+  test("a HashMap that is loaded again with the same content stays the same object", async ({ page }) => {
+    const isSame = await page.evaluate(() => {
+      const prices = Object.fromEntries([..."abcdefghijklmnop"].map((name, at) => [name, at]));
+      return load([], prices).prices === load([], prices).prices;
+    });
+    expect(isSame).toBe(true);
+  });
+
+  test("a component that sorts the state in place does not make later states wrong", async ({ page }) => {
+    const threads = await page.evaluate(() => {
+      load([thread(1), thread(2), thread(3)]).threads.sort((a, b) => b.id - a.id);
+      return load([thread(1, 7), thread(2), thread(3)]).threads.map(({ id, unread }) => `${id}: ${unread}`);
+    });
+    expect(threads).toEqual(["1: 7", "2: 0", "3: 0"]);
+  });
+});

@@ -198,3 +198,12 @@ test("an error's text names its cause and its request", async ({ run }) => {
   }
   expect((await run("bad-header", ok)).result.Err.Invalid).toContain("the header `x-note`");
 });
+
+test("an error for a bad URL repeats neither its query nor its password", async ({ run }) => {
+  for (const [url, message] of [
+    [`http://127.0.0.1:1x/api?token=${"x".repeat(5000)}`, "the URL is not valid (GET http://127.0.0.1:1x/api)"],
+    ["http://ada:hunter2@127.0.0.1:1/me", "a URL must not hold a user's name or password (GET http://127.0.0.1:1/me)"],
+  ]) {
+    expect((await run("get", ok, { url })).result).toEqual({ Err: { Invalid: message } });
+  }
+});

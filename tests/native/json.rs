@@ -22,6 +22,8 @@ fn an_error_names_its_cause_and_is_short() {
         (&[b"\xff\xfe", &utf16[..]].concat(), "it is UTF-16"),
         (b"[\"caf\xe9\"]", "it is not UTF-8"),
         (b"Bad Gateway", "it is not JSON"),
+        (b"404 page not found", "it is not JSON"),
+        (b"[1e999]", "[0]: number out of range"),
         (b"[1, 2", "it is cut off"),
         (huge.as_bytes(), "…, expected u8"),
     ] {

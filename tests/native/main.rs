@@ -29,4 +29,5 @@ mod subscriptions;
 mod table;
 mod test_store;
 mod together;
+mod typing;
 mod undo;

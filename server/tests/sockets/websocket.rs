@@ -171,3 +171,23 @@ async fn a_peer_may_come_over_http_2() {
     socket.send(Message::text(hello().to_string())).await.unwrap();
     assert!(socket.next().await.unwrap().unwrap().to_text().unwrap().contains("welcome"));
 }
+
+#[tokio::test]
+async fn another_version_is_told_the_servers_own_and_a_short_key_is_refused() {
+    let address = start(|_| {}).await;
+    for (name, value, told) in
+        [("sec-websocket-version", "8", true), ("sec-websocket-key", "short", false)]
+    {
+        let mut request = format!("ws://{address}/live").into_client_request().unwrap();
+        request.headers_mut().insert(name, value.parse().unwrap());
+        let refusal = client_async(request, TcpStream::connect(address).await.unwrap()).await;
+        let Err(tokio_tungstenite::tungstenite::Error::Http(response)) = refusal else {
+            panic!("it was let in")
+        };
+        assert_eq!(response.status(), 400);
+        assert_eq!(
+            response.headers().get("sec-websocket-version").is_some_and(|it| it == "13"),
+            told
+        );
+    }
+}

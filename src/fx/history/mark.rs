@@ -19,3 +19,12 @@ pub(super) fn added(state: &JsValue, index: i32) -> Option<JsValue> {
     Reflect::set(&marked, &INDEX.into(), &index.into()).ok()?;
     Some(marked.into())
 }
+
+/// What names the current entry and any that replaces it, in a browser with the Navigation API.
+pub(super) fn slot() -> Option<String> {
+    let get = |from: JsValue, name: &str| Reflect::get(&from, &name.into()).ok();
+    ["navigation", "currentEntry", "key"]
+        .into_iter()
+        .try_fold(js_sys::global().into(), get)?
+        .as_string()
+}

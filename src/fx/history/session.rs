@@ -33,6 +33,8 @@ pub(super) struct Session {
     backlog: RefCell<Backlog>,
     retry: Cell<Option<Timeout>>,
     is_writing: Cell<bool>,
+    /// The [`mark::slot`] of the entry that the trail is at.
+    slot: Cell<Option<String>>,
     listeners: RefCell<Vec<Reply<UrlChange>>>,
 }
 
@@ -55,6 +57,7 @@ impl Session {
             backlog: RefCell::default(),
             retry: Cell::default(),
             is_writing: Cell::default(),
+            slot: Cell::new(mark::slot()),
             listeners: RefCell::default(),
         });
         let index = mark::read(&session.state()).unwrap_or(0);
@@ -102,7 +105,7 @@ impl Session {
         let next = || self.backlog.borrow_mut().next(platform::monotonic_millis(), is_urgent);
         while let Some(write) = next() {
             match self.attempt(&write) {
-                Ok(true) => self.trail.borrow_mut().arrive(write.entry, write.is_push),
+                Ok(true) => self.arrive(write.entry, write.is_push),
                 // It takes other calls, so it is this one that it objects to.
                 Err(error) if self.history.replace_state(&self.state(), "").is_ok() => {
                     self.backlog.borrow_mut().writes.clear();
@@ -190,6 +193,11 @@ impl Session {
     }
 
     fn on_popstate(&self) {
+        // As after `location.replace("#faq")`.
+        if self.slot.take().is_some_and(|slot| Some(slot) == mark::slot()) {
+            let index = self.trail.borrow().here.index;
+            return self.on_move(index, Cause::Replace);
+        }
         let state = self.state();
         let (index, is_new) = match mark::read(&state) {
             Some(index) => (index, false),
@@ -203,9 +211,14 @@ impl Session {
     fn on_move(&self, index: i32, cause: Cause) {
         let entry = Entry { index, href: self.href() };
         self.backlog.borrow_mut().writes.clear();
-        self.trail.borrow_mut().arrive(entry.clone(), cause == Cause::Push);
+        self.arrive(entry.clone(), cause == Cause::Push);
         self.mark_here();
         self.announce(&entry, cause);
+    }
+
+    fn arrive(&self, entry: Entry, is_new: bool) {
+        self.trail.borrow_mut().arrive(entry, is_new);
+        self.slot.set(mark::slot());
     }
 
     fn announce(&self, entry: &Entry, cause: Cause) {

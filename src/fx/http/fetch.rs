@@ -8,7 +8,7 @@ use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
     AbortController, Blob, BlobPropertyBag, FormData, Headers, Request, RequestCredentials,
-    RequestInit, RequestRedirect, ResponseType, Window, console,
+    RequestInit, RequestRedirect, ResponseType, Url, Window, console,
 };
 
 use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response, origin};
@@ -32,6 +32,7 @@ pub(super) async fn send(http: &Http, reply: &Reply<Outcome>) -> Outcome {
     let body = http.body()?;
     let window = page::window().ok_or_else(|| HttpError::Invalid(page::NO_BROWSER.into()))?;
     let abort = AbortOnDrop(AbortController::new().map_err(invalid)?);
+    check_url(&window, &http.url).map_err(|why| invalid(why.into()))?;
     let request = request(http, body, &abort.0).map_err(invalid)?;
     let is_dropped =
         |name: &str| name != "content-type" && request.headers().has(name) == Ok(false);
@@ -50,6 +51,14 @@ pub(super) async fn send(http: &Http, reply: &Reply<Outcome>) -> Outcome {
         Either::Left((Err(error), _)) => Err(HttpError::Network(described(error))),
         Either::Right(_) => Err(HttpError::Timeout),
     }
+}
+
+/// The browser's own messages would quote all of it.
+fn check_url(window: &Window, url: &str) -> Result<(), &'static str> {
+    let base = window.document().and_then(|it| it.base_uri().ok()?).unwrap_or_default();
+    let url = Url::new_with_base(url, &base).map_err(|_| "the URL is not valid")?;
+    let is_plain = url.username().is_empty() && url.password().is_empty();
+    is_plain.then_some(()).ok_or("a URL must not hold a user's name or password")
 }
 
 fn request(http: &Http, body: &Body, abort: &AbortController) -> Result<Request, JsValue> {

@@ -256,10 +256,14 @@ impl Http {
         self.body.as_ref().map_err(|why| HttpError::Invalid(why.clone()))
     }
 
-    /// `GET /people`, for errors. The query may hold what a user typed, and is left out.
+    /// `GET /people`, for errors. The query and any password may hold secrets, and are left out.
     pub(crate) fn label(&self) -> String {
         let url = self.url.split(['?', '#']).next().unwrap_or_default();
-        json::cut(&[&self.method, " ", url].concat(), LONGEST_LABEL)
+        let (scheme, rest) = url.split_at(url.find("//").map_or(0, |at| at + 2));
+        let user =
+            rest.split('/').next().and_then(|host| host.rfind('@')).filter(|_| !scheme.is_empty());
+        let rest = &rest[user.map_or(0, |at| at + 1)..];
+        json::cut(&[&self.method, " ", scheme, rest].concat(), LONGEST_LABEL)
     }
 
     #[cfg(feature = "simulator")]

@@ -1,5 +1,6 @@
 //! What is wrong with a text that did not decode.
 
+use serde::de::IgnoredAny;
 use serde_json::Error;
 use serde_path_to_error::Path;
 
@@ -22,6 +23,10 @@ pub(super) fn path_of(path: &Path) -> String {
 }
 
 pub(super) fn message_of(bytes: &[u8], error: &Error) -> String {
+    // `404 page not found` starts like a number.
+    let broken =
+        error.is_data().then(|| serde_json::from_slice::<IgnoredAny>(bytes).err()).flatten();
+    let error = broken.as_ref().unwrap_or(error);
     let message = error.to_string();
     let cause = match bytes.trim_ascii_start() {
         [b'<', ..] => "it is HTML or XML, not JSON",
@@ -32,6 +37,7 @@ pub(super) fn message_of(bytes: &[u8], error: &Error) -> String {
             "it is not UTF-8, as JSON must be"
         }
         _ if message.starts_with("recursion limit") => "it is more than 127 objects and lists deep",
+        _ if message.starts_with("number out of range") => &message,
         _ if error.is_data() => {
             let at = message.rmatch_indices(',').map(|(at, _)| at);
             let at = { at }.find(|at| message[*at..].starts_with(", expected"));

@@ -1,7 +1,7 @@
 //! Between a field's texts and a control that does not hand out just what was typed.
 
 use super::{FormText, number, unreadable};
-use crate::view::bind::{Input, kinds};
+use crate::view::bind::{Input, Shown, kinds};
 
 /// Whether a field's type accepts a text.
 pub(super) type Accepts = fn(&str) -> bool;
@@ -24,10 +24,15 @@ pub(super) fn read_text(input: &Input, accepts: Accepts) -> Vec<String> {
     }
 }
 
-pub(super) fn show_text(texts: &[String], input: &Input, accepts: Accepts) {
-    if read_text(input, accepts) != texts {
-        let is_unreadable = unreadable::message(texts).is_some();
-        kinds::show_text(input, &if is_unreadable { String::new() } else { texts.concat() });
+pub(super) fn show_text(texts: &[String], input: &Input, accepts: Accepts) -> Shown {
+    if read_text(input, accepts) == texts {
+        Shown::AsItIs
+    } else if unreadable::message(texts).is_some() {
+        // The text that this stands for is gone with the control that it was typed into.
+        kinds::show_text(input, "");
+        Shown::Adjusted
+    } else {
+        kinds::show_text(input, &texts.concat())
     }
 }
 
@@ -35,9 +40,21 @@ pub(super) fn read_choice(select: &Input, accepts: Accepts) -> Vec<String> {
     vec![from_machine(select.value(), accepts)]
 }
 
-pub(super) fn show_choice(texts: &[String], select: &Input, accepts: Accepts) {
+pub(super) fn show_choice(texts: &[String], select: &Input, accepts: Accepts) -> Shown {
     let text = texts.concat();
     let mut values = kinds::options(select).map(|option| option.value());
     let chosen = values.find(|value| from_machine(value.clone(), accepts) == text);
     select.set_value(&chosen.unwrap_or(text));
+    Shown::AsItIs
+}
+
+pub(super) fn read_choices(select: &Input, accepts: Accepts) -> Vec<String> {
+    kinds::selected(select).map(|option| from_machine(option.value(), accepts)).collect()
+}
+
+pub(super) fn show_choices(texts: &[String], select: &Input, accepts: Accepts) -> Shown {
+    for option in kinds::options(select) {
+        option.set_selected(texts.contains(&from_machine(option.value(), accepts)));
+    }
+    Shown::AsItIs
 }

@@ -52,9 +52,14 @@ impl FormText for Date {
     /// Reads the year first, with any usual marks, or last where day and month cannot be confused.
     fn parse(text: &str) -> Result<Self, String> {
         let text = digits::in_ascii(text);
-        let is_mark = |c: char| c.is_whitespace() || "-/.年月日년월일".contains(c);
+        let is_mark = |c: char| c.is_whitespace() || "-/.年月日号號년월일гр".contains(c);
         let parts: Vec<&str> = text.split(is_mark).filter(|part| !part.is_empty()).collect();
         let number = |part: &str| part.parse::<u32>().map_err(|_| AS_ISO);
+        if parts.len() == 3
+            && [parts[0], parts[2]].iter().any(|it| it.len() == 3 && number(it).is_ok())
+        {
+            return Err(SHORT_YEAR.to_owned());
+        }
         let (year, month, day) = match *parts.as_slice() {
             [] => return Err("Enter a whole date.".to_owned()),
             [year, month, day] if year.len() > 2 => (number(year)?, number(month)?, number(day)?),

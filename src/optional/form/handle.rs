@@ -25,7 +25,7 @@ use super::{
 };
 use crate::{
     App, Binding, Child, StoreHandle, Sub,
-    view::bind::{Input, Kind, kinds},
+    view::bind::{Input, Kind, Shown, kinds},
 };
 
 /// The form that `child` mounts, for a component under the parent's store.
@@ -110,9 +110,12 @@ impl<T: FormRules> FormHandle<T> {
 
     /// Binds a `<select multiple>`.
     pub fn select_many<U: FormText>(self, path: Path<T, BTreeSet<U>>) -> impl Attribute {
-        let event = move |texts| FormEvent::Input(path.to_string(), texts);
-        let binding = self.store.bind_select_many(self.texts_of(path), event);
-        self.control(path, self.id_of(path), binding)
+        self.written::<U>(
+            path.cast(),
+            &kinds::SELECT,
+            controls::show_choices,
+            controls::read_choices,
+        )
     }
 
     /// The messages to show for a field.
@@ -157,7 +160,7 @@ impl<T: FormRules> FormHandle<T> {
         self,
         path: Path<T, U>,
         kind: &'static Kind,
-        show: fn(&[String], &Input, Accepts),
+        show: fn(&[String], &Input, Accepts) -> Shown,
         read: fn(&Input, Accepts) -> Vec<String>,
     ) -> impl Attribute {
         let accepts: Accepts = controls::accepts::<U>;

@@ -58,7 +58,14 @@ fn decimal(text: &str, is_whole: bool) -> Result<Decimal, String> {
     let mark = mantissa.chars().rfind(|c| matches!(*c, '.' | ',' | DECIMAL)).filter(is_single);
     let (whole, fraction) =
         mark.and_then(|mark| mantissa.split_once(mark)).unwrap_or((mantissa, ""));
-    if let Some(mark) = mark.filter(|&it| it != DECIMAL && is_grouped(mantissa, |c| c == it)) {
+    // Some countries group by four, and a separator may have been left out.
+    let may_be_groups = is_whole
+        && fraction.len() >= 3
+        && is_digits(whole)
+        && !whole.starts_with('0')
+        && !whole.is_empty();
+    let is_unclear = |mark: &char| may_be_groups || is_grouped(mantissa, |c| c == *mark);
+    if let Some(mark) = mark.filter(|it| *it != DECIMAL && mantissa == unsigned && is_unclear(it)) {
         let advice = match is_whole {
             true => "it without a thousands separator".to_owned(),
             false => format!("{sign}{whole}{fraction} or {sign}{whole}{mark}{fraction}0"),

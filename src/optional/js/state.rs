@@ -1,64 +1,109 @@
 //! The db as JavaScript values. As in Redux, a part that has not changed stays the same object,
 //! which is how `useSelector` knows that it need not render.
 
-use js_sys::{Array, JSON, Object, Reflect};
+use std::rc::Rc;
+
+use js_sys::{Array, JSON, Object};
 use rustc_hash::FxHashMap;
 use wasm_bindgen::JsValue;
 
 use crate::json::text::{Parts, items};
 
-type Made = Result<JsValue, JsValue>;
+type Made = Result<Part, JsValue>;
 
 /// The last state that was handed out.
 #[derive(Default)]
 pub(super) struct State {
     json: String,
-    value: JsValue,
+    whole: Part,
 }
+
+/// A value with its members or items in the order of its JSON. They are not read back from the
+/// value, which a component may have sorted in place.
+#[derive(Clone, Default)]
+struct Part {
+    value: JsValue,
+    inner: Option<Rc<[Part]>>,
+}
+
+/// A part with its JSON.
+type Old<'a> = Option<(&'a str, &'a Part)>;
 
 impl State {
-    pub(super) fn of(&mut self, json: &str) -> Made {
+    pub(super) fn of(&mut self, json: &str) -> Result<JsValue, JsValue> {
         if self.json != json {
-            *self = Self { value: renewed(&self.json, &self.value, json)?, json: json.to_owned() };
+            let whole = renewed(Some((&self.json, &self.whole)), json)?;
+            *self = Self { whole, json: json.to_owned() };
         }
-        Ok(self.value.clone())
+        Ok(self.whole.value.clone())
     }
 }
 
-/// The value of `new`, with what it can keep of `value`, which is that of `old`.
-fn renewed(old: &str, value: &JsValue, new: &str) -> Made {
-    if old == new {
-        Ok(value.clone())
-    } else if let Some((old, new)) = Parts::of_object(old).zip(Parts::of_object(new)) {
-        renewed_object(&old, value, &new)
-    } else if let Some((old, new)) = items(old).zip(items(new)) {
-        renewed_array(&old, value, &new)
+/// The value of `new`, with what it can keep of `old`.
+fn renewed(old: Old<'_>, new: &str) -> Made {
+    if let Some((_, part)) = old.filter(|(json, _)| *json == new) {
+        Ok(part.clone())
+    } else if let Some(members) = Parts::of_object(new) {
+        renewed_object(old, &members)
+    } else if let Some(items) = items(new) {
+        renewed_array(old, &items)
     } else {
-        JSON::parse(new)
+        Ok(Part { value: JSON::parse(new)?, inner: None })
     }
 }
 
-fn renewed_object(old: &Parts<'_>, value: &JsValue, new: &Parts<'_>) -> Made {
-    let members = new.all.iter().map(|(name, json)| {
-        let key = JSON::parse(name)?;
-        let member = renewed(old.get(name).unwrap_or_default(), &Reflect::get(value, &key)?, json)?;
-        Ok(Array::of2(&key, &member))
-    });
-    // Unlike an assignment, this makes an ordinary member of `__proto__`.
-    Object::from_entries(&members.collect::<Result<Array, JsValue>>()?.into()).map(Into::into)
+fn inner<'a>(old: Old<'a>) -> &'a [Part] {
+    old.and_then(|(_, part)| part.inner.as_deref()).unwrap_or_default()
 }
 
-/// An item is found by its text, so it may have moved. One that has changed is taken to be the one
-/// after the last that was found.
-fn renewed_array(old: &[&str], value: &JsValue, new: &[&str]) -> Made {
-    let places: FxHashMap<&str, usize> = old.iter().copied().zip(0..).collect();
-    let mut next = 0;
-    let items = new.iter().map(|json| {
-        let is_next = old.get(next) == Some(json);
-        let place = places.get(json).copied().filter(|_| !is_next).unwrap_or(next);
-        next = place + 1;
-        let before = old.get(place).copied().unwrap_or_default();
-        renewed(before, &Reflect::get_u32(value, place as u32)?, json)
-    });
-    items.collect::<Result<Array, JsValue>>().map(Into::into)
+fn renewed_object(old: Old<'_>, new: &Parts<'_>) -> Made {
+    let members = old.and_then(|(json, _)| Parts::of_object(json));
+    let named = members.iter().flat_map(|it| &it.all).zip(inner(old));
+    let before: FxHashMap<_, _> = named.map(|((name, json), part)| (name, (*json, part))).collect();
+    let (entries, mut parts) = (Array::new(), Vec::new());
+    // A `HashMap` may have only another order.
+    let mut is_same = members.is_some() && before.len() == new.all.len();
+    for (name, json) in &new.all {
+        let earlier = before.get(name).copied();
+        let part = renewed(earlier, json)?;
+        is_same &= earlier.is_some_and(|(_, it)| it.value == part.value);
+        entries.push(&Array::of2(&JSON::parse(name)?, &part.value));
+        parts.push(part);
+    }
+    let value = match old.filter(|_| is_same) {
+        Some((_, part)) => part.value.clone(),
+        // Unlike an assignment, this makes an ordinary member of `__proto__`.
+        None => Object::from_entries(&entries)?.into(),
+    };
+    Ok(Part { value, inner: Some(parts.into()) })
+}
+
+/// An item may have moved. It is found by its text, or else by its [`name`], or else by its place.
+fn renewed_array(old: Old<'_>, new: &[&str]) -> Made {
+    let texts = old.and_then(|(json, _)| items(json));
+    let before: Vec<_> = texts.iter().flatten().copied().zip(inner(old)).collect();
+    let by_text: FxHashMap<_, _> = before.iter().map(|it| (it.0, *it)).collect();
+    let mut by_name = None;
+    let mut earlier = |place: usize, json| {
+        let here = before.get(place).copied();
+        here.filter(|it| it.0 == json).or_else(|| by_text.get(json).copied()).or_else(|| {
+            let names = || before.iter().filter_map(|it| Some((name(it.0)?, *it))).collect();
+            let by_name: &FxHashMap<_, _> = by_name.get_or_insert_with(names);
+            name(json).and_then(|name| by_name.get(name).copied()).or(here)
+        })
+    };
+    let parts = new.iter().enumerate().map(|(place, json)| renewed(earlier(place, *json), json));
+    let parts = parts.collect::<Result<Rc<[Part]>, _>>()?;
+    let is_same = texts.is_some()
+        && parts.iter().map(|it| &it.value).eq(inner(old).iter().map(|it| &it.value));
+    let value = match old.filter(|_| is_same) {
+        Some((_, part)) => part.value.clone(),
+        None => parts.iter().map(|it| &it.value).collect::<Array>().into(),
+    };
+    Ok(Part { value, inner: Some(parts) })
+}
+
+/// The `id` of a row, or the key of a `Table`'s pair.
+fn name(item: &str) -> Option<&str> {
+    Parts::of_object(item).and_then(|it| it.get("\"id\"")).or_else(|| items(item)?.first().copied())
 }

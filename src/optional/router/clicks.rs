@@ -4,7 +4,7 @@ use gloo::events::{EventListener, EventListenerOptions};
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlElement, MouseEvent, Url, Window};
 
-use super::mode::Mode;
+use super::{anchor, mode::Mode};
 use crate::{Fx, Reply};
 
 /// Replies with the app's URL for each click on a link that is the app's to handle.
@@ -21,6 +21,8 @@ enum Destination {
     Route(String),
     /// The address of an anchor in this page, which `<base>` would have taken to another.
     Anchor(String),
+    /// The fragment that the address ends with already, in hash mode. It gets no second entry.
+    SameAnchor(String),
 }
 
 impl Clicks {
@@ -35,7 +37,10 @@ impl Clicks {
         let path: Vec<Element> =
             click.composed_path().iter().filter_map(|it| it.dyn_into().ok()).collect();
         let matches = |element: &Element, selector| element.matches(selector).unwrap_or(false);
-        let link = path.iter().find(|element| matches(element, "a[href], area[href]"))?;
+        // A click does only what the innermost of these is for.
+        let clickable = "a[href], area[href], input[type=checkbox], input[type=radio]";
+        let link =
+            path.iter().find(|it| matches(it, clickable)).filter(|it| !matches(it, "input"))?;
         let base = || window.document()?.query_selector("base[target]").ok()?;
         let target = link.get_attribute("target").or_else(|| base()?.get_attribute("target"));
         let is_plain = target.is_none_or(|it| it.is_empty() || it.eq_ignore_ascii_case("_self"))
@@ -57,6 +62,13 @@ impl Clicks {
             // Whatever `<base>` would make of it.
             (Mode::Hash, true) if href.starts_with("#/") => {
                 return self.mode.app_url(href).map(Destination::Route);
+            }
+            (Mode::Hash, true)
+                if href.len() > 1
+                    && here.hash().starts_with("#/")
+                    && here.hash().ends_with(href) =>
+            {
+                return Some(Destination::SameAnchor(href[1..].to_owned()));
             }
             (_, true) => {
                 let anchor = Url::new_with_base(href, &here.href()).ok().filter(|_| !same_page);
@@ -89,6 +101,9 @@ impl Fx for Clicks {
             match to {
                 Destination::Route(url) => reply.send(url),
                 Destination::Anchor(address) => drop(page.location().assign(&address)),
+                Destination::SameAnchor(id) => {
+                    page.document().map(|document| anchor::show(&document, &id));
+                }
             }
         });
         std::future::pending().await

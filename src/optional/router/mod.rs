@@ -49,6 +49,7 @@
 //! assert_eq!(history.entries(), ["/login"]);
 //! ```
 
+mod anchor;
 mod clicks;
 mod href;
 mod mode;

@@ -13,10 +13,9 @@ use gloo::{
     render::{AnimationFrame, request_animation_frame},
 };
 use js_sys::Reflect;
-use wasm_bindgen::JsCast;
 use web_sys::{ScrollBehavior, ScrollRestoration, ScrollToOptions, Window};
 
-use super::{mode::fragment, state::Scroll};
+use super::{anchor, mode::fragment, state::Scroll};
 
 /// Ten seconds at 60 Hz.
 const PATIENCE_FRAMES: u32 = 600;
@@ -107,10 +106,10 @@ impl Scroller {
                 (self.positions.borrow().iter().find(|it| it[0] == index).copied(), url, is_load)
             }
         };
-        let id = percent_encoding::percent_decode_str(fragment(&url)).decode_utf8_lossy();
+        let id = fragment(&url);
         let target = match remembered {
             Some([_, x, y]) => Target::Point(x, y),
-            None if !id.is_empty() => Target::Element(id.into_owned()),
+            None if !id.is_empty() => Target::Element(id.to_owned()),
             None if is_load => return,
             None => Target::Point(0, 0),
         };
@@ -139,14 +138,11 @@ impl Scroller {
                 self.offset().1.abs_diff(*y) <= 1
             }
             Target::Element(id) => {
-                let element = self.window.document().and_then(|document| {
-                    let named = || document.get_elements_by_name(id).item(0)?.dyn_into().ok();
-                    document.get_element_by_id(id).or_else(named)
-                });
-                if element.is_none() && frame == 0 {
+                let is_there = self.window.document().is_some_and(|it| anchor::show(&it, id));
+                if !is_there && frame == 0 {
                     self.reach(&Target::Point(0, 0), frame);
                 }
-                element.inspect(|element| element.scroll_into_view()).is_some()
+                is_there
             }
         }
     }

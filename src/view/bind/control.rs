@@ -8,15 +8,30 @@ use std::{
 use wasm_bindgen::{JsCast, closure::Closure};
 use web_sys::{Element, Event, HtmlInputElement};
 
-use super::surroundings::{self, COLLECT, REFRESH};
+use super::surroundings::{self, COLLECT, REFRESH, RESETTING};
 
 /// The bindings of `web-sys` are structural, so this type also serves for the properties that a
 /// `<textarea>` or a `<select>` has in common with an `<input>`.
 pub(crate) type Input = HtmlInputElement;
 
-type Show = Rc<dyn Fn(&Input)>;
+type Show = Rc<dyn Fn(&Input) -> Shown>;
 /// Says whether it could make an event of the control. If so, it calls back when that is handled.
 type Send = Rc<dyn Fn(&Input, Box<dyn FnOnce()>) -> bool>;
+
+/// What a control has made of the db's value.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shown {
+    AsItIs,
+    /// Something else, as a slider does for a value out of its range. That is sent on submitting,
+    /// and not before: the range may yet change.
+    Adjusted,
+}
+
+impl From<()> for Shown {
+    fn from((): ()) -> Self {
+        Self::AsItIs
+    }
+}
 
 /// What differs between kinds of control.
 pub(crate) struct Kind {
@@ -48,8 +63,9 @@ pub(super) struct Control {
     kind: &'static Kind,
     /// Events that are still in the queue. The db is behind the control until they are handled.
     in_flight: Cell<u32>,
-    /// The state that was last shown or sent.
-    known: RefCell<String>,
+    /// The state that was last shown or sent, unless a reset is under way.
+    known: RefCell<Option<String>>,
+    shown: Cell<Shown>,
     show: Show,
     send: Send,
     listener: OnceCell<Closure<dyn Fn(Event)>>,
@@ -68,6 +84,7 @@ impl Control {
             kind,
             in_flight: Cell::new(0),
             known: RefCell::default(),
+            shown: Cell::new(Shown::AsItIs),
             show,
             send,
             listener: OnceCell::new(),
@@ -85,12 +102,14 @@ impl Control {
     }
 
     fn events(&self) -> impl Iterator<Item = &'static str> {
-        ["change", REFRESH, COLLECT].iter().chain(self.kind.also).copied()
+        ["change", REFRESH, COLLECT, RESETTING].iter().chain(self.kind.also).copied()
     }
 
     fn hear(self: &Rc<Self>, event: &Event) {
         match event.type_().as_str() {
             REFRESH => self.refresh(),
+            RESETTING => drop(self.known.take()),
+            COLLECT if self.shown.get() == Shown::Adjusted => self.send(),
             name if name == self.kind.event => self.send(),
             // Autofill may fire another event or none, and half a date fires none.
             "change" | "blur" | "keyup" | COLLECT => self.collect(),
@@ -102,13 +121,15 @@ impl Control {
     fn collect(self: &Rc<Self>) {
         // A radio button that is off leaves it to the one that is on, which its refresh would undo.
         let is_off = self.input.type_() == "radio" && !self.input.checked();
-        if !is_off && *self.known.borrow() != (self.kind.state)(&self.input) {
+        let is_news = |known: &String| *known != (self.kind.state)(&self.input);
+        if !is_off && self.known.borrow().as_ref().is_some_and(is_news) {
             self.send();
         }
     }
 
     fn send(self: &Rc<Self>) {
-        self.known.replace((self.kind.state)(&self.input));
+        self.known.replace(Some((self.kind.state)(&self.input)));
+        self.shown.set(Shown::AsItIs);
         self.in_flight.update(|events| events + 1);
         let weak = Rc::downgrade(self);
         let done = move || drop(weak.upgrade().inspect(|control| control.settle()));
@@ -136,8 +157,8 @@ impl Control {
             self.typing.set(Typing::Nothing);
         }
         if self.in_flight.get() == 0 && self.typing.get() == Typing::Nothing {
-            (self.show)(&self.input);
-            self.known.replace((self.kind.state)(&self.input));
+            self.shown.set((self.show)(&self.input));
+            self.known.replace(Some((self.kind.state)(&self.input)));
         }
     }
 

@@ -7,7 +7,7 @@ use wasm_bindgen::JsCast;
 use web_sys::{Event, HtmlOptionElement, KeyboardEvent};
 
 use super::{
-    control::{Control, Input, Kind, Typing},
+    control::{Control, Input, Kind, Shown, Typing},
     surroundings::{REFRESH, select, tell},
 };
 
@@ -32,26 +32,43 @@ pub(crate) const SELECT: Kind = Kind {
 };
 
 /// Setting a field's value sends the caret to the end, so it is set only when it differs, and the
-/// caret is put back at the same distance from the end: after a refused letter, where it was.
-pub(crate) fn show_text(input: &Input, text: &str) {
-    let typed = input.value();
+/// selection is put back.
+pub(crate) fn show_text(input: &Input, text: &str) -> Shown {
+    let (typed, kind) = (input.value(), input.type_());
+    let is_focused = input.matches(":focus").unwrap_or(false);
     if input.validity().bad_input() {
         // It counts as empty already, so a browser might not clear it.
-        let kind = input.type_();
         input.set_type("text");
         input.set_value("");
         input.set_type(&kind);
     } else if typed == text {
-        return;
+        return Shown::AsItIs;
+    } else if kind == "number" && is_focused && input.value_as_number() == number(text) {
+        // `1.0` is on its way to `1.05`.
+        return Shown::AsItIs;
     }
-    let units = |text: &str| text.encode_utf16().count() as u32;
     // Types such as `email` and `number` have no selection.
-    let caret = input.selection_end().ok().flatten();
+    let ends = input.selection_start().ok().flatten().zip(input.selection_end().ok().flatten());
     input.set_value(text);
-    if let (Some(caret), true) = (caret, input.matches(":focus").unwrap_or(false)) {
-        let caret = units(text).saturating_sub(units(&typed).saturating_sub(caret));
-        let _ = input.set_selection_range(caret, caret);
+    if let (Some((start, end)), true) = (ends, is_focused) {
+        let _ = input.set_selection_range(moved(start, &typed, text), moved(end, &typed, text));
     }
+    let is_adjusted = kind == "range" && input.value_as_number() != number(text);
+    if is_adjusted { Shown::Adjusted } else { Shown::AsItIs }
+}
+
+/// Not with Rust's parser, which would add to every bundle.
+fn number(text: &str) -> f64 {
+    js_sys::parse_float(text)
+}
+
+/// A caret stays if the change is behind it. Otherwise it keeps its distance from the end: after a
+/// refused letter, it is where it was.
+fn moved(caret: u32, old: &str, new: &str) -> u32 {
+    let [old, new] = [old, new].map(|text| text.encode_utf16().collect::<Vec<_>>());
+    let (before, after) = old.split_at(old.len().min(caret as usize));
+    let stays = new.starts_with(before) && !new.ends_with(after);
+    if stays { caret } else { new.len().saturating_sub(after.len()) as u32 }
 }
 
 fn react_to_typing(control: &Rc<Control>, event: &Event) {
@@ -64,12 +81,14 @@ fn react_to_typing(control: &Rc<Control>, event: &Event) {
             tell(&control.input, "input");
         }
         "blur" => leave_unreadable(control),
-        "keydown" => guard_composition(control, event),
+        "keydown" => guard_keys(control, event),
         _ => {}
     }
 }
 
-fn guard_composition(control: &Control, event: &Event) {
+/// Keeps from the app an Enter or Escape that is the IME's, and an Enter that would close an editor
+/// whose text cannot be read.
+fn guard_keys(control: &Control, event: &Event) {
     /// Safari ends the composition before the confirming key goes down, but still gives it this code.
     const HANDLED_BY_IME: u32 = 229;
 
@@ -78,7 +97,9 @@ fn guard_composition(control: &Control, event: &Event) {
     let for_ime = control.typing.get() == Typing::Composition
         || key.is_composing()
         || key.key_code() == HANDLED_BY_IME;
-    if for_ime && matches!(key.key().as_str(), "Enter" | "Escape") {
+    let is_unreadable = matches!(control.typing.get(), Typing::Unreadable { .. });
+    let is_refused = is_unreadable && key.key() == "Enter" && !control.input.report_validity();
+    if is_refused || for_ime && matches!(key.key().as_str(), "Enter" | "Escape") {
         event.stop_immediate_propagation();
         event.prevent_default();
     }
@@ -117,6 +138,6 @@ pub(crate) fn options(select_element: &Input) -> impl Iterator<Item = HtmlOption
     select(select_element, "option").map(JsCast::unchecked_into)
 }
 
-pub(super) fn selected(select_element: &Input) -> impl Iterator<Item = HtmlOptionElement> {
+pub(crate) fn selected(select_element: &Input) -> impl Iterator<Item = HtmlOptionElement> {
     options(select_element).filter(HtmlOptionElement::selected)
 }

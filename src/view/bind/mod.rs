@@ -12,7 +12,7 @@ use leptos::{
     web_sys::Element,
 };
 
-pub(crate) use self::control::{Input, Kind};
+pub(crate) use self::control::{Input, Kind, Shown};
 use self::{
     control::Control,
     kinds::{CHECKBOX, RADIO, SELECT, TEXT},
@@ -103,16 +103,16 @@ impl<A: App> StoreHandle<A> {
         })
     }
 
-    pub(crate) fn bind<T: Value>(
+    pub(crate) fn bind<T: Value, S: Into<Shown>>(
         self,
         kind: &'static Kind,
         value: Sub<T>,
-        show: impl Fn(&T, &Input) + 'static,
+        show: impl Fn(&T, &Input) -> S + 'static,
         read: impl Fn(&Input) -> Option<A::Event> + 'static,
     ) -> Binding {
         let reader = value.reader();
         let shown = reader.clone();
-        let show = Rc::new(move |input: &Input| show(&shown.get(), input));
+        let show = Rc::new(move |input: &Input| show(&shown.get(), input).into());
         let send = Rc::new(move |input: &Input, done: Box<dyn FnOnce()>| {
             read(input).map(|event| self.dispatch_then(event, done)).is_some()
         });

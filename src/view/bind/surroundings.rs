@@ -7,12 +7,15 @@ use gloo::timers::callback::Timeout;
 use js_sys::{Array, Function, Reflect};
 use leptos::tachys::renderer::dom::queue_microtask;
 use wasm_bindgen::{JsCast, JsValue, closure::Closure};
-use web_sys::{Element, Event, EventTarget, MutationObserver, MutationObserverInit};
+use web_sys::{Element, Event, EventTarget, MutationObserver, MutationObserverInit, Node};
 
 /// Tells a control to show the db again.
 pub(super) const REFRESH: &str = "domino:refresh";
 /// Tells a control to send any change that the db has not heard of.
 pub(super) const COLLECT: &str = "domino:collect";
+
+/// Tells a control that what it holds until the next [`REFRESH`] is not the user's doing.
+pub(super) const RESETTING: &str = "domino:resetting";
 
 /// These make a browser adjust a value.
 const ATTRIBUTES: [&str; 8] =
@@ -35,6 +38,7 @@ impl Page {
         let on_mutations = Closure::<dyn Fn(Array)>::new(on_mutations).into_js_value();
         let what = MutationObserverInit::new();
         what.set_child_list(true);
+        what.set_character_data(true);
         what.set_subtree(true);
         what.set_attribute_filter(&ATTRIBUTES.into_iter().map(JsValue::from).collect::<Array>());
         let page = Self {
@@ -75,7 +79,9 @@ fn on_mutations(records: Array) {
     let mut last = None;
     for record in records {
         let target = Reflect::get(&record, &"target".into()).unwrap_or_default();
-        let control = target.unchecked_ref::<Element>().closest(CONTROLS).ok().flatten();
+        let element =
+            target.dyn_into().map_or_else(|it| it.unchecked_ref::<Node>().parent_element(), Some);
+        let control = element.and_then(|it| it.closest(CONTROLS).ok().flatten());
         if control != last {
             control.iter().for_each(|control| tell(control, REFRESH));
             last = control;
@@ -88,7 +94,7 @@ const CONTROLS: &str = "input, select, textarea";
 fn hear(event: Event) {
     let Some(target) = event.target() else { return };
     // A control may stand outside its form, so this asks all that are in the same tree.
-    let Some(root) = target.dyn_ref::<web_sys::Node>().map(|it| it.get_root_node()) else { return };
+    let Some(root) = target.dyn_ref::<Node>().map(|it| it.get_root_node()) else { return };
     let tell_all =
         move |what| select(root.unchecked_ref(), CONTROLS).for_each(|it| tell(&it, what));
     if event.type_() == "submit" {
@@ -96,6 +102,7 @@ fn hear(event: Event) {
     }
     // The controls change after the event: before the next microtask if a script has reset the form,
     // and before the next task if a click has.
+    tell_all(RESETTING);
     let again = tell_all.clone();
     queue_microtask(move || tell_all(REFRESH));
     Timeout::new(0, move || again(REFRESH)).forget();

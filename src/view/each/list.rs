@@ -82,8 +82,21 @@ impl List {
         let selected = || document().get_selection().ok()??.anchor_node().filter(inside);
         let node =
             focused.filter(|it| it != parent).map(Node::from).filter(inside).or_else(selected)?;
+        if node.parent_element().as_ref() == Some(parent) && !node.has_type::<Element>() {
+            return self.row_of_text(&node, places).filter(|place| !stays[*place]);
+        }
         let holds = |element: &Element| element.contains(Some(&node));
         moving.find(|&place| self.rows[place].view.elements().iter().any(holds))
+    }
+
+    /// The last row that starts at or before `text`, which is in no element of any row.
+    fn row_of_text(&self, text: &Node, places: &[Option<usize>]) -> Option<usize> {
+        let is_after = |node: &Node| {
+            text.compare_document_position(node) & Node::DOCUMENT_POSITION_FOLLOWING != 0
+        };
+        let has_begun =
+            |place: &usize| first_node(&*self.rows[*place].view).is_some_and(|it| !is_after(&it));
+        places.iter().flatten().copied().rfind(has_begun).filter(|_| is_after(&self.end))
     }
 
     /// Inserts the rows that do not stay, each run of them before the next row that does.

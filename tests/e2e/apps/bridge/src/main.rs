@@ -1,5 +1,7 @@
 //! The Domino half of the app in tests/e2e/bridge.spec.js.
 
+mod inbox;
+
 use std::collections::BTreeMap;
 
 use leptos_domino::{

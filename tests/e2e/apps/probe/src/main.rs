@@ -1,6 +1,7 @@
 //! The app that the Playwright tests of HTTP, routing and controls drive. It is served under `/sub/`.
 
 mod controls;
+mod editing;
 mod requests;
 
 use leptos_domino::{
@@ -135,6 +136,7 @@ fn Probe() -> impl IntoView {
 fn main() {
     let router = match location().pathname().as_deref() {
         Ok("/sub/controls") => return controls::mount(),
+        Ok("/sub/editing") => return editing::mount(),
         Ok("/sub/hash") => Router::hash,
         _ => Router::history,
     };
