@@ -2,7 +2,7 @@
 
 mod cofx;
 mod effects;
-mod fx;
+mod interpreter;
 mod key;
 pub(crate) mod repair;
 mod reply;
@@ -11,10 +11,10 @@ mod timestamp;
 
 pub use cofx::{Coeffects, Cofx, NewUuid, Now, Random};
 pub use effects::Effects;
-pub use fx::Fx;
+pub use interpreter::Fx;
 pub use key::Key;
 pub use reply::{Outputs, Reply};
 pub use timestamp::Timestamp;
 
-pub(crate) use fx::{AnyFx, LocalFuture};
+pub(crate) use interpreter::{AnyFx, LocalFuture};
 pub(crate) use reply::ReplySink;

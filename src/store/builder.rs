@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    Change, Dispatcher, Replacement, Store, StoreError, engine::Engine, parts::Parts,
+    Change, Dispatcher, Replacement, Store, StoreError, blueprint::Blueprint, engine::Engine,
     runner::Interpreter,
 };
 use crate::{
@@ -40,7 +40,7 @@ impl<A: App, F: FnOnce(Builder<A>) -> Builder<A>> Plugin<A> for F {
 /// A store that has not started yet, from [`Store::builder`].
 #[must_use = "a builder does nothing by itself: end with `.mount(view)`, `.start()` or `.test()`"]
 pub struct Builder<A: App> {
-    pub(crate) parts: Parts<A>,
+    pub(crate) blueprint: Blueprint<A>,
     on_started: Vec<StartedHook<A>>,
     #[cfg(feature = "simulator")]
     has_own_sink: bool,
@@ -50,7 +50,7 @@ impl<A: App> Store<A> {
     /// Sets up a store with `db` as its first state.
     pub fn builder(db: A) -> Builder<A> {
         Builder {
-            parts: Parts::new(db),
+            blueprint: Blueprint::new(db),
             on_started: Vec::new(),
             #[cfg(feature = "simulator")]
             has_own_sink: false,
@@ -66,7 +66,7 @@ impl<A: App> Builder<A> {
 
     /// Adds an [interceptor](crate::interceptor), inside those that were added before.
     pub fn intercept(mut self, interceptor: impl Interceptor<A>) -> Self {
-        self.parts.interceptors.push(Box::new(interceptor));
+        self.blueprint.interceptors.push(Box::new(interceptor));
         self
     }
 
@@ -85,14 +85,14 @@ impl<A: App> Builder<A> {
                 }
             })
         });
-        self.parts.interpreters.by_type.push((TypeId::of::<F>(), erased));
+        self.blueprint.interpreters.by_type.push((TypeId::of::<F>(), erased));
         self
     }
 
     /// Lets effects of type `F` run their own interpreter in a [`TestStore`](crate::testing::TestStore)
     /// too. It is for a plugin's inner workings, which an app's tests should not have to expect.
     pub fn run_in_tests<F: Fx>(mut self) -> Self {
-        self.parts.interpreters.never_faked.push(TypeId::of::<F>());
+        self.blueprint.interpreters.never_faked.push(TypeId::of::<F>());
         self
     }
 
@@ -100,7 +100,7 @@ impl<A: App> Builder<A> {
     /// Unlike an interceptor, this also reaches effects that were delayed, came of a closure, or are
     /// [performed](Reply::perform) by an effect of another type.
     pub fn before_fx<F: Fx>(mut self, prepare: impl Fn(&mut F, &A) + 'static) -> Self {
-        self.parts.interpreters.before.push(Box::new(move |fx, db| {
+        self.blueprint.interpreters.before.push(Box::new(move |fx, db| {
             if let (Some(fx), Some(db)) = (fx.downcast_mut(), db.downcast_ref()) {
                 prepare(fx, db);
             }
@@ -115,7 +115,7 @@ impl<A: App> Builder<A> {
         observe: impl Fn(&F, &F::Output) -> R + 'static,
     ) -> Self {
         let observe = Rc::new(observe);
-        self.parts.interpreters.after.push(Box::new(move |fx| {
+        self.blueprint.interpreters.after.push(Box::new(move |fx| {
             let (fx, observe) = (fx.downcast_ref::<F>()?.clone(), observe.clone());
             Some(Box::new(move |output| {
                 Effects::from(output.downcast_ref().map(|output| observe(&fx, output))).steps
@@ -126,7 +126,7 @@ impl<A: App> Builder<A> {
 
     /// Reads the coeffect `C` from `source` instead of the real world.
     pub fn reg_cofx<C: Cofx>(mut self, source: impl Fn(&C) -> C::Value + 'static) -> Self {
-        self.parts.cx = self.parts.cx.with(source);
+        self.blueprint.cx = self.blueprint.cx.with(source);
         self
     }
 
@@ -147,7 +147,7 @@ impl<A: App> Builder<A> {
         subscription: S,
         react: impl Fn(&Arc<S::Output>, Change) -> R + 'static,
     ) -> Self {
-        self.parts.on_change.push(Box::new(move |root| {
+        self.blueprint.on_change.push(Box::new(move |root| {
             let reader = root.subscribe(subscription);
             let mut seen = reader.version();
             Box::new(move |change| {
@@ -164,7 +164,7 @@ impl<A: App> Builder<A> {
         mut self,
         hook: impl FnOnce(&mut A, &Coeffects) -> R + 'static,
     ) -> Self {
-        self.parts.on_start.push(Box::new(|db, cx| hook(db, cx).into()));
+        self.blueprint.on_start.push(Box::new(|db, cx| hook(db, cx).into()));
         self
     }
 
@@ -181,7 +181,7 @@ impl<A: App> Builder<A> {
         mut self,
         hook: impl FnOnce(&A) -> R + 'static,
     ) -> Self {
-        self.parts.on_stop.push(Box::new(|db| hook(db).into()));
+        self.blueprint.on_stop.push(Box::new(|db| hook(db).into()));
         self
     }
 
@@ -195,13 +195,13 @@ impl<A: App> Builder<A> {
         mut self,
         hook: impl Fn(&Replacement<'_, A>) -> R + 'static,
     ) -> Self {
-        self.parts.on_replace.push(Box::new(move |replacement| hook(replacement).into()));
+        self.blueprint.on_replace.push(Box::new(move |replacement| hook(replacement).into()));
         self
     }
 
     /// A way for a plugin to send events from outside any effect.
     pub fn dispatcher(&self) -> Dispatcher<A::Event> {
-        Dispatcher::new(self.parts.outlet.clone())
+        Dispatcher::new(self.blueprint.outlet.clone())
     }
 
     /// Replaces the error sink, which by default prints to the console. It may return effects,
@@ -210,7 +210,7 @@ impl<A: App> Builder<A> {
         mut self,
         sink: impl Fn(&StoreError) -> R + 'static,
     ) -> Self {
-        self.parts.on_error = Box::new(move |error| sink(error).into());
+        self.blueprint.on_error = Box::new(move |error| sink(error).into());
         #[cfg(feature = "simulator")]
         {
             self.has_own_sink = true;
@@ -221,20 +221,20 @@ impl<A: App> Builder<A> {
     /// Sets how many events may wait: 2,000,000 by default. Past that, a dispatch is refused and
     /// [reported](StoreError::QueueFull).
     pub fn queue_limit(mut self, events: usize) -> Self {
-        self.parts.queue_limit = events;
+        self.blueprint.queue_limit = events;
         self
     }
 
     /// Runs the store on another event loop.
     pub fn host(mut self, host: impl Host) -> Self {
-        self.parts.host = Some(Rc::new(host));
+        self.blueprint.host = Some(Rc::new(host));
         self
     }
 
     /// Starts the store: runs the start hooks and [`App::start`], and handles what they dispatch.
     #[must_use = "the store stops when it is dropped: keep it, or show it with `.view(…)`"]
     pub fn start(self) -> Store<A> {
-        let store = Store(Engine::start(self.parts));
+        let store = Store(Engine::start(self.blueprint));
         self.on_started.into_iter().for_each(|hook| hook(&store));
         store.0.pump.start();
         store
@@ -246,14 +246,14 @@ impl<A: App> Builder<A> {
         cx: Coeffects,
         fallback: impl Fn(Box<dyn AnyFx>, Rc<dyn ReplySink>) -> LocalFuture + 'static,
     ) -> Self {
-        self.parts.cx = self.parts.cx.or(cx);
-        self.parts.interpreters.fallback = Some(Box::new(fallback));
+        self.blueprint.cx = self.blueprint.cx.or(cx);
+        self.blueprint.interpreters.fallback = Some(Box::new(fallback));
         self
     }
 
     #[cfg(all(feature = "simulator", feature = "persist"))]
     pub(crate) fn extended(mut self, extension: Option<impl Any>) -> Self {
-        self.parts.extensions.extend(extension.map(|it| Box::new(it) as Box<dyn Any>));
+        self.blueprint.extensions.extend(extension.map(|it| Box::new(it) as Box<dyn Any>));
         self
     }
 
@@ -264,9 +264,9 @@ impl<A: App> Builder<A> {
     }
 
     /// Shows each error to `observe` as well as to the sink.
-    pub(crate) fn tap_errors(mut self, observe: impl Fn(&StoreError) + 'static) -> Self {
-        let sink = self.parts.on_error;
-        self.parts.on_error = Box::new(move |error| {
+    pub(crate) fn observe_errors(mut self, observe: impl Fn(&StoreError) + 'static) -> Self {
+        let sink = self.blueprint.on_error;
+        self.blueprint.on_error = Box::new(move |error| {
             observe(error);
             sink(error)
         });
@@ -276,7 +276,7 @@ impl<A: App> Builder<A> {
     /// Adds an interceptor outside all that were added before, for a tool that must see the result
     /// of them all.
     pub fn intercept_first(mut self, interceptor: impl Interceptor<A>) -> Self {
-        self.parts.interceptors.insert(0, Box::new(interceptor));
+        self.blueprint.interceptors.insert(0, Box::new(interceptor));
         self
     }
 }

@@ -9,8 +9,8 @@ use std::{
 
 use super::{
     Change, Replacement, StoreError,
+    blueprint::{Blueprint, ChangeHook, ErrorSink, ReplaceHook, StopHook},
     lanes::Lanes,
-    parts::{ChangeHook, ErrorSink, Parts, ReplaceHook, StopHook},
     pump::{Pump, Work},
     queue::{Envelope, Lineage, Origin, Queue, RUNAWAY_DEPTH},
     runner::{Inbox, Runner, is_from_sink},
@@ -61,12 +61,12 @@ struct Handled<E> {
 
 impl<A: App> Engine<A> {
     /// The queue does not run yet.
-    pub(super) fn start(parts: Parts<A>) -> Rc<Self> {
-        let host = parts.host.unwrap_or_else(default_host);
+    pub(super) fn start(blueprint: Blueprint<A>) -> Rc<Self> {
+        let host = blueprint.host.unwrap_or_else(default_host);
         let engine = Rc::new_cyclic(|this: &Weak<Self>| {
             let weak = this.clone();
             let lanes = Lanes::new(move || drop(weak.upgrade().inspect(|it| it.on_keys_changed())));
-            let db = RefCell::new(parts.db);
+            let db = RefCell::new(blueprint.db);
             let state = Rc::new(State { db, lanes: lanes.clone(), inbox: this.clone() });
             let graph = Graph::new(Some(state.clone()));
             Self {
@@ -75,21 +75,21 @@ impl<A: App> Engine<A> {
                 pump: Pump::new(host.clone(), this.clone()),
                 runner: Runner::new(
                     lanes,
-                    parts.cx,
-                    parts.interpreters,
+                    blueprint.cx,
+                    blueprint.interpreters,
                     host,
                     state.clone(),
                     this.clone(),
                 ),
                 state,
                 queue: RefCell::default(),
-                queue_limit: parts.queue_limit,
-                extensions: parts.extensions,
-                interceptors: RefCell::new(parts.interceptors),
+                queue_limit: blueprint.queue_limit,
+                extensions: blueprint.extensions,
+                interceptors: RefCell::new(blueprint.interceptors),
                 on_change: RefCell::default(),
-                on_stop: RefCell::new(parts.on_stop),
-                on_replace: parts.on_replace,
-                on_error: parts.on_error,
+                on_stop: RefCell::new(blueprint.on_stop),
+                on_replace: blueprint.on_replace,
+                on_error: blueprint.on_error,
                 done: RefCell::default(),
                 reported_full: Cell::new(false),
                 reported_runaway: Cell::new(false),
@@ -98,15 +98,15 @@ impl<A: App> Engine<A> {
             }
         });
         engine.pump.exclusively(|| {
-            parts.outlet.connect(&engine.runner);
-            for hook in parts.on_start {
+            blueprint.outlet.connect(&engine.runner);
+            for hook in blueprint.on_start {
                 let effects = hook(&mut engine.state.db.borrow_mut(), &engine.runner.cx);
                 engine.commit(effects, "start");
                 while engine.queue.borrow().next_goes_first() && engine.step() {}
             }
             engine
                 .on_change
-                .replace(parts.on_change.into_iter().map(|it| it(&engine.root)).collect());
+                .replace(blueprint.on_change.into_iter().map(|it| it(&engine.root)).collect());
             let effects = engine.state.db.borrow_mut().start(&engine.runner.cx);
             engine.commit(effects, "start");
         });

@@ -1,11 +1,11 @@
 //! The store: the queue, the running effects, and the loop that joins them to the db.
 
+mod blueprint;
 mod builder;
 mod dispatcher;
 mod engine;
 mod error;
 mod lanes;
-mod parts;
 mod pump;
 mod queue;
 mod repairs;
@@ -21,10 +21,10 @@ use std::{
     rc::{Rc, Weak},
 };
 
+pub use blueprint::Change;
 pub use builder::{Builder, Plugin};
 pub use dispatcher::Dispatcher;
 pub use error::StoreError;
-pub use parts::Change;
 pub use repairs::Replacement;
 
 use self::{engine::Engine, queue::Origin};

@@ -11,7 +11,7 @@ use super::{
     lanes::Lanes,
     queue::Lineage,
     repairs::{Repairs, lane_of},
-    task::{Observer, Outcome, Owner, Task},
+    task::{Observer, Sequel, Supervisor, Task},
     ticket::Ticket,
 };
 use crate::{
@@ -150,8 +150,8 @@ impl Runner {
                         Then::Steps(steps) => Then::Steps(self.held(steps, ticket, None)),
                         other => other,
                     };
-                    let owner: Rc<dyn Owner> = self.clone();
-                    self.launch(Task::new(&mut *fx, Vec::new(), &owner, ticket, then), fx);
+                    let supervisor: Rc<dyn Supervisor> = self.clone();
+                    self.launch(Task::new(&mut *fx, Vec::new(), &supervisor, ticket, then), fx);
                 }
                 // Work that is already under the key must not cancel itself, or wait for itself.
                 Step::Keyed { key, steps, .. } if ticket.is_under(&key) => {
@@ -244,7 +244,7 @@ impl Runner {
     }
 }
 
-impl Owner for Runner {
+impl Supervisor for Runner {
     fn prepare(&self, fx: &mut dyn Any) -> Vec<Observer> {
         for prepare in &self.interpreters.before {
             self.inputs.with_db(&mut |db| prepare(fx, db));
@@ -270,14 +270,15 @@ impl Owner for Runner {
 
     fn follow(
         self: Rc<Self>,
-        outcome: Outcome,
+        sequel: Sequel,
         reactions: Vec<Step>,
         ticket: &Rc<Ticket>,
         source: &str,
     ) {
         self.in_lineage(self.numbered(self.lineage.get()), || {
-            match outcome {
+            match sequel {
                 Ok(steps) => self.run(steps, ticket, source),
+                Err(_) if ticket.is_cancelled() => {}
                 Err(message) => self.fail(source, message, ticket),
             }
             self.start(reactions, source);

@@ -1,9 +1,16 @@
 /// Gives a closure its own clone of an `Rc`, under the same name. It is how the hooks of a
 /// [`Plugin`](crate::Plugin) share their state: `share!(state, move |_| state.flush())`.
+///
+/// It takes nothing but an `Rc`, since each hook would get a copy of anything else:
+///
+/// ```compile_fail,E0308
+/// let count = std::cell::Cell::new(0);
+/// leptos_domino::share!(count, move || count.set(1))();
+/// ```
 #[macro_export]
 macro_rules! share {
     ($state:ident, $closure:expr $(,)?) => {{
-        let $state = ::core::clone::Clone::clone(&$state);
+        let $state = ::std::rc::Rc::clone(&$state);
         $closure
     }};
 }

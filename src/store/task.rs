@@ -22,7 +22,7 @@ use crate::{
 pub(super) type Observer = Box<dyn Fn(&dyn Any) -> Vec<Step>>;
 
 /// What a task needs of whoever runs it.
-pub(super) trait Owner {
+pub(super) trait Supervisor {
     /// Lets the hooks for its type change `fx`, and gives those that look at its outputs.
     fn prepare(&self, fx: &mut dyn Any) -> Vec<Observer>;
     fn launch(&self, task: Rc<Task>, fx: Box<dyn AnyFx>);
@@ -31,7 +31,7 @@ pub(super) trait Owner {
     /// Runs what an output leads to under `ticket`, and then the observers' `reactions`.
     fn follow(
         self: Rc<Self>,
-        outcome: Outcome,
+        sequel: Sequel,
         reactions: Vec<Step>,
         ticket: &Rc<Ticket>,
         source: &str,
@@ -41,7 +41,7 @@ pub(super) trait Owner {
 }
 
 /// Steps, or a failure for the error sink.
-pub(super) type Outcome = Result<Vec<Step>, String>;
+pub(super) type Sequel = Result<Vec<Step>, String>;
 
 /// Its replies keep it alive, and so does the host while its future waits.
 pub(super) struct Task {
@@ -51,7 +51,7 @@ pub(super) struct Task {
     kind: TypeId,
     /// The types of the effects that it is a part of.
     within: Vec<TypeId>,
-    owner: Weak<dyn Owner>,
+    supervisor: Weak<dyn Supervisor>,
     /// Taken when the task is aborted, so that a leftover `Reply` keeps no key pending.
     ticket: RefCell<Option<Rc<Ticket>>>,
     then: RefCell<Then>,
@@ -66,19 +66,19 @@ impl Task {
     pub(super) fn new(
         fx: &mut dyn AnyFx,
         within: Vec<TypeId>,
-        owner: &Rc<dyn Owner>,
+        supervisor: &Rc<dyn Supervisor>,
         ticket: &Rc<Ticket>,
         then: Then,
     ) -> Rc<Self> {
         let kind = (&*fx as &dyn Any).type_id();
-        let observers = if within.contains(&kind) { Vec::new() } else { owner.prepare(fx) };
+        let observers = if within.contains(&kind) { Vec::new() } else { supervisor.prepare(fx) };
         let task = Rc::new(Self {
             name: fx.name(),
             kind,
             subject: matches!(then, Then::Report(_)).then(|| fx.failure_subject()).flatten(),
             observers,
             within,
-            owner: Rc::downgrade(owner),
+            supervisor: Rc::downgrade(supervisor),
             ticket: RefCell::new(Some(ticket.clone())),
             then: RefCell::new(then),
             future: Cell::new(None),
@@ -114,8 +114,8 @@ impl Task {
         }
     }
 
-    fn live(&self) -> Option<(Rc<dyn Owner>, Rc<Ticket>)> {
-        self.owner.upgrade().zip(self.ticket.borrow().clone())
+    fn live(&self) -> Option<(Rc<dyn Supervisor>, Rc<Ticket>)> {
+        self.supervisor.upgrade().zip(self.ticket.borrow().clone())
     }
 }
 
@@ -129,37 +129,37 @@ impl Member for Task {
 
 impl ReplySink for Task {
     fn send_under(&self, key: Option<Key>, output: Box<dyn Any>) {
-        let Some((owner, ticket)) = self.live() else { return };
+        let Some((supervisor, ticket)) = self.live() else { return };
         let reactions: Vec<_> =
             self.observers.iter().flat_map(|observe| observe(&*output)).collect();
-        let outcome = match &mut *self.then.borrow_mut() {
+        let sequel = match &mut *self.then.borrow_mut() {
             Then::Report(failure) => failure(&*output).map_or(Ok(Vec::new()), Err),
             Then::Steps(steps) => Ok(mem::take(steps)),
-            Then::Call(call) => Ok(owner.without_orphans(call(output))),
+            Then::Call(call) => Ok(supervisor.without_orphans(call(output))),
         };
-        let outcome = outcome.map_err(|message| self.about_subject(message)).map(|mut steps| {
+        let sequel = sequel.map_err(|message| self.about_subject(message)).map(|mut steps| {
             key.inspect(|key| step::key_events(&mut steps, key));
             steps
         });
-        owner.follow(outcome, reactions, &ticket, self.name);
+        supervisor.follow(sequel, reactions, &ticket, self.name);
     }
 
     fn perform(&self, mut fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any> {
-        let Some((owner, ticket)) = self.live() else { return Box::new(()) };
+        let Some((supervisor, ticket)) = self.live() else { return Box::new(()) };
         let within = [&self.within[..], &[self.kind]].concat();
-        let task = Task::new(&mut *fx, within, &owner, &ticket, then);
+        let task = Task::new(&mut *fx, within, &supervisor, &ticket, then);
         let guard = AbortOnDrop(Rc::downgrade(&task));
-        owner.launch(task, fx);
+        supervisor.launch(task, fx);
         Box::new(guard)
     }
 
     fn coeffects(&self) -> Coeffects {
-        self.owner.upgrade().map(|owner| owner.coeffects()).unwrap_or_default()
+        self.supervisor.upgrade().map(|supervisor| supervisor.coeffects()).unwrap_or_default()
     }
 
     fn fail(&self, message: String) {
-        if let Some((owner, ticket)) = self.live() {
-            owner.fail(self.name, self.about_subject(message), &ticket);
+        if let Some((supervisor, ticket)) = self.live() {
+            supervisor.fail(self.name, self.about_subject(message), &ticket);
         }
     }
 

@@ -1,7 +1,7 @@
 use std::{cell::RefCell, collections::HashMap, rc::Rc};
 
 use crate::{
-    App, Builder, Plugin, Reply,
+    App, Builder, Plugin, Reply, share,
     storage::{StorageChanges, StorageError, StorageWrite, Stored},
 };
 
@@ -103,12 +103,14 @@ impl<A: App> Plugin<A> for FakeStorage {
     fn install(self, builder: Builder<A>) -> Builder<A> {
         let tab = self.0.borrow().tabs;
         self.0.borrow_mut().tabs += 1;
-        let (reads, writes) = (self.clone(), self.clone());
+        let storage = Rc::new(self);
         builder
-            .reg_cofx(move |target: &Stored| reads.read(target))
-            .reg_fx(async move |write: StorageWrite, reply| reply.send(writes.write(tab, &write)))
+            .reg_cofx(share!(storage, move |target: &Stored| storage.read(target)))
+            .reg_fx(share!(storage, async move |write: StorageWrite, reply| {
+                reply.send(storage.write(tab, &write));
+            }))
             .reg_fx(async move |changes: StorageChanges, reply| {
-                self.0.borrow_mut().listeners.push(Listener {
+                storage.0.borrow_mut().listeners.push(Listener {
                     tab,
                     target: changes.target().clone(),
                     reply,

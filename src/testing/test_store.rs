@@ -10,10 +10,11 @@ use std::{
 use super::{Expected, clock::Clock, random::SplitMix};
 use crate::{
     App, Builder, Coeffects, Fx, Host, ManualHost, NewUuid, Now, Random, Store, StoreError,
-    Subscription, Timestamp, Uuid,
+    Subscription, Timestamp,
     effect::{AnyFx, ReplySink},
     interceptor::{Flow, Interceptor, Turn},
     page::{PageEvent, PageEvents},
+    share,
     storage::Stored,
 };
 
@@ -79,7 +80,7 @@ impl World {
             .with(move |_: &Random| random.next())
             .with(move |_: &NewUuid| {
                 ids.update(|id| id + 1);
-                Uuid::from_u128(ids.get())
+                uuid::Uuid::from_u128(ids.get())
             })
             .with(|_: &Stored| Ok(None))
     }
@@ -140,19 +141,24 @@ impl<A: App> Builder<A> {
     /// Starts the store for a native test.
     pub fn test(self) -> TestStore<A> {
         let world = Rc::new(World::default());
-        let (effects, errors) = (world.clone(), world.clone());
         let store = self
             .host(TestHost(world.host.clone()))
             .intercept_first(EventLog(world.clone()))
-            .tap_errors(move |error| errors.errors.borrow_mut().push(error.clone()))
-            .or_else(world.coeffects(), move |fx, sink| {
-                if (&*fx as &dyn Any).is::<PageEvents>() {
-                    effects.page_listeners.borrow_mut().push(sink);
-                } else if let Some(fx) = effects.clock.take(fx, &sink) {
-                    effects.unexpected.borrow_mut().push(Started { fx, sink });
-                }
-                Box::pin(async {})
-            })
+            .observe_errors(share!(world, move |error| world
+                .errors
+                .borrow_mut()
+                .push(error.clone())))
+            .or_else(
+                world.coeffects(),
+                share!(world, move |fx, sink| {
+                    if (&*fx as &dyn Any).is::<PageEvents>() {
+                        world.page_listeners.borrow_mut().push(sink);
+                    } else if let Some(fx) = world.clock.take(fx, &sink) {
+                        world.unexpected.borrow_mut().push(Started { fx, sink });
+                    }
+                    Box::pin(async {})
+                }),
+            )
             .start();
         world.settle();
         TestStore { store, world }

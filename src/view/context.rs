@@ -73,7 +73,7 @@ impl<A: App> Builder<A> {
     /// Runs `hook` in the component that the store is provided in, so that a plugin can add
     /// context or views of its own.
     pub fn on_provide(mut self, hook: impl Fn(StoreHandle<A>) + 'static) -> Self {
-        self.parts.extensions.push(Box::new(OnProvide(Box::new(hook))));
+        self.blueprint.extensions.push(Box::new(OnProvide(Box::new(hook))));
         self
     }
 

@@ -261,3 +261,19 @@ fn refusing_redirects_is_a_default_for_the_own_origin_that_a_request_can_undo() 
         assert_eq!(format!("{:?}", *test.expect::<Http>()), expected);
     }
 }
+
+#[test]
+fn a_failure_is_not_reported_once_an_observer_has_stopped_the_store() {
+    let own = std::rc::Rc::new(std::cell::OnceCell::<leptos_domino::WeakStore<Script>>::new());
+    let stop = leptos_domino::share!(own, move |_: &Http, _: &_| own
+        .get()
+        .unwrap()
+        .upgrade()
+        .unwrap()
+        .stop());
+    let mut test = builder().after_fx(stop).test();
+    own.get_or_init(|| test.store().downgrade());
+    run(&mut test, Http::get("/").into());
+    test.expect::<Http>().respond(401, "");
+    assert_eq!(test.take_errors(), []);
+}

@@ -200,7 +200,7 @@ fn described(
         attr::id(id),
         attr::aria_invalid(move || is_invalid.get().then_some("true")),
         attr::aria_describedby(move || is_invalid.get().then(|| messages.clone())),
-        on(ev::focus, |_| leaving::watch_the_mouse()),
+        on(ev::focus, |_| leaving::follow_the_mouse()),
         on(ev::blur, move |_| leaving::after_the_press(&blur)),
         binding,
     )

@@ -27,7 +27,7 @@ fn listen() -> RefCell<Held> {
 }
 
 /// Must be called before the first press.
-pub(super) fn watch_the_mouse() {
+pub(super) fn follow_the_mouse() {
     HELD.with(|_| {});
 }
 

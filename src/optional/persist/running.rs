@@ -20,6 +20,7 @@ use crate::{
     interceptor::Turn,
     json::DecodeError,
     page::{PageEvent, PageEvents},
+    share,
 };
 
 /// The first change is saved at once, and those that follow at most this often.
@@ -53,11 +54,12 @@ impl<A: App, T: Data> Running<A, T> {
             Err(error) => Some(News::Trouble(Some(PersistError::Storage(error)))),
         };
         let copy = matches!(news, Some(News::Trouble(_))).then(|| self.save());
-        let (tabs, page) = (self.clone(), self.clone());
+        let running = self.clone();
         let changes = self.saver.target.changes();
-        let other_tabs = changes.and_then(move |text| tabs.tell(tabs.saver.see(text, true)));
+        let other_tabs = changes
+            .and_then(share!(running, move |text| running.tell(running.saver.see(text, true))));
         let retries = PageEvents.and_then(move |event| {
-            matches!(event, PageEvent::Hidden | PageEvent::Shown).then(|| page.save()).into()
+            matches!(event, PageEvent::Hidden | PageEvent::Shown).then(|| running.save()).into()
         });
         self.tell(news).and(copy).and(other_tabs).and(retries)
     }

@@ -13,6 +13,7 @@ use crate::{
     history::MemoryHistory,
     http::{Http, Response},
     page::{ConfirmUnload, PageEvent, PageEvents},
+    share,
     storage::{StorageChanges, StorageWrite, Stored},
     testing::{clock::Clock, random::SplitMix},
 };
@@ -131,16 +132,17 @@ impl Page {
     }
 
     pub(super) fn coeffects(self: &Rc<Self>) -> Coeffects {
-        let (clock, random, ids, storage) =
-            (self.clone(), self.clone(), self.clone(), self.clone());
+        let page = self;
         Coeffects::new()
-            .with(move |_: &Now| clock.outside.clock.now())
-            .with(move |_: &Random| random.random.next())
-            .with(move |_: &NewUuid| {
-                let bits = u128::from(ids.random.next()) << 64 | u128::from(ids.random.next());
+            .with(share!(page, move |_: &Now| page.outside.clock.now()))
+            .with(share!(page, move |_: &Random| page.random.next()))
+            .with(share!(page, move |_: &NewUuid| {
+                let bits = u128::from(page.random.next()) << 64 | u128::from(page.random.next());
                 uuid::Builder::from_random_bytes(bits.to_le_bytes()).into_uuid()
-            })
-            .with(move |target: &Stored| storage.outside.storage.borrow().read(storage.tab, target))
+            }))
+            .with(share!(page, move |target: &Stored| {
+                page.outside.storage.borrow().read(page.tab, target)
+            }))
     }
 
     /// An effect that the world does not know runs its own interpreter.

@@ -8,6 +8,7 @@ use super::{Dice, claims, outside::Page};
 use crate::{
     App, Builder, Store,
     interceptor::{Flow, Interceptor, Turn},
+    share,
     testing::test_store::TestHost,
 };
 
@@ -61,15 +62,16 @@ impl<A: App + Serialize> Interceptor<A> for Observer {
 impl<A: App + Serialize> AnyRelease for Release<A> {
     fn open<'a>(&'a self, page: &Rc<Page>, add: Addition<'_>) -> Box<dyn Running + 'a> {
         let builder = add(page.tab, Box::new((self.store)())).downcast::<Builder<A>>();
-        let (errors, effects) = (page.clone(), page.clone());
         let store = builder
             .expect("an addition keeps the builder's type")
             .host(TestHost(page.host.clone()))
             .with(page.history.clone())
             .intercept_first(Observer(page.clone()))
             .without_console()
-            .tap_errors(move |it| errors.outside.errors.borrow_mut().push((errors.tab, it.clone())))
-            .or_else(page.coeffects(), move |fx, sink| effects.perform(fx, sink))
+            .observe_errors(share!(page, move |error| {
+                page.outside.errors.borrow_mut().push((page.tab, error.clone()));
+            }))
+            .or_else(page.coeffects(), share!(page, move |fx, sink| page.perform(fx, sink)))
             .start();
         Box::new(Opened { release: self, store })
     }

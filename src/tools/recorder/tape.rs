@@ -17,8 +17,8 @@ impl<A: App> Builder<A> {
     /// Lets `tape` see and supply the values of all coeffects.
     #[doc(hidden)]
     pub fn tape_cofx(mut self, tape: Rc<dyn Tape>) -> Self {
-        let earlier = self.parts.cx.tap.take();
-        self.parts.cx.tap = Some(Rc::new(move |name, read| {
+        let earlier = self.blueprint.cx.tap.take();
+        self.blueprint.cx.tap = Some(Rc::new(move |name, read| {
             let mut read = |played: Option<Value>| {
                 read(played.or_else(|| tape.play(name))).inspect(|value| tape.record(name, value))
             };

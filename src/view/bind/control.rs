@@ -96,7 +96,7 @@ impl Control {
             // In the capture phase, ahead of the app's own listeners on the element.
             let _ = control.input.add_event_listener_with_callback_and_bool(name, listener, true);
         }
-        surroundings::watch(&control.input);
+        surroundings::enlist(&control.input);
         control.refresh();
         control
     }

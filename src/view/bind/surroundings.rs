@@ -59,7 +59,7 @@ impl Page {
     }
 }
 
-pub(super) fn watch(control: &Element) {
+pub(super) fn enlist(control: &Element) {
     PAGE.with(|page| {
         page.observer.as_ref().map(|observer| observer.observe_with_options(control, &page.what));
         page.new.borrow_mut().push(control.clone());

@@ -19,12 +19,12 @@ impl SharedNames {
 
     /// Adds these to the builder's names, and becomes those.
     pub(in crate::tools::recorder) fn join<A: App>(&mut self, builder: &mut Builder<A>) {
-        match builder.parts.extensions.iter().find_map(|it| it.downcast_ref::<Self>()) {
+        match builder.blueprint.extensions.iter().find_map(|it| it.downcast_ref::<Self>()) {
             Some(all) => {
                 self.to_vec().into_iter().for_each(|name| all.add(name));
                 *self = all.clone();
             }
-            None => builder.parts.extensions.push(Box::new(self.clone())),
+            None => builder.blueprint.extensions.push(Box::new(self.clone())),
         }
     }
 }

@@ -27,7 +27,7 @@ pub enum Change {
     Replacement,
 }
 
-pub(crate) struct Parts<A: App> {
+pub(crate) struct Blueprint<A: App> {
     pub(super) db: A,
     pub(super) host: Option<Rc<dyn Host>>,
     pub(super) queue_limit: usize,
@@ -44,7 +44,7 @@ pub(crate) struct Parts<A: App> {
     pub(crate) extensions: Vec<Box<dyn Any>>,
 }
 
-impl<A: App> Parts<A> {
+impl<A: App> Blueprint<A> {
     pub(super) fn new(db: A) -> Self {
         Self {
             db,
