@@ -7,7 +7,10 @@ const pause = (ms = 800) => new Promise((next) => setTimeout(next, ms));
 const text = (tab, selector) => tab.run((it) => document.querySelector(it)?.textContent.trim(), selector);
 const value = (tab, selector) => tab.run((it) => document.querySelector(it).value, selector);
 
-test.beforeEach(({ tab, site }) => tab.goto(`${site}/editing`));
+test.beforeEach(async ({ tab, site }) => {
+  await tab.goto(`${site}/editing`);
+  await tab.texts("#toggle").toEqual(["Toggle"]);
+});
 
 test("an optional date that is blank after its form was hidden and shown can be submitted", async ({ tab }) => {
   await tab.type("[name=day]", "04/30");
