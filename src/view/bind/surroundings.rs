@@ -104,7 +104,7 @@ fn hear(event: Event) {
     // and before the next task if a click has.
     tell_all(RESETTING);
     let again = tell_all.clone();
-    queue_microtask(move || tell_all(REFRESH));
+    queue_microtask(move || [REFRESH, RESETTING].into_iter().for_each(tell_all));
     Timeout::new(0, move || again(REFRESH)).forget();
 }
 
