@@ -1,11 +1,10 @@
 import { execSync, spawn } from "node:child_process";
-import { once } from "node:events";
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { test as plain, expect, testOf } from "./support/fixtures.js";
 import { db, hotReload, send } from "./support/lab.js";
+import { freePort } from "./support/server.js";
 
 const test = testOf("lab");
 
@@ -58,14 +57,6 @@ for (const [method, requests, result] of [
   });
 }
 
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
-
 plain("under a real `trunk serve`, an edit keeps the state", async ({ page }) => {
   plain.setTimeout(15 * 60_000);
   // Inside the checkout, so that it has the same toolchain; and with the same target folder.
@@ -75,6 +66,11 @@ plain("under a real `trunk serve`, an edit keeps the state", async ({ page }) =>
   rmSync(copy, { recursive: true, force: true });
   for (const name of "Cargo.toml Cargo.lock Trunk.toml index.html benches examples macros server src style tests".split(" ")) {
     cpSync(join(root, name), join(copy, name), { recursive: true });
+  }
+  // Another version, or cargo would take the edited build for that of the real TodoMVC.
+  for (const file of ["Cargo.lock", "examples/todomvc/Cargo.toml"].map((name) => join(copy, name))) {
+    const text = readFileSync(file, "utf8");
+    writeFileSync(file, text.replace(/(name = "todomvc"\n)(version.*\n)?/, '$1version = "0.0.0-edited"\n'));
   }
   const port = await freePort();
   const env = { ...process.env, CARGO_TARGET_DIR: target_directory, NO_COLOR: "true" };
