@@ -29,14 +29,16 @@ impl EventName {
 
 /// `Invoke<Say>` for `leptos_domino::remote::effects::Invoke<chat::Say>`.
 pub(crate) fn without_paths(type_name: &str) -> String {
-    let mut short = String::new();
-    for letter in type_name.chars() {
-        short.push(letter);
-        if let Some(path) = short.strip_suffix("::") {
-            short.truncate(path.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len());
+    // By bytes, since Unicode's tables would be in every bundle.
+    let mut short = Vec::new();
+    for byte in type_name.bytes() {
+        short.push(byte);
+        if short.ends_with(b"::") {
+            let before = short.iter().rposition(|byte| b"<([&, ".contains(byte));
+            short.truncate(before.map_or(0, |at| at + 1));
         }
     }
-    short
+    String::from_utf8(short).unwrap_or_default()
 }
 
 struct FirstWord(EventName);
@@ -64,5 +66,16 @@ impl Display for EventName {
 impl Debug for EventName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_type_loses_every_path() {
+        assert_eq!(
+            super::without_paths("a::b::Pair<größe::Ü, (&c::D, [e::F; 2])>"),
+            "Pair<Ü, (&D, [F; 2])>"
+        );
     }
 }

@@ -108,8 +108,10 @@ impl Task {
     }
 
     fn about_subject(&self, message: String) -> String {
+        let is_named =
+            |subject: &str| message.strip_suffix(")").is_some_and(|it| it.ends_with(subject));
         match &self.subject {
-            Some(subject) if !message.contains(&**subject) => format!("{subject}: {message}"),
+            Some(subject) if !is_named(subject) => format!("{subject}: {message}"),
             _ => message,
         }
     }
