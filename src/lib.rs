@@ -17,7 +17,7 @@
 
 #![warn(missing_docs)]
 
-// The layers, from the bottom. Each imports only those before it.
+// The layers, from the bottom, as README.md beside this file lists them.
 
 // What the loop runs on.
 mod platform;
@@ -85,7 +85,9 @@ pub use self::{
     event::{App, EventName, interceptor},
     fx::{Async, history, http, json, page, storage, time, url},
     platform::{Host, ManualHost},
-    store::{Builder, Change, Dispatcher, Plugin, Replacement, Store, StoreError, WeakStore},
+    store::{
+        Builder, Change, Dispatcher, Plugin, Replacement, Store, StoreError, WeakStore, plugin,
+    },
     subscription::{
         Eval, Listener, Query, Reader, Select, Subscription, SubscriptionInfo, SubscriptionWith,
         is_pending, pending_keys,

@@ -13,11 +13,11 @@ use leptos_domino::{
     Builder, Store,
     interceptor::{Flow, Interceptor, Turn},
     json,
+    plugin::share,
     remote::{
         PeerId, Protocol, Refusal,
         wire::{self, Json, ToClient, ToServer},
     },
-    share,
 };
 use serde_json::Value;
 

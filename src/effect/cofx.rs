@@ -39,9 +39,12 @@ pub trait Cofx: Debug + 'static {
     fn read(&self) -> Self::Value;
 }
 
-/// Stands between a handler and its coeffects. It is told the name of one, and calls back with any
-/// JSON to use in its place. It gets the JSON of what the handler got.
-type Tap = Rc<dyn Fn(&str, &mut dyn FnMut(Option<Value>) -> Option<Value>)>;
+/// Stands between a handler and its coeffects. It is told the name of one, and calls back with its
+/// offers. It gets the JSON of what the handler got.
+type Tap = Rc<dyn Fn(&str, &mut dyn FnMut(Offers<'_>) -> Option<Value>)>;
+
+/// JSON to use in place of a coeffect's value: the first that fits.
+pub(crate) type Offers<'a> = &'a mut dyn Iterator<Item = Value>;
 
 /// Without a tool that taps, a bundle must not hold the code that serialises coeffects.
 const MAY_BE_TAPPED: bool = cfg!(any(feature = "recorder", feature = "cards"))
@@ -77,8 +80,8 @@ impl Coeffects {
     pub fn get<C: Cofx>(&self, cofx: C) -> C::Value {
         let (true, Some(tap)) = (MAY_BE_TAPPED, &self.tap) else { return self.read(&cofx) };
         let mut value = None;
-        tap(&format!("{cofx:?}"), &mut |json| {
-            let given = json.and_then(|json| serde_json::from_value(json).ok());
+        tap(&format!("{cofx:?}"), &mut |offers| {
+            let given = offers.flat_map(serde_json::from_value).next();
             serde_json::to_value(value.insert(given.unwrap_or_else(|| self.read(&cofx)))).ok()
         });
         value.unwrap_or_else(|| self.read(&cofx))
@@ -88,8 +91,8 @@ impl Coeffects {
     #[cfg(feature = "undo")]
     pub(crate) fn flag(&self, name: &str, mut is_set: bool) -> bool {
         if let (true, Some(tap)) = (MAY_BE_TAPPED, &self.tap) {
-            tap(name, &mut |json| {
-                is_set |= json.is_some();
+            tap(name, &mut |offers| {
+                is_set |= offers.next().is_some();
                 is_set.then_some(Value::Bool(true))
             });
         }

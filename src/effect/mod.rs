@@ -16,5 +16,7 @@ pub use key::Key;
 pub use reply::{Outputs, Reply};
 pub use timestamp::Timestamp;
 
+#[cfg(feature = "_tools")]
+pub(crate) use cofx::Offers;
 pub(crate) use interpreter::{AnyFx, LocalFuture};
 pub(crate) use reply::ReplySink;

@@ -1,7 +1,8 @@
 use std::{cell::RefCell, collections::HashMap, rc::Rc};
 
 use crate::{
-    App, Builder, Plugin, Reply, share,
+    App, Builder, Plugin, Reply,
+    plugin::share,
     storage::{StorageChanges, StorageError, StorageWrite, Stored},
 };
 

@@ -14,7 +14,7 @@ use crate::{
     effect::{AnyFx, ReplySink},
     interceptor::{Flow, Interceptor, Turn},
     page::{PageEvent, PageEvents},
-    share,
+    plugin::share,
     storage::Stored,
 };
 

@@ -65,3 +65,30 @@ fn any_source_can_be_replaced() {
     let (now, _, _, own) = test.db().0[0];
     assert_eq!((now.as_millis(), own), (5, 42));
 }
+
+#[test]
+fn a_played_value_that_does_not_fit_gives_way_to_the_next_tape_and_all_record_in_order() {
+    use std::{cell::RefCell, rc::Rc};
+
+    use serde_json::{Value, json};
+
+    struct Playing(Value, Rc<RefCell<Vec<[Value; 2]>>>);
+
+    impl leptos_domino::Tape for Playing {
+        fn play(&self, cofx: &str) -> Option<Value> {
+            (cofx == "Double(2)").then(|| self.0.clone())
+        }
+
+        fn record(&self, cofx: &str, value: &Value) {
+            self.1.borrow_mut().extend(self.play(cofx).map(|own| [own, value.clone()]));
+        }
+    }
+
+    let (log, played) = (Rc::default(), [json!("nine"), json!(9), json!(7)]);
+    let tapes = played.clone().map(|value| Rc::new(Playing(value, Rc::clone(&log))));
+    let builder = Store::builder(Samples::default());
+    let mut test = tapes.into_iter().fold(builder, |builder, it| builder.tape_cofx(it)).test();
+    test.send(());
+    assert_eq!(test.db().0[0].3, 9);
+    assert_eq!(log.take(), played.map(|own| [own, json!(9)]));
+}

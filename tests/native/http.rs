@@ -265,7 +265,7 @@ fn refusing_redirects_is_a_default_for_the_own_origin_that_a_request_can_undo() 
 #[test]
 fn a_failure_is_not_reported_once_an_observer_has_stopped_the_store() {
     let own = std::rc::Rc::new(std::cell::OnceCell::<leptos_domino::WeakStore<Script>>::new());
-    let stop = leptos_domino::share!(own, move |_: &Http, _: &_| own
+    let stop = leptos_domino::plugin::share!(own, move |_: &Http, _: &_| own
         .get()
         .unwrap()
         .upgrade()

@@ -53,7 +53,9 @@ fn no_folder_imports_one_above_it_and_the_loop_knows_no_page() {
     let declared = lib.split("mod ").skip(1).filter_map(|rest| Some(rest.split_once(';')?.0));
     let layers: Vec<_> = declared.filter(|name| src.join(name).is_dir()).collect();
     assert_eq!(layers[1..=LOOP.len()], LOOP);
-    assert_eq!(fs::read_dir(&src).unwrap().count(), layers.len() + 1, "only lib.rs has no layer");
+    assert_eq!(fs::read_dir(&src).unwrap().count(), layers.len() + 2, "a file has no layer");
+    let readme = fs::read_to_string(src.join("README.md")).unwrap();
+    assert_eq!(readme.split('`').skip(1).step_by(2).collect::<Vec<_>>(), layers);
 
     // Where each name at the top of the crate is from: `["optional", "form"]` for `form`.
     let owned = |path: Vec<&str>| path.into_iter().map(String::from).collect::<Vec<_>>();

@@ -2,6 +2,7 @@
 
 mod app;
 mod link;
+mod names;
 
 use leptos_domino::{
     form::{Form, FormEvent},

@@ -4,7 +4,7 @@ use std::{
 };
 
 use super::{Http, HttpError, Response, origin};
-use crate::{App, Builder, Effects, Plugin, share};
+use crate::{App, Builder, Effects, Plugin, plugin::share};
 
 type FromDb<A, T> = Box<dyn Fn(&A) -> T>;
 type Adjust<A> = Box<dyn Fn(&A, Http) -> Http>;

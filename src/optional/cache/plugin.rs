@@ -21,7 +21,7 @@ use crate::{
     http::HttpError,
     interceptor::{Flow, Interceptor, Turn},
     page::{PageEvent, PageEvents},
-    share,
+    plugin::share,
 };
 
 const CLEAR: &str = "clear";

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use wasm_bindgen::{JsCast, JsValue};
 
 use super::action::to_json;
-use crate::{App, Builder, Coeffects, Cofx, Fx, Reply, json, page, share};
+use crate::{App, Builder, Coeffects, Cofx, Fx, Reply, json, page, plugin::share};
 
 const NOT_CONNECTED: &str =
     "no Redux store is connected: start with `start_for_js`, and apply its `middleware`";

@@ -19,7 +19,7 @@ use crate::{
     App, Builder, Change, Eval, Plugin, Subscription,
     interceptor::{Interceptor, Turn},
     json::{self, DecodeError},
-    share,
+    plugin::share,
     storage::Stored,
 };
 

@@ -20,7 +20,7 @@ use crate::{
     interceptor::Turn,
     json::DecodeError,
     page::{PageEvent, PageEvents},
-    share,
+    plugin::share,
 };
 
 /// The first change is saved at once, and those that follow at most this often.

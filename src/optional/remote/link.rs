@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     App, Builder, Dispatcher, Effects, Fx, Key, Plugin, Reply, effect::repair::Replaced, json,
-    share, time::Delay,
+    plugin::share, time::Delay,
 };
 
 /// The plugin for a link that speaks the protocol `P`: see the [module](super).

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     App, Builder, Fx, Plugin, Select,
     history::{MemoryHistory, UrlChanges},
-    share,
+    plugin::share,
 };
 
 /// The plugin that keeps a route in the db in step with the address: see the [module](super).

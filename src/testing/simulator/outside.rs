@@ -13,7 +13,7 @@ use crate::{
     history::MemoryHistory,
     http::{Http, Response},
     page::{ConfirmUnload, PageEvent, PageEvents},
-    share,
+    plugin::share,
     storage::{StorageChanges, StorageWrite, Stored},
     testing::{clock::Clock, random::SplitMix},
 };

@@ -8,7 +8,7 @@ use super::{Dice, claims, outside::Page};
 use crate::{
     App, Builder, Store,
     interceptor::{Flow, Interceptor, Turn},
-    share,
+    plugin::share,
     testing::test_store::TestHost,
 };
 

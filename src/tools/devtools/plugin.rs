@@ -8,8 +8,8 @@ use super::{
 };
 use crate::{
     Builder, Plugin, Store, page,
+    plugin::share,
     recorder::{Recordable, Recorder, file::LARGEST_FILE},
-    share,
     tools::inspect::Timeline,
 };
 

@@ -19,7 +19,7 @@ use crate::{
     Builder, Plugin, Tape,
     effect::repair::Replaced,
     interceptor::{Flow, Interceptor, Turn},
-    share,
+    plugin::share,
 };
 
 /// The plugin that keeps a store's latest events: see the [module](super). Clones refer to the

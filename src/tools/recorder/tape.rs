@@ -1,8 +1,8 @@
-use std::rc::Rc;
+use std::{iter, rc::Rc};
 
 use serde_json::Value;
 
-use crate::{App, Builder};
+use crate::{App, Builder, effect::Offers};
 
 /// What records coeffects and plays them back. Each is named by its `Debug` output.
 pub trait Tape {
@@ -19,13 +19,16 @@ impl<A: App> Builder<A> {
     pub fn tape_cofx(mut self, tape: Rc<dyn Tape>) -> Self {
         let earlier = self.blueprint.cx.tap.take();
         self.blueprint.cx.tap = Some(Rc::new(move |name, read| {
-            let mut read = |played: Option<Value>| {
-                read(played.or_else(|| tape.play(name))).inspect(|value| tape.record(name, value))
+            let mut got = None;
+            let mut read = |offers: Offers<'_>| {
+                got = read(&mut offers.chain(iter::once_with(|| tape.play(name)).flatten()));
+                got.clone()
             };
             match &earlier {
                 Some(earlier) => earlier(name, &mut read),
-                None => drop(read(None)),
+                None => drop(read(&mut iter::empty())),
             }
+            got.inspect(|value| tape.record(name, value));
         }));
         self
     }
