@@ -251,7 +251,7 @@ impl<A: App> Builder<A> {
         self
     }
 
-    #[cfg(all(feature = "simulator", feature = "persist"))]
+    /// Leaves something for a higher layer to find by its type.
     pub(crate) fn extended(mut self, extension: Option<impl Any>) -> Self {
         self.blueprint.extensions.extend(extension.map(|it| Box::new(it) as Box<dyn Any>));
         self

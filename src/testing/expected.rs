@@ -10,7 +10,7 @@ use super::test_store::World;
 use crate::{
     Fx, Reply,
     effect::ReplySink,
-    http::{HttpError, Response},
+    http::{Http, HttpError, Response},
 };
 
 /// An effect that a test has [expected](super::TestStore::expect). It dereferences to the effect.
@@ -78,7 +78,11 @@ impl<F: Fx> Expected<F> {
 impl<F: Fx<Output = Result<Response, HttpError>>> Expected<F> {
     /// Answers as a server would. The app's own decoding runs on the body.
     pub fn respond(self, status: u16, body: impl Into<Vec<u8>>) {
-        self.answer(Response::new(status, body).into_result());
+        let outcome = match (&*self as &dyn std::any::Any).downcast_ref::<Http>() {
+            Some(http) => http.outcome(Response::new(status, body)),
+            None => Response::new(status, body).into_result(),
+        };
+        self.answer(outcome);
     }
 
     /// Answers with status 200 and `body` as JSON.

@@ -72,9 +72,8 @@ struct OnProvide<A: App>(Box<dyn Fn(StoreHandle<A>)>);
 impl<A: App> Builder<A> {
     /// Runs `hook` in the component that the store is provided in, so that a plugin can add
     /// context or views of its own.
-    pub fn on_provide(mut self, hook: impl Fn(StoreHandle<A>) + 'static) -> Self {
-        self.blueprint.extensions.push(Box::new(OnProvide(Box::new(hook))));
-        self
+    pub fn on_provide(self, hook: impl Fn(StoreHandle<A>) + 'static) -> Self {
+        self.extended(Some(OnProvide(Box::new(hook))))
     }
 
     /// Starts the store and shows `view` in the page's body, for as long as the page lives. A

@@ -266,6 +266,14 @@ impl Http {
         json::cut(&[&self.method, " ", scheme, rest].concat(), LONGEST_LABEL)
     }
 
+    /// What a browser makes of a server's `response` to this request, for a test that has no browser.
+    pub(crate) fn outcome(&self, response: Response) -> Result<Response, HttpError> {
+        match (self.follows_redirects, response.status()) {
+            (Some(false), 301..=303 | 307 | 308) => Err(HttpError::Redirected(self.label())),
+            _ => response.into_result(),
+        }
+    }
+
     #[cfg(feature = "simulator")]
     pub(crate) fn has_retry(&self) -> bool {
         self.retry.is_some()

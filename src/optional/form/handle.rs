@@ -20,7 +20,7 @@ use web_sys::{Element, HtmlElement};
 
 use super::{
     Form, FormEvent, FormRules, FormText, Path,
-    controls::{self, Accepts},
+    controls::{self, Reprint},
     leaving,
 };
 use crate::{
@@ -62,12 +62,11 @@ impl<T: FormRules> FormHandle<T> {
         };
         let requests = self.store.select(Form::focus_requests);
         let focus = move |form: Element| {
-            Effect::new(move |last: Option<u32>| {
-                if last.is_some_and(|last| requests.get() > last) {
+            Effect::new(move |has_run: Option<()>| {
+                if requests.read().1.take() && has_run.is_some() {
                     let form = form.clone();
                     request_animation_frame(move || focus_first_error(&form));
                 }
-                requests.get()
             });
         };
         (
@@ -160,15 +159,15 @@ impl<T: FormRules> FormHandle<T> {
         self,
         path: Path<T, U>,
         kind: &'static Kind,
-        show: fn(&[String], &Input, Accepts) -> Shown,
-        read: fn(&Input, Accepts) -> Vec<String>,
+        show: fn(&[String], &Input, Reprint) -> Shown,
+        read: fn(&Input, Reprint) -> Vec<String>,
     ) -> impl Attribute {
-        let accepts: Accepts = controls::accepts::<U>;
+        let reprint: Reprint = controls::reprint::<U>;
         let binding = self.store.bind(
             kind,
             self.texts_of(path),
-            move |texts, input| show(texts, input, accepts),
-            move |input| Some(FormEvent::Input(path.to_string(), read(input, accepts))),
+            move |texts, input| show(texts, input, reprint),
+            move |input| Some(FormEvent::Input(path.to_string(), read(input, reprint))),
         );
         self.control(path, self.id_of(path), binding)
     }

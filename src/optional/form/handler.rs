@@ -56,7 +56,9 @@ impl<T: FormRules> Form<T> {
 
     fn try_to_submit(&mut self) -> Effects<FormEvent> {
         let (is_valid, state) = (self.is_valid(), &mut self.state);
-        state.focus_requests += u32::from(!is_valid);
+        if !is_valid {
+            state.request_focus();
+        }
         state.enter(match (is_valid, state.checking.is_empty()) {
             (true, true) => Phase::Ready,
             (true, false) => Phase::AwaitingChecks,

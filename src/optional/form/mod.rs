@@ -63,6 +63,7 @@ mod controls;
 mod date;
 mod digits;
 mod event;
+mod focus;
 mod handle;
 mod handler;
 mod leaving;

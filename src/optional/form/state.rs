@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::{
     FormRules, Path, Rules,
     checks::Checks,
+    focus::FocusWish,
     rules, unreadable,
     value::{ByPath, Sheet},
 };
@@ -42,7 +43,9 @@ pub(super) struct State {
     pub(super) checking: BTreeSet<String>,
     pub(super) phase: Phase,
     pub(super) was_submitted: bool,
-    pub(super) focus_requests: u32,
+    focus_requests: u32,
+    #[serde(skip)]
+    focus_wish: FocusWish,
     /// The fields whose check was cut off.
     #[serde(rename = "$domino.unchecked", default, skip_serializing_if = "BTreeSet::is_empty")]
     unchecked: BTreeSet<String>,
@@ -59,6 +62,11 @@ impl State {
     pub(super) fn checks(&mut self) -> Checks<'_> {
         let Self { verdicts, checking, unchecked, checks_claim: claim, .. } = self;
         Checks { verdicts, checking, unchecked, claim }
+    }
+
+    pub(super) fn request_focus(&mut self) {
+        (self.focus_requests, self.focus_wish) =
+            (self.focus_requests.wrapping_add(1), FocusWish::new());
     }
 
     pub(super) fn enter(&mut self, phase: Phase) {
@@ -123,7 +131,7 @@ impl<T: FormRules> Form<T> {
             }
         }
         self.state.enter(Phase::Editing);
-        self.state.focus_requests += 1;
+        self.state.request_focus();
     }
 
     /// The typed value as the form stands, if it keeps all rules.
@@ -189,8 +197,8 @@ impl<T: FormRules> Form<T> {
         self.state.texts.get(path).map_or(&[], |texts| texts)
     }
 
-    pub(super) fn focus_requests(&self) -> u32 {
-        self.state.focus_requests
+    pub(super) fn focus_requests(&self) -> (u32, FocusWish) {
+        (self.state.focus_requests, self.state.focus_wish.clone())
     }
 
     fn filled(texts: ByPath) -> Self {

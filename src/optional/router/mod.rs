@@ -51,6 +51,8 @@
 
 mod anchor;
 mod clicks;
+#[cfg(feature = "devtools")]
+pub(crate) mod held;
 mod href;
 mod mode;
 mod navigate;

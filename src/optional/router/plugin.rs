@@ -10,7 +10,7 @@ use super::{
     state::Input,
 };
 use crate::{
-    App, Builder, Fx, Plugin, Select,
+    App, Builder, Change, Fx, Plugin, Select,
     history::{MemoryHistory, UrlChanges},
     plugin::share,
 };
@@ -82,6 +82,10 @@ impl<A: App, R: Route + Default> Plugin<A> for Router<A, R> {
             is_route: |url| R::parse(url).is_some(),
         };
 
+        #[cfg(all(feature = "devtools", debug_assertions))]
+        let builder =
+            builder.extended(Some(router.clone() as std::rc::Rc<dyn super::held::Holder>));
+
         memory
             .into_iter()
             .fold(builder, Builder::with)
@@ -97,8 +101,9 @@ impl<A: App, R: Route + Default> Plugin<A> for Router<A, R> {
                 let follow = move |url| router.step(Input::Request(Navigate::to_url(url)));
                 UrlChanges.and_then(observe).and(links.and_then(follow))
             }))
-            .on_change(Select(move |db: &A| route(db).clone()), move |actual, _| {
-                router.step(Input::Follow(R::clone(actual)))
+            .on_change(Select(move |db: &A| route(db).clone()), move |actual, change| {
+                let input = if change == Change::Event { Input::Follow } else { Input::Jump };
+                router.step(input(R::clone(actual)))
             })
             .on_provide(move |store| {
                 href::provide(mode.clone(), store.select(move |db| route(db).clone()))

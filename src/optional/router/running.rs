@@ -17,7 +17,7 @@ const WAITING: &str = "domino.navigation.wait";
 const MOST_REDIRECTS: u8 = 20;
 
 pub(super) struct Running<E, R> {
-    state: RefCell<State<R>>,
+    pub(super) state: RefCell<State<R>>,
     scroller: Option<Rc<Scroller>>,
     event: fn(Navigation<R>) -> E,
     dispatcher: Dispatcher<E>,

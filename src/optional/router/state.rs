@@ -22,7 +22,9 @@ pub(super) struct State<R> {
     browser: Browser,
     asked: Option<Asked<R>>,
     /// The last navigation that the handler refused.
-    held: Option<Asked<R>>,
+    pub(super) held: Option<Asked<R>>,
+    /// An entry that was left with the address of a db that had been put in place, and its own.
+    misnamed: Option<(i32, String)>,
 }
 
 enum Browser {
@@ -41,12 +43,12 @@ enum Browser {
 }
 
 /// A navigation that the handler has not finished with.
-struct Asked<R> {
-    route: R,
-    url: String,
-    cause: Cause,
+pub(super) struct Asked<R> {
+    pub(super) route: R,
+    pub(super) url: String,
+    pub(super) cause: Cause,
     /// The entry's index, if the browser is there already, as after Back.
-    moved_to: Option<i32>,
+    pub(super) moved_to: Option<i32>,
 }
 
 pub(super) enum Input<R> {
@@ -58,6 +60,8 @@ pub(super) enum Input<R> {
     Settle(R),
     /// The db's route has changed, perhaps without a navigation, as by undo.
     Follow(R),
+    /// The same, since a db was put in place, as by the debugger.
+    Jump(R),
     /// The time of [`Output::wait`] is over.
     Waited,
 }
@@ -85,7 +89,16 @@ fn same<R: Route>(a: &R, b: &R) -> bool {
 impl<R: Route + Default> State<R> {
     pub(super) fn new(mode: Mode, is_slow: bool) -> Self {
         let browser = Browser::AtRest;
-        Self { mode, is_slow, agreed: None, index: 0, browser, asked: None, held: None }
+        Self {
+            mode,
+            is_slow,
+            agreed: None,
+            index: 0,
+            browser,
+            asked: None,
+            held: None,
+            misnamed: None,
+        }
     }
 
     /// The index of the entry whose page is on screen.
@@ -104,6 +117,7 @@ impl<R: Route + Default> State<R> {
             Input::Observe(change) => self.observe(change, &mut out),
             Input::Settle(actual) => self.settle(actual, &mut out),
             Input::Follow(actual) => self.follow(actual, &mut out),
+            Input::Jump(actual) => self.jump(actual, &mut out),
             Input::Waited => self.stop_waiting(&mut out),
         }
         out
@@ -133,6 +147,11 @@ impl<R: Route + Default> State<R> {
     /// or a move between fragments.
     fn observe(&mut self, change: UrlChange, out: &mut Output<R>) {
         let UrlChange { url: address, cause, index } = change;
+        let misnamed =
+            self.misnamed.take_if(|(at, _)| *at == index || cause == Cause::Push && *at > index);
+        if let (Some((_, own)), Cause::Traverse, false) = (misnamed, cause, self.is_waiting()) {
+            return out.history = Some(History::Replace(own));
+        }
         let mut url = self.mode.app_url(&address);
         let is_anchor = url.is_none() && matches!(self.mode, Mode::Hash);
         if is_anchor && cause == Cause::Traverse {
@@ -219,6 +238,18 @@ impl<R: Route + Default> State<R> {
         {
             *shown = actual;
             self.write(History::Replace(self.address()), out);
+        }
+    }
+
+    /// A navigation may be waiting for a paused store. The entry that it leaves is still this db's.
+    fn jump(&mut self, actual: R, out: &mut Output<R>) {
+        let (Some(asked), Some((shown, index))) = (&self.asked, &mut self.agreed) else {
+            return self.follow(actual, out);
+        };
+        *shown = actual;
+        match (asked.moved_to, *index) {
+            (None, _) => self.write(History::Replace(self.address()), out),
+            (Some(_), index) => self.misnamed = Some((index, self.address())),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::{
 
 pub(super) struct Request {
     pub(super) tab: usize,
-    http: Http,
+    pub(super) http: Http,
     /// Gone once the tab has had an outcome.
     sink: Option<Rc<dyn ReplySink>>,
     /// There once the server has seen it.

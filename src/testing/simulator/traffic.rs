@@ -41,7 +41,7 @@ impl World<'_> {
             }
             Kind::Reply => {
                 let response = request.serve(server);
-                (format!("gets {response:?}"), Some(response.into_result()))
+                (format!("gets {response:?}"), Some(request.http.outcome(response)))
             }
             Kind::Overload => ("gets 503".to_owned(), Some(Response::new(503, "").into_result())),
             Kind::TimeOut => ("times out".to_owned(), Some(Err(HttpError::Timeout))),

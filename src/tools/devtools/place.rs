@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlInputElement};
 
+use crate::view::bind::surroundings;
+
 const FIELDS: &str =
     "textarea, input:not([type=password], [type=file], [type=checkbox], [type=radio])";
 const CONTROLS: &str = "input, textarea, select, button, a[href], [tabindex]";
@@ -66,6 +68,8 @@ impl Place {
                 let field: &HtmlInputElement = field.unchecked_ref();
                 if field.value().is_empty() {
                     field.set_value(text);
+                    // A bound one goes back to the db.
+                    surroundings::tell(field, surroundings::REFRESH);
                 }
             }
             if let Some(control) = self.focus.as_ref().and_then(find) {

@@ -18,6 +18,8 @@ use super::{
     session::{Session, Settings},
     standing,
 };
+#[cfg(feature = "router")]
+use crate::router::held::{Held, Holder};
 use crate::{
     Effects, Store, pending_keys,
     recorder::{
@@ -40,6 +42,8 @@ struct Saved {
     standing: Vec<standing::Saved>,
     pending_keys: Vec<String>,
     place: Place,
+    #[cfg(feature = "router")]
+    held: Option<Held>,
 }
 
 /// Trunk puts a hash of each asset into its name.
@@ -106,6 +110,11 @@ fn snapshot<A: Recordable>(session: &Session<A>, without_last: usize, is_wanted:
         standing,
         pending_keys,
         place: Place::now(),
+        #[cfg(feature = "router")]
+        held: session
+            .timeline
+            .store()
+            .and_then(|it| it.extensions::<Rc<dyn Holder>>().next()?.held()),
     }
 }
 
@@ -185,6 +194,10 @@ fn put_back<A: Recordable>(
             Err(error) => session
                 .tell(format!("An effect from before the reload was not started again: {error}")),
         }
+    }
+    #[cfg(feature = "router")]
+    if let Some((router, held)) = store.extensions::<Rc<dyn Holder>>().next().zip(saved.held) {
+        router.hold(held);
     }
     saved.place.restore();
     Ok(())

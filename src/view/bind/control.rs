@@ -25,6 +25,10 @@ pub(crate) enum Shown {
     /// Something else, as a slider does for a value out of its range. That is sent on submitting,
     /// and not before: the range may yet change.
     Adjusted,
+    /// Nothing, for a value that its form has a message about. One submission shows that message,
+    /// and the next sends the blank.
+    #[cfg_attr(not(feature = "form"), expect(dead_code))]
+    Lost,
 }
 
 impl From<()> for Shown {
@@ -39,6 +43,8 @@ pub(crate) struct Kind {
     pub(super) event: &'static str,
     /// All that the user can change, to notice a change that came without that event.
     pub(super) state: fn(&Input) -> String,
+    /// Whether it is this control's to tell of such a change.
+    pub(super) may_speak: fn(&Input) -> bool,
     /// The events to listen to, besides `change`.
     pub(super) also: &'static [&'static str],
     pub(super) react: fn(&Rc<Control>, &Event),
@@ -110,6 +116,10 @@ impl Control {
             REFRESH => self.refresh(),
             RESETTING => drop(self.known.take()),
             COLLECT if self.shown.get() == Shown::Adjusted => self.send(),
+            COLLECT if self.shown.get() == Shown::Lost => {
+                self.shown.set(Shown::Adjusted);
+                self.collect();
+            }
             name if name == self.kind.event => self.send(),
             // Autofill may fire another event or none, and half a date fires none.
             "change" | "blur" | "keyup" | COLLECT => self.collect(),
@@ -119,10 +129,8 @@ impl Control {
     }
 
     fn collect(self: &Rc<Self>) {
-        // A radio button that is off leaves it to the one that is on, which its refresh would undo.
-        let is_off = self.input.type_() == "radio" && !self.input.checked();
         let is_news = |known: &String| *known != (self.kind.state)(&self.input);
-        if !is_off && self.known.borrow().as_ref().is_some_and(is_news) {
+        if (self.kind.may_speak)(&self.input) && self.known.borrow().as_ref().is_some_and(is_news) {
             self.send();
         }
     }

@@ -14,6 +14,7 @@ use super::{
 pub(crate) const TEXT: Kind = Kind {
     event: "input",
     state: |input| input.value() + if input.validity().bad_input() { "?" } else { "." },
+    may_speak: |_| true,
     also: &["input", "blur", "compositionstart", "compositionend", "keydown", "keyup"],
     react: react_to_typing,
     settled: Control::refresh,
@@ -21,11 +22,14 @@ pub(crate) const TEXT: Kind = Kind {
 pub(super) const CHECKBOX: Kind = Kind {
     event: "change",
     state: |input| if input.checked() { "on" } else { "" }.to_owned(),
+    may_speak: |_| true,
     also: &[],
     react: |_, _| {},
     settled: Control::refresh,
 };
-pub(super) const RADIO: Kind = Kind { settled: refresh_radios, ..CHECKBOX };
+/// One that is off leaves it to the one that is on, which its refresh would undo.
+pub(super) const RADIO: Kind =
+    Kind { may_speak: Input::checked, settled: refresh_radios, ..CHECKBOX };
 pub(crate) const SELECT: Kind = Kind {
     state: |input| selected(input).map(|option| option.value() + "\n").collect(),
     ..CHECKBOX
@@ -49,9 +53,11 @@ pub(crate) fn show_text(input: &Input, text: &str) -> Shown {
     }
     // Types such as `email` and `number` have no selection.
     let ends = input.selection_start().ok().flatten().zip(input.selection_end().ok().flatten());
+    let direction = input.selection_direction().ok().flatten().unwrap_or_default();
     input.set_value(text);
-    if let (Some((start, end)), true) = (ends, is_focused) {
-        let _ = input.set_selection_range(moved(start, &typed, text), moved(end, &typed, text));
+    if let (Some(ends), true) = (ends, is_focused) {
+        let [start, end] = <[u32; 2]>::from(ends).map(|end| moved(end, &typed, text));
+        let _ = input.set_selection_range_with_direction(start, end, &direction);
     }
     let is_adjusted = kind == "range" && input.value_as_number() != number(text);
     if is_adjusted { Shown::Adjusted } else { Shown::AsItIs }

@@ -2,7 +2,7 @@
 
 mod control;
 pub(crate) mod kinds;
-mod surroundings;
+pub(crate) mod surroundings;
 
 use std::{fmt::Display, rc::Rc, str::FromStr, sync::Arc};
 

@@ -10,7 +10,7 @@ use wasm_bindgen::{JsCast, JsValue, closure::Closure};
 use web_sys::{Element, Event, EventTarget, MutationObserver, MutationObserverInit, Node};
 
 /// Tells a control to show the db again.
-pub(super) const REFRESH: &str = "domino:refresh";
+pub(crate) const REFRESH: &str = "domino:refresh";
 /// Tells a control to send any change that the db has not heard of.
 pub(super) const COLLECT: &str = "domino:collect";
 
@@ -93,10 +93,14 @@ const CONTROLS: &str = "input, select, textarea";
 
 fn hear(event: Event) {
     let Some(target) = event.target() else { return };
-    // A control may stand outside its form, so this asks all that are in the same tree.
+    // A control may stand outside its form, so this looks at all that are in the same tree.
     let Some(root) = target.dyn_ref::<Node>().map(|it| it.get_root_node()) else { return };
-    let tell_all =
-        move |what| select(root.unchecked_ref(), CONTROLS).for_each(|it| tell(&it, what));
+    let form = (event.type_() != "pageshow").then(|| JsValue::from(target));
+    let tell_all = move |what| {
+        let is_concerned =
+            |it: &Element| form.is_none() || Reflect::get(it, &"form".into()).ok() == form;
+        select(root.unchecked_ref(), CONTROLS).filter(is_concerned).for_each(|it| tell(&it, what));
+    };
     if event.type_() == "submit" {
         return tell_all(COLLECT);
     }
@@ -108,7 +112,7 @@ fn hear(event: Event) {
     Timeout::new(0, move || again(REFRESH)).forget();
 }
 
-pub(super) fn tell(control: &Element, what: &str) {
+pub(crate) fn tell(control: &Element, what: &str) {
     let _ = Event::new(what).and_then(|event| control.dispatch_event(&event));
 }
 

@@ -7,6 +7,7 @@ mod form;
 mod form_rows;
 mod link;
 mod notifications;
+mod outside;
 mod releases;
 mod tabs;
 mod undo;

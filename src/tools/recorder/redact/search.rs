@@ -92,11 +92,15 @@ impl<'a> Search<'a> {
             left = &left[..left.partition_point(|it| it.bytes.get(len) == Some(&byte))];
             let Some(shortest) = left.first() else { break };
             let len = len + 1;
-            if let (Some(before), Some(after)) = (text.get(..start), text.get(start + len..))
-                && (shortest.bytes.len() == len && self.counts(shortest.reach, before, after)
-                    || len >= UNMISTAKABLE_FROM && CUTS.iter().any(|cut| after.starts_with(cut)))
-            {
+            let (Some(before), Some(after)) = (text.get(..start), text.get(start + len..)) else {
+                continue;
+            };
+            if shortest.bytes.len() == len && self.counts(shortest.reach, before, after) {
                 longest = Some((shortest, len));
+            } else if len >= UNMISTAKABLE_FROM
+                && let Some(stump) = stump_before_cut(after)
+            {
+                longest = Some((shortest, len + stump));
             }
         }
         longest
@@ -118,4 +122,14 @@ impl<'a> Search<'a> {
             Reach::AfterName => is_word() && is_named(),
         }
     }
+}
+
+/// If `text` starts with the mark of a cut, or with a broken escape and then that: the length of
+/// that escape, such as `%2` or `%F0%9F` or `\u00`.
+fn stump_before_cut(text: &str) -> Option<usize> {
+    const LONGEST_ESCAPE: usize = 12;
+    let is_of_escape = |byte: &u8| byte.is_ascii_hexdigit() || b"%\\u{".contains(byte);
+    let escape = text.bytes().take(LONGEST_ESCAPE).take_while(is_of_escape);
+    let len = if text.starts_with(['%', '\\']) { escape.count() } else { 0 };
+    CUTS.iter().any(|cut| text[len..].starts_with(cut)).then_some(len)
 }

@@ -60,6 +60,9 @@ fn walk_items(items: &mut Vec<Node>, is_tuple: bool, place: Place, visit: &mut i
         Node::Number(number) => u8::try_from(number.as_u64()?).ok(),
         _ => None,
     };
+    if is_unreadable_input(items) {
+        return;
+    }
     if items.len() >= DISTINCT_FROM
         && let Some(mut bytes) = items.iter().map(byte).collect::<Option<Vec<u8>>>()
     {
@@ -80,6 +83,12 @@ fn walk_items(items: &mut Vec<Node>, is_tuple: bool, place: Place, visit: &mut i
         let place = Place { holds_pair: true, ..place.below(false) };
         items.iter_mut().for_each(|item| walk(item, place, visit));
     }
+}
+
+/// What a form holds for input that the browser could not parse. It has nothing that was typed.
+fn is_unreadable_input(items: &[Node]) -> bool {
+    const TYPES: [&str; 6] = ["number", "date", "time", "datetime-local", "month", "week"];
+    matches!(items, [Node::Text(mark), Node::Text(kind)] if mark == "\0" && TYPES.contains(&&**kind))
 }
 
 /// The places of the members that another member names as secret.

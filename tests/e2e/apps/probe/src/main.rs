@@ -3,6 +3,7 @@
 mod controls;
 mod editing;
 mod requests;
+mod together;
 
 use leptos_domino::{
     history::{Cause, History},
@@ -137,6 +138,7 @@ fn main() {
     let router = match location().pathname().as_deref() {
         Ok("/sub/controls") => return controls::mount(),
         Ok("/sub/editing") => return editing::mount(),
+        Ok(path) if path.starts_with("/sub/together") => return together::mount(),
         Ok("/sub/hash") => Router::hash,
         _ => Router::history,
     };
