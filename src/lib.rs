@@ -8,9 +8,9 @@
 //! |---|---|
 //! | one db, and a pure handler for its events | [`App`], [`Coeffects`] |
 //! | effects as data | [`Effects`], [`Fx`], [`time`], [`http`], [`history`], [`storage`] |
-//! | subscriptions as plain functions | [`Subscription`], [`Query`], [`Table`] |
+//! | subscriptions as plain functions | [`Subscription`], [`Query`], [`Table`], [`live`] |
 //! | the store | [`Store::builder`], [`interceptor`], [`Plugin`] |
-//! | views | [`use_store`], [`Sub`], [`Each`], [`IfSome`] |
+//! | views | [`use_store`], [`Sub`], [`Each`], [`IfSome`], [`virtual_list`] |
 //! | tests | [`testing`] |
 //!
 //! `use leptos_domino::prelude::*` brings in these and Leptos's own prelude.
@@ -90,11 +90,12 @@ pub use self::{
     },
     subscription::{
         Eval, Listener, Query, Reader, Select, Subscription, SubscriptionInfo, SubscriptionWith,
-        is_pending, pending_keys,
+        is_pending, live, pending_keys,
     },
     table::{Table, value::Value},
     view::{
         Binding, Each, EachProps, IfSome, IfSomeProps, IntoSub, StoreHandle, Sub, focus, use_store,
+        virtual_list,
     },
 };
 

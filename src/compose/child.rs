@@ -1,6 +1,6 @@
 use std::fmt::{self, Debug};
 
-use super::lift::lift;
+use super::lift::{FieldDoor, Getter, RowDoor, key_of_row, lift};
 use crate::{App, Coeffects, Effects, Key, Table, Value, table::TableKey};
 
 /// A feature that is a field of its parent's db.
@@ -90,12 +90,9 @@ impl<P: App, C: App> Child<P, C> {
         parent: &mut P,
         change: impl FnOnce(&mut C) -> Effects<C::Event>,
     ) -> Effects<P::Event> {
-        lift(
-            Some(change((self.get_mut)(parent))),
-            || self.key(),
-            move |db| Some((self.get)(db)),
-            self.wrap,
-        )
+        let (field, get) = ((self.name, self.get as usize), Getter::Always(self.get));
+        let door = || FieldDoor { key: self.key(), field, get };
+        lift(Some(change((self.get_mut)(parent))), door, self.wrap)
     }
 
     /// An event of the child's as the parent's.
@@ -151,7 +148,9 @@ impl<P: App, C: App> OptionalChild<P, C> {
         parent: &mut P,
         change: impl FnOnce(&mut C) -> Effects<C::Event>,
     ) -> Effects<P::Event> {
-        lift((self.get_mut)(parent).map(change), || self.key(), self.get, self.wrap)
+        let (field, get) = ((self.name, self.get as usize), Getter::Maybe(self.get));
+        let door = || FieldDoor { key: self.key(), field, get };
+        lift((self.get_mut)(parent).map(change), door, self.wrap)
     }
 }
 
@@ -178,7 +177,7 @@ impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
 
     /// The key that all of one child's effects run under: see [`Child::key`].
     pub fn key(self, key: &K) -> Key {
-        Key::of_child((self.name, key))
+        key_of_row(self.name, key)
     }
 
     /// Cancels what an earlier child with this key has running, and runs this one's [`App::start`].
@@ -204,10 +203,10 @@ impl<P: App, K: TableKey + Debug, C: App + Value + Clone> ChildTable<P, K, C> {
         key: K,
         change: impl FnOnce(&mut C) -> Effects<C::Event>,
     ) -> Effects<P::Event> {
-        let (effects, found, wrapped) =
-            ((self.get_mut)(parent).update(&key, change), key.clone(), key.clone());
+        let (effects, wrapped) = ((self.get_mut)(parent).update(&key, change), key.clone());
         let wrap = move |event| (self.wrap)(wrapped.clone(), event);
-        lift(effects, || self.key(&key), move |db| (self.get)(db).get(&found), wrap)
+        let door = || RowDoor { key: self.key(&key), name: self.name, get: self.get, row: key };
+        lift(effects, door, wrap)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Building a large app out of small ones.
 
+mod census;
 mod child;
 pub mod flow;
 mod lift;

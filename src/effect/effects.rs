@@ -8,7 +8,8 @@ use std::{
 
 use super::{
     Fx, Key,
-    step::{self, Alive, Policy, Rewrite, Step},
+    home::{Door, Home},
+    step::{self, Policy, Rewrite, Step},
 };
 
 /// What should happen after an event, as data. `E` is the type of the events that come of it.
@@ -90,31 +91,25 @@ impl<E> Effects<E> {
     /// Runs under `scope`, and moves every key inside [within](Key::within) it. Effects in
     /// different scopes cannot cancel each other, and cancelling `scope` stops them all.
     pub fn scoped(self, scope: impl Into<Key>) -> Self {
-        self.scoped_while(scope.into(), None, |alive| alive)
+        self.scoped_behind(scope.into(), None)
     }
 
-    /// Like `scoped`, and cancelled once `alive` is false of the db. `widen` makes the tests of
-    /// inner scopes apply to that db.
-    pub(crate) fn scoped_while(
-        mut self,
-        scope: Key,
-        alive: Option<Alive>,
-        widen: impl Fn(Alive) -> Alive + 'static,
-    ) -> Self {
+    /// Like `scoped`, for the effects of the child behind `door`, which end when that has gone.
+    pub(crate) fn scoped_behind(mut self, scope: Key, door: Option<Rc<dyn Door>>) -> Self {
         if self.steps.is_empty() {
             return self;
         }
-        let prefix = scope.clone();
+        let (prefix, home) = (scope.clone(), door.clone().map(|door| Home(vec![door])));
         let change: Rewrite = Rc::new(move |step| {
             if let Step::Keyed { key, .. } | Step::Scoped { key, .. } | Step::Cancel(key) = step {
                 *key = key.clone().inside(prefix.clone());
             }
-            if let Step::Scoped { alive, .. } = step {
-                *alive = alive.take().map(&widen);
+            if let Step::Scoped { home: Some(home), .. } = step {
+                home.0.extend(door.clone());
             }
         });
         step::rewrite(&mut self.steps, &change);
-        Self::of(Step::Scoped { key: scope, alive, steps: self.steps })
+        Self::of(Step::Scoped { key: scope, home, steps: self.steps })
     }
 
     /// Attaches `tag`, for tools. The store holds it for as long as any of these effects runs or has

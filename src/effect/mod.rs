@@ -2,6 +2,7 @@
 
 mod cofx;
 mod effects;
+pub(crate) mod home;
 mod interpreter;
 mod key;
 pub(crate) mod repair;

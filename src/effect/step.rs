@@ -8,13 +8,12 @@ use std::{
     rc::Rc,
 };
 
-use super::{AnyFx, Key, repair::Stake};
+use super::{AnyFx, Key, home::Home, repair::Stake};
 
 pub(crate) trait AnyEvent: Any + Debug {}
 
 impl<E: Any + Debug> AnyEvent for E {}
 
-pub(crate) type Alive = Rc<dyn Fn(&dyn Any) -> bool>;
 pub(crate) type Tag = Rc<dyn Any>;
 
 pub(crate) enum Step {
@@ -34,7 +33,7 @@ pub(crate) enum Step {
     /// Runs under a key for as long as the db passes a test.
     Scoped {
         key: Key,
-        alive: Option<Alive>,
+        home: Option<Home>,
         steps: Vec<Step>,
     },
     /// Runs in a lane without a key, which holds on to the tag.

@@ -1,6 +1,8 @@
 use js_sys::{Date, Math};
 use wasm_bindgen::prelude::wasm_bindgen;
 
+use super::Stack;
+
 #[wasm_bindgen]
 extern "C" {
     #[wasm_bindgen(js_namespace = crypto, js_name = getRandomValues)]
@@ -31,4 +33,18 @@ pub(crate) fn log(line: &str) {
 
 pub(crate) fn log_error(line: &str) {
     web_sys::console::error_1(&line.into());
+}
+
+/// There are two stacks. Rust's starts the memory and grows down, so an address on it is the room
+/// that is left. The engine's cannot be seen, which is why the depth is bounded too.
+pub(crate) fn stack_at(depth: usize) -> Stack {
+    match (depth, (&raw const depth).addr() >> 10) {
+        (1000.., _) | (1.., ..24) => Stack::UsedUp,
+        (950.., _) | (_, ..96) => Stack::Low,
+        _ => Stack::Ample,
+    }
+}
+
+pub(crate) fn with_stack(_depth: usize, body: impl FnOnce()) {
+    body();
 }

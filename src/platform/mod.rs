@@ -1,4 +1,5 @@
-//! What the loop needs of a browser or a native process: a clock, randomness, a log, an event loop.
+//! What the loop needs of a browser or a native process: a clock, randomness, a log, a stack, and
+//! an event loop.
 
 #[cfg(target_arch = "wasm32")]
 mod browser;
@@ -13,6 +14,14 @@ pub(crate) use browser::*;
 pub use host::{Host, ManualHost};
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) use native::*;
+
+/// What is left for subscriptions that read each other.
+pub(crate) enum Stack {
+    Ample,
+    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "a native stack grows"))]
+    Low,
+    UsedUp,
+}
 
 pub(crate) fn default_host() -> std::rc::Rc<dyn Host> {
     #[cfg(target_arch = "wasm32")]

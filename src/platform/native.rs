@@ -3,6 +3,8 @@ use std::{
     time::{Instant, SystemTime, UNIX_EPOCH},
 };
 
+use super::Stack;
+
 const NO_RANDOMNESS: &str = "the operating system should provide random numbers";
 
 pub(crate) fn monotonic_millis() -> f64 {
@@ -29,3 +31,12 @@ pub(crate) fn log(line: &str) {
 }
 
 pub(crate) use log as log_error;
+
+/// The bound is for a chain without end.
+pub(crate) fn stack_at(depth: usize) -> Stack {
+    if depth < 100_000 { Stack::Ample } else { Stack::UsedUp }
+}
+
+pub(crate) fn with_stack(depth: usize, body: impl FnOnce()) {
+    if depth < 16 { body() } else { stacker::maybe_grow(128 << 10, 4 << 20, body) }
+}

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     effect::{
-        Effects,
+        Effects, Key,
         repair::{Load, Occasion, Replaced},
         step::Tag,
     },
@@ -65,7 +65,8 @@ impl<A: App> Engine<A> {
         let host = blueprint.host.unwrap_or_else(default_host);
         let engine = Rc::new_cyclic(|this: &Weak<Self>| {
             let weak = this.clone();
-            let lanes = Lanes::new(move || drop(weak.upgrade().inspect(|it| it.on_keys_changed())));
+            let lanes =
+                Lanes::new(move |key| drop(weak.upgrade().inspect(|it| it.on_key_changed(key))));
             let db = RefCell::new(blueprint.db);
             let state = Rc::new(State { db, lanes: lanes.clone(), inbox: this.clone() });
             let graph = Graph::new(Some(state.clone()));
@@ -324,8 +325,8 @@ impl<A: App> Engine<A> {
         }
     }
 
-    fn on_keys_changed(&self) {
-        self.graph.touch_keys();
+    fn on_key_changed(&self, key: &Key) {
+        self.graph.touch_key(key);
         if !self.is_idle() {
             self.pump.wake();
         }

@@ -2,6 +2,8 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
+use crate::subscription::Fault;
+
 /// What a store tells its [error sink](crate::Builder::on_error). It goes on after each of them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -37,6 +39,12 @@ pub enum StoreError {
         /// The key's `Debug` output.
         key: String,
     },
+    /// Subscriptions that had not run yet read each other more than 1,000 deep in a browser, or
+    /// 100,000 elsewhere, or used up the stack before that.
+    TooDeep {
+        /// The subscription that could not run.
+        subscription: String,
+    },
 }
 
 impl StoreError {
@@ -55,7 +63,8 @@ impl Display for StoreError {
             Self::Runaway { event } => {
                 write!(f, "`{event}` is part of a chain of events that does not seem to end")
             }
-            Self::Cycle { path } => write!(f, "a subscription reads itself: {path}"),
+            Self::Cycle { path } => Fault::Cycle(path).fmt(f),
+            Self::TooDeep { subscription } => Fault::TooDeep(subscription).fmt(f),
             Self::DuplicateKey { key } => write!(f, "<Each> got the key {key} more than once"),
         }
     }

@@ -14,7 +14,8 @@ use rustc_hash::FxBuildHasher;
 use super::ticket::{Keeper, Lane, Ticket};
 use crate::effect::{
     Key,
-    step::{Alive, Step},
+    home::{Census, Home},
+    step::Step,
 };
 
 /// Steps that wait for a key, with the ticket under which they were issued.
@@ -24,7 +25,8 @@ struct Entry {
     key: Key,
     lane: Weak<Lane>,
     waiting: Option<Waiting>,
-    alive: Option<Alive>,
+    /// Of the child whose lane it is.
+    home: Option<Home>,
 }
 
 impl Entry {
@@ -39,7 +41,8 @@ pub(super) struct Lanes {
     entries: RefCell<HashTable<Entry>>,
     /// Keys that have become idle while steps wait for them.
     ready: RefCell<VecDeque<Key>>,
-    on_change: Box<dyn Fn()>,
+    census: RefCell<Option<Box<dyn Census>>>,
+    on_change: Box<dyn Fn(&Key)>,
 }
 
 fn hash(key: &Key) -> u64 {
@@ -47,9 +50,10 @@ fn hash(key: &Key) -> u64 {
 }
 
 impl Lanes {
-    pub(super) fn new(on_change: impl Fn() + 'static) -> Rc<Self> {
+    pub(super) fn new(on_change: impl Fn(&Key) + 'static) -> Rc<Self> {
         let on_change = Box::new(on_change);
-        Rc::new(Self { entries: RefCell::default(), ready: RefCell::default(), on_change })
+        let (entries, ready, census) = Default::default();
+        Rc::new(Self { entries, ready, census, on_change })
     }
 
     /// Whether this very lane is pending.
@@ -76,22 +80,27 @@ impl Lanes {
     pub(super) fn cancel(&self, key: &Key) {
         let Some(entry) = self.remove(key) else { return };
         entry.lane.upgrade().inspect(|lane| lane.cancel());
-        (self.on_change)();
+        (self.on_change)(key);
     }
 
-    pub(super) fn keep_while(&self, key: &Key, alive: Option<Alive>) {
-        self.with_entry(key, |entry| entry.alive = alive.or(entry.alive.take()));
+    /// Lets the lane last only for as long as the child at `home` does.
+    pub(super) fn keep_while(&self, key: &Key, home: Option<Home>) {
+        let Some((door, home)) = home.and_then(|home| Some((home.0.first()?.clone(), home))) else {
+            return;
+        };
+        self.with_entry(key, |entry| {
+            let mut census = self.census.borrow_mut();
+            let census = census.get_or_insert_with(|| door.census());
+            // In this order, so that the census keeps what it knows of the child's table.
+            census.add(&entry.key, &home);
+            entry.home.replace(home).inspect(|earlier| census.remove(&entry.key, earlier));
+        });
     }
 
     /// Cancels the scopes of features that are no longer in `db`.
     pub(super) fn cancel_orphans(&self, db: &dyn Any) {
-        let mut orphans = Vec::new();
-        for entry in &*self.entries.borrow() {
-            if entry.alive.as_ref().is_some_and(|alive| !alive(db)) {
-                orphans.push(entry.key.clone());
-            }
-        }
-        orphans.iter().for_each(|key| self.cancel(key));
+        let orphans = self.census.borrow_mut().as_mut().map(|census| census.orphans(db));
+        orphans.iter().flatten().for_each(|key| self.cancel(key));
     }
 
     /// Leaves `waiting` with a pending key, in place of what waited there before.
@@ -119,17 +128,18 @@ impl Lanes {
     }
 
     pub(super) fn clear(&self) {
-        drop(self.entries.take());
-        (self.on_change)();
+        drop(self.census.take());
+        self.entries.take().into_iter().for_each(|entry| (self.on_change)(&entry.key));
     }
 
     fn open(self: &Rc<Self>, key: Key) -> Rc<Lane> {
         let lane = Lane::new(Some((key.clone(), Rc::<Self>::downgrade(self))));
         if self.with_entry(&key, |entry| entry.lane = Rc::downgrade(&lane)).is_none() {
-            let entry = Entry { key, lane: Rc::downgrade(&lane), waiting: None, alive: None };
+            let entry =
+                Entry { key: key.clone(), lane: Rc::downgrade(&lane), waiting: None, home: None };
             self.entries.borrow_mut().insert_unique(hash(&entry.key), entry, |it| hash(&it.key));
         }
-        (self.on_change)();
+        (self.on_change)(&key);
         lane
     }
 
@@ -139,7 +149,12 @@ impl Lanes {
 
     fn remove(&self, key: &Key) -> Option<Entry> {
         let mut entries = self.entries.borrow_mut();
-        Some(entries.find_entry(hash(key), |it| it.key.is_same_lane(key)).ok()?.remove().0)
+        let entry = entries.find_entry(hash(key), |it| it.key.is_same_lane(key)).ok()?.remove().0;
+        drop(entries);
+        if let Some((home, census)) = entry.home.as_ref().zip(self.census.borrow_mut().as_mut()) {
+            census.remove(&entry.key, home);
+        }
+        Some(entry)
     }
 }
 
@@ -150,6 +165,6 @@ impl Keeper for Lanes {
         } else {
             drop(self.remove(key));
         }
-        (self.on_change)();
+        (self.on_change)(key);
     }
 }

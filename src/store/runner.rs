@@ -169,9 +169,9 @@ impl Runner {
                         self.run(steps, &self.lanes.join(key, ticket), source);
                     }
                 },
-                Step::Scoped { key, alive, steps } => {
+                Step::Scoped { key, home, steps } => {
                     let inner = self.lanes.join(key.clone(), ticket);
-                    self.lanes.keep_while(&key, alive);
+                    self.lanes.keep_while(&key, home);
                     self.run(steps, &inner, source);
                 }
                 Step::Tagged { tag, steps } => self.run(steps, &ticket.tagged(tag), source),
@@ -192,10 +192,10 @@ impl Runner {
     /// take no place in the lane that they wait for, which would then never be idle.
     fn held(&self, mut steps: Vec<Step>, ticket: &Rc<Ticket>, awaited: Option<&Key>) -> Vec<Step> {
         let places = step::walk(&steps).filter_map(|step| {
-            let Step::Scoped { key, alive: Some(alive), .. } = step else { return None };
+            let Step::Scoped { key, home: Some(home), .. } = step else { return None };
             awaited.is_none_or(|awaited| !awaited.is_same_lane(key)).then_some(())?;
             let place = self.lanes.join(key.clone(), ticket);
-            self.lanes.keep_while(key, Some(alive.clone()));
+            self.lanes.keep_while(key, Some(home.clone()));
             Some((key.clone(), place))
         });
         let places: Vec<_> = places.collect();
@@ -260,8 +260,8 @@ impl Supervisor for Runner {
     fn without_orphans(&self, mut steps: Vec<Step>) -> Vec<Step> {
         step::retain(&mut steps, &mut |step| {
             let mut is_alive = true;
-            if let Step::Scoped { alive: Some(alive), .. } = step {
-                self.inputs.with_db(&mut |db| is_alive = alive(db));
+            if let Step::Scoped { home: Some(home), .. } = step {
+                self.inputs.with_db(&mut |db| is_alive = home.is_in(db));
             }
             is_alive
         });

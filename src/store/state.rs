@@ -5,7 +5,11 @@ use std::{
 };
 
 use super::{StoreError, lanes::Lanes, runner::Inbox};
-use crate::{effect::Key, event::App, subscription::Inputs};
+use crate::{
+    effect::Key,
+    event::App,
+    subscription::{Fault, Inputs},
+};
 
 /// What subscriptions read. It outlives the engine for as long as any of them does.
 pub(super) struct State<A> {
@@ -29,9 +33,12 @@ impl<A: App> Inputs for State<A> {
         self.lanes.pending_keys()
     }
 
-    fn report_cycle(&self, path: String) {
+    fn report(&self, fault: Fault<'_>) {
         if let Some(inbox) = self.inbox.upgrade() {
-            inbox.report(StoreError::Cycle { path });
+            inbox.report(match fault {
+                Fault::Cycle(path) => StoreError::Cycle { path: path.to_owned() },
+                Fault::TooDeep(name) => StoreError::TooDeep { subscription: name.to_owned() },
+            });
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{hash::Hash, marker::PhantomData};
 
-use super::{Query, Root, Source, Subscription, node::Run};
+use super::{Query, Root, Source, Subscription, run::Run};
 use crate::{Value, event::App};
 
 /// A subscription function that takes an argument. For several, take a tuple.

@@ -13,7 +13,7 @@ use std::{
 
 use hashbrown::HashTable;
 
-use super::Node;
+use super::{Fault, Node, node::Edge};
 use crate::{effect::Key, platform};
 
 /// What a graph reads from its store.
@@ -22,8 +22,14 @@ pub(crate) trait Inputs {
     fn with_db(&self, look: &mut dyn FnMut(&dyn Any));
     fn is_pending(&self, key: &Key) -> bool;
     fn pending_keys(&self) -> Vec<Key>;
-    fn report_cycle(&self, path: String);
+    fn report(&self, fault: Fault<'_>);
 }
+
+/// What a node keeps alive: its sources and its parent.
+type Held = (Vec<Edge>, Option<Rc<Node>>);
+
+/// The kind of node that says whether one key is pending.
+pub(super) struct Pending;
 
 type Trace = Box<dyn Fn(&'static str, f64)>;
 
@@ -35,12 +41,18 @@ pub(crate) struct Graph {
     pub(super) live: Cell<usize>,
     /// The labels of the nodes that are being refreshed, outermost first.
     pub(super) path: RefCell<Vec<&'static str>>,
+    /// Whether a chain is being refreshed from its far end, for lack of stack.
+    pub(super) is_climbing: Cell<bool>,
     /// Sources that a rerun no longer read. They are kept until the changes are published, since
     /// the same event may make another node start to read them.
     pub(super) released: RefCell<Vec<Rc<Node>>>,
     pub(crate) trace: RefCell<Option<Trace>>,
     cache: RefCell<HashTable<(u64, Weak<Node>)>>,
     work: RefCell<VecDeque<Weak<Node>>>,
+    /// The nodes on the way to a reader, each with the number of its dependents still to try.
+    trail: RefCell<Vec<(Rc<Node>, usize)>>,
+    to_free: RefCell<Vec<Held>>,
+    is_freeing: Cell<bool>,
     /// The input that stands for the pending keys, while anything reads it.
     keys: RefCell<Option<Weak<Node>>>,
 }
@@ -53,10 +65,14 @@ impl Graph {
             runs: Cell::new(0),
             live: Cell::new(0),
             path: RefCell::default(),
+            is_climbing: Cell::new(false),
             released: RefCell::default(),
             trace: RefCell::default(),
             cache: RefCell::default(),
             work: RefCell::default(),
+            trail: RefCell::default(),
+            to_free: RefCell::default(),
+            is_freeing: Cell::new(false),
             keys: RefCell::default(),
         })
     }
@@ -69,10 +85,11 @@ impl Graph {
         !self.work.borrow().is_empty() || !self.released.borrow().is_empty()
     }
 
-    /// Tells the graph that a key has started or stopped being pending.
-    pub(crate) fn touch_keys(&self) {
+    /// Tells the graph that `key` may have started or stopped being pending.
+    pub(crate) fn touch_key(&self, key: &Key) {
         if let Some(input) = self.live_keys_input() {
             input.touch();
+            input.find::<Pending, Key>(key).inspect(|node| node.invalidate());
         }
     }
 
@@ -95,7 +112,7 @@ impl Graph {
         while let Some(node) = next() {
             let Some(node) = node.upgrade() else { continue };
             platform::or_repair(
-                || Self::refresh_if_needed(&node, db),
+                || self.refresh_if_needed(&node, db),
                 || {
                     // Its other readers still need it. A new epoch lets the search start over.
                     self.epoch.update(|epoch| epoch + 1);
@@ -117,15 +134,36 @@ impl Graph {
 
     /// Refreshes `node` by way of a reader above it. A subscription that is read only under a
     /// condition must not run once the condition is false: it may index what is gone.
-    fn refresh_if_needed(node: &Rc<Node>, db: &dyn Any) {
-        let epoch = node.graph.epoch.get();
-        if node.readers.get() > 0 {
-            node.refresh(db);
-        } else if !node.is_current() && node.searched.replace(epoch) != epoch {
-            node.dependents.any(|dependent| {
-                dependent.upgrade().inspect(|dependent| Self::refresh_if_needed(dependent, db));
-                node.is_current()
-            });
+    fn refresh_if_needed(&self, node: &Rc<Node>, db: &dyn Any) {
+        let (epoch, mut trail, mut next) =
+            (self.epoch.get(), self.trail.take(), Some(node.clone()));
+        loop {
+            match next.take() {
+                Some(node) if node.readers.get() > 0 => drop(node.refresh(db)),
+                Some(node) if !node.is_current() && node.searched.replace(epoch) != epoch => {
+                    let dependents = node.dependents.len();
+                    trail.push((node, dependents));
+                }
+                _ => {}
+            }
+            match trail.last_mut() {
+                Some((node, left @ 1..)) if !node.is_current() => {
+                    *left -= 1;
+                    next = node.dependents.get(*left).and_then(|it| it.value.upgrade());
+                }
+                Some(_) => drop(trail.pop()),
+                None => return drop(self.trail.replace(trail)),
+            }
+        }
+    }
+
+    /// Lets go of what a node held, in a loop: a long chain would overflow the stack.
+    pub(super) fn free(&self, held: Held) {
+        self.to_free.borrow_mut().push(held);
+        if !self.is_freeing.replace(true) {
+            let all = std::iter::from_fn(|| self.to_free.borrow_mut().pop());
+            platform::or_repair(|| all.for_each(drop), || self.is_freeing.set(false));
+            self.is_freeing.set(false);
         }
     }
 
@@ -135,12 +173,17 @@ impl Graph {
         }
     }
 
-    pub(super) fn report_cycle(&self, node: &Node) {
-        self.inputs.as_ref().inspect(|inputs| inputs.report_cycle(self.cycle(node)));
+    pub(super) fn report_unread(&self, node: &Node) {
+        self.inputs.as_ref().inspect(|inputs| self.with_fault(node, |fault| inputs.report(fault)));
     }
 
-    pub(super) fn fail_with_cycle(&self, node: &Node) -> ! {
-        panic!("a subscription reads itself: {}", self.cycle(node))
+    pub(super) fn fail_with_unread(&self, node: &Node) -> ! {
+        panic!("{}", self.with_fault(node, |fault| fault.to_string()))
+    }
+
+    fn with_fault<R>(&self, node: &Node, tell: impl FnOnce(Fault<'_>) -> R) -> R {
+        let cycle = node.refreshing.get().then(|| self.cycle(node));
+        tell(cycle.as_deref().map_or(Fault::TooDeep(node.label()), Fault::Cycle))
     }
 
     fn cycle(&self, node: &Node) -> String {

@@ -8,7 +8,7 @@ use std::{hash::Hash, marker::PhantomData, rc::Rc};
 
 use super::{
     Node, Root, Source, Subscription,
-    node::Run,
+    run::Run,
     source::{At, Is},
 };
 use crate::{

@@ -20,8 +20,12 @@ use rustc_hash::FxBuildHasher;
 use super::{
     Graph,
     roster::{Member, Roster},
+    run::Run,
 };
-use crate::{Value, platform};
+use crate::{
+    Value,
+    platform::{self, Stack},
+};
 
 pub(super) type AnyValue = Arc<dyn Any + Send + Sync>;
 
@@ -59,8 +63,8 @@ pub(crate) struct Node<F: ?Sized = dyn Formula> {
     pub(super) parent: Option<Rc<Node>>,
     /// Its place in the graph's cache, if it is shared.
     hash: Option<u64>,
-    value: RefCell<Option<AnyValue>>,
-    sources: RefCell<Vec<Edge>>,
+    pub(super) value: RefCell<Option<AnyValue>>,
+    pub(super) sources: RefCell<Vec<Edge>>,
     pub(super) dependents: Roster<Weak<Node>>,
     pub(super) listeners: Roster<dyn Fn()>,
     pub(super) readers: Cell<u32>,
@@ -69,17 +73,25 @@ pub(crate) struct Node<F: ?Sized = dyn Formula> {
     /// The last epoch in which the graph looked for a reader that needs the node.
     pub(super) searched: Cell<u64>,
     /// The run that last read this node, so that reading it in a loop connects it once.
-    read_by: Cell<u64>,
+    pub(super) read_by: Cell<u64>,
     must_run: Cell<bool>,
-    refreshing: Cell<bool>,
+    pub(super) refreshing: Cell<bool>,
     pub(super) queued: Cell<bool>,
     pub(super) unannounced: Cell<bool>,
     formula: F,
 }
 
-struct Edge {
-    source: Rc<Node>,
+pub(super) struct Edge {
+    pub(super) source: Rc<Node>,
     member: Rc<Member<Weak<Node>>>,
+}
+
+impl Edge {
+    pub(super) fn new(source: &Rc<Node>, dependent: &Rc<Node>) -> Self {
+        let member = Member::new(Rc::downgrade(dependent));
+        source.dependents.join(&member);
+        Self { source: source.clone(), member }
+    }
 }
 
 impl Drop for Edge {
@@ -207,10 +219,43 @@ impl Node {
         self.graph.enqueue(self);
     }
 
-    pub(super) fn refresh(self: &Rc<Self>, db: &dyn Any) {
+    /// Says whether it could: not if the stack has run out.
+    pub(super) fn refresh(self: &Rc<Self>, db: &dyn Any) -> bool {
         if self.is_current() {
-            return;
+            return true;
         }
+        let depth = self.graph.path.borrow().len();
+        match platform::stack_at(depth) {
+            Stack::UsedUp => return false,
+            Stack::Low if !self.graph.is_climbing.get() => self.refresh_from_below(db),
+            _ => platform::with_stack(depth, || self.verify(db)),
+        }
+        true
+    }
+
+    /// Takes no stack for the depth of what the node read in its last run. It may refresh a source
+    /// that is no longer needed, so it is the last resort.
+    fn refresh_from_below(self: &Rc<Self>, db: &dyn Any) {
+        let mut trail = vec![(self.clone(), 0)];
+        let climb = || {
+            while let Some((node, index)) = trail.pop() {
+                match node.source_at(index) {
+                    None => drop(node.refresh(db)),
+                    Some(source) => {
+                        trail.push((node, index + 1));
+                        if !source.is_current() && !source.refreshing.get() {
+                            trail.push((source, 0));
+                        }
+                    }
+                }
+            }
+        };
+        self.graph.is_climbing.set(true);
+        platform::or_repair(climb, || self.graph.is_climbing.set(false));
+        self.graph.is_climbing.set(false);
+    }
+
+    fn verify(self: &Rc<Self>, db: &dyn Any) {
         let epoch = self.graph.epoch.get();
         self.refreshing.set(true);
         self.graph.path.borrow_mut().push(self.label());
@@ -250,15 +295,16 @@ impl Node {
     }
 
     fn a_source_changed(&self, db: &dyn Any) -> bool {
-        let source_at =
-            |index| self.sources.borrow().get(index).map(|edge: &Edge| edge.source.clone());
-        (0..).map_while(source_at).any(|source| {
+        (0..).map_while(|index| self.source_at(index)).any(|source| {
             // A source that is on its way to reading this node: rerun, to find out if it is a cycle.
-            source.refreshing.get() || {
-                source.refresh(db);
-                source.changed.get() > self.verified.get()
-            }
+            source.refreshing.get()
+                || !source.refresh(db)
+                || source.changed.get() > self.verified.get()
         })
+    }
+
+    fn source_at(&self, index: usize) -> Option<Rc<Node>> {
+        self.sources.borrow().get(index).map(|edge| edge.source.clone())
     }
 
     fn mark_changed(self: &Rc<Self>) {
@@ -274,116 +320,6 @@ impl<F: ?Sized> Drop for Node<F> {
         if let Some(hash) = self.hash {
             self.graph.forget(hash, (&raw const *self).addr());
         }
-    }
-}
-
-/// One run of a node's formula: where it reads its sources and writes its value.
-pub(crate) struct Run<'a> {
-    pub(super) node: &'a Rc<Node>,
-    root_db: &'a dyn Any,
-    id: u64,
-    /// How many sources this run has read. As long as they match the last run's, the links stay.
-    read: Cell<usize>,
-    /// Links that did not match. They keep their sources alive in case they are read later on.
-    displaced: RefCell<Vec<Edge>>,
-}
-
-impl<'a> Run<'a> {
-    pub(super) fn new(node: &'a Rc<Node>, root_db: &'a dyn Any) -> Self {
-        node.graph.runs.update(|runs| runs + 1);
-        let id = node.graph.runs.get();
-        Self { node, root_db, id, read: Cell::new(0), displaced: RefCell::new(Vec::new()) }
-    }
-
-    pub(super) fn parent(&self) -> &'a Rc<Node> {
-        self.node.parent.as_ref().unwrap_or(self.node)
-    }
-
-    /// Refreshes `source`, and makes the running node depend on it.
-    pub(super) fn read(&self, source: &Rc<Node>) -> Option<AnyValue> {
-        if source.refreshing.get() {
-            self.node.graph.report_cycle(source);
-            // No edge, so that the graph stays acyclic. Any event may break the cycle.
-            self.connect(self.parent());
-        } else {
-            source.refresh(self.root_db);
-            self.connect(source);
-        }
-        source.value()
-    }
-
-    /// Reads the parent: its value, or the store's db if it is the root.
-    pub(super) fn with_parent<T: 'static, R>(&self, look: impl FnOnce(&T) -> R) -> R {
-        let value = self.read(self.parent());
-        let any = value.as_deref().map_or(self.root_db, |value| value as &dyn Any);
-        look(any.downcast_ref().expect("a subscription is typed by what it is defined on"))
-    }
-
-    pub(super) fn holds<T: Value>(&self, test: impl FnOnce(&T) -> bool) -> bool {
-        self.node.value.borrow().as_deref().and_then(|value| value.downcast_ref()).is_some_and(test)
-    }
-
-    /// Stores `value` unless it equals the last one, and says whether it did.
-    pub(super) fn offer<T: Value>(&self, value: T) -> bool {
-        let changed = !self.holds(|old: &T| *old == value);
-        if changed {
-            self.replace(value);
-        }
-        changed
-    }
-
-    /// Like [`Run::offer`], but copies `part` only if it differs.
-    pub(super) fn offer_copy<T: ToOwned<Owned: Value> + PartialEq + ?Sized>(
-        &self,
-        part: &T,
-    ) -> bool {
-        let changed = !self.holds(|old: &T::Owned| std::borrow::Borrow::borrow(old) == part);
-        if changed {
-            self.replace(part.to_owned());
-        }
-        changed
-    }
-
-    /// Stores `value`, in the old one's allocation if nothing else holds that.
-    pub(super) fn replace<T: Value>(&self, value: T) {
-        let mut slot = self.node.value.borrow_mut();
-        match slot.as_mut().and_then(Arc::get_mut).and_then(|old| old.downcast_mut()) {
-            Some(old) => *old = value,
-            None => *slot = Some(Arc::new(value)),
-        }
-    }
-
-    /// Like [`Run::offer`], for a value that stays shared with its table.
-    pub(super) fn offer_shared<T: Value>(&self, value: &Arc<T>) -> bool {
-        let changed = !self.holds(|old: &T| std::ptr::eq(old, &**value) || *old == **value);
-        self.node.value.replace(Some(value.clone()));
-        changed
-    }
-
-    /// Takes over the parent's value as it is.
-    pub(super) fn mirror_parent(&self) {
-        self.node.value.replace(self.read(self.parent()));
-    }
-
-    fn connect(&self, source: &Rc<Node>) {
-        if source.read_by.replace(self.id) == self.id {
-            return;
-        }
-        let index = self.read.replace(self.read.get() + 1);
-        let mut sources = self.node.sources.borrow_mut();
-        if sources.get(index).is_some_and(|edge| Rc::ptr_eq(&edge.source, source)) {
-            return;
-        }
-        self.displaced.borrow_mut().extend(sources.drain(index..));
-        let member = Member::new(Rc::downgrade(self.node));
-        source.dependents.join(&member);
-        sources.push(Edge { source: source.clone(), member });
-    }
-
-    fn finish(self) {
-        let mut sources = self.node.sources.borrow_mut();
-        for edge in sources.drain(self.read.get()..).chain(self.displaced.take()) {
-            self.node.graph.released.borrow_mut().push(edge.source.clone());
-        }
+        self.graph.free((self.sources.take(), self.parent.take()));
     }
 }

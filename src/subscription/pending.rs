@@ -1,6 +1,6 @@
 //! Subscriptions to the store's running effects.
 
-use super::{Inputs, Root, Source, Subscription, node::Run};
+use super::{Inputs, Root, Source, Subscription, graph::Pending};
 use crate::effect::Key;
 
 /// A subscription to whether any effect runs under `key`, or has an event waiting in the queue.
@@ -26,8 +26,9 @@ impl<A> Subscription<A, IsPending> for IsPending {
 
     fn source(self, root: &Root) -> Source {
         let key = root.key().into_iter().cloned().fold(self.0, Key::within);
-        Source(root.node.shared::<Self, Key>(key, |key, run| {
-            run.offer(inputs(run).is_some_and(|inputs| inputs.is_pending(key)))
+        // It does not read the input, which any key touches: the graph invalidates it by its key.
+        Source(root.node.graph.keys_input().shared::<Pending, Key>(key, |key, run| {
+            run.offer(run.node.graph.inputs.as_ref().is_some_and(|it| it.is_pending(key)))
         }))
     }
 }
@@ -37,7 +38,9 @@ impl<A> Subscription<A, PendingKeys> for PendingKeys {
 
     fn source(self, root: &Root) -> Source {
         Source(root.node.shared::<Self, Option<Key>>(root.key().cloned(), |within, run| {
-            let mut keys = inputs(run).map(Inputs::pending_keys).unwrap_or_default();
+            run.read(&run.node.graph.keys_input());
+            let inputs = run.node.graph.inputs.as_deref();
+            let mut keys = inputs.map(Inputs::pending_keys).unwrap_or_default();
             if let Some(within) = within {
                 keys = keys.iter().filter_map(|key| key.relative_to(within)).collect();
             }
@@ -45,9 +48,4 @@ impl<A> Subscription<A, PendingKeys> for PendingKeys {
             run.offer(keys)
         }))
     }
-}
-
-fn inputs<'a>(run: &Run<'a>) -> Option<&'a dyn Inputs> {
-    run.read(&run.node.graph.keys_input());
-    run.node.graph.inputs.as_deref()
 }

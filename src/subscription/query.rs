@@ -1,9 +1,6 @@
 use std::{cell::OnceCell, marker::PhantomData, sync::Arc};
 
-use super::{
-    Graph, Node, Root, Subscription,
-    node::{AnyValue, Run},
-};
+use super::{Graph, Node, Root, Subscription, node::AnyValue, run::Run};
 use crate::event::App;
 
 /// What a deriving subscription reads other subscriptions through.
@@ -28,17 +25,17 @@ impl<'a, A> Query<'a, A> {
     ///
     /// If a subscription reads itself, directly or not, before it has ever had a value. The
     /// message names the cycle. A cycle that arises later is reported to the error sink, and
-    /// yields the last value.
+    /// yields the last value. The same holds for a chain that is [too deep](crate::StoreError::TooDeep).
     pub fn get<Form, S: Subscription<A, Form>>(&self, subscription: S) -> &S::Output {
         let source = subscription.source(&self.root).0;
         match self.run.read(&source).and_then(|value| self.held.keep(value).downcast_ref()) {
             Some(value) => value,
-            None => source.graph.fail_with_cycle(&source),
+            None => source.graph.fail_with_unread(&source),
         }
     }
 
     /// Like [`get`](Self::get), but `None` in place of the panic: for a subscription that follows
-    /// links in data from outside, which may form a loop. The cycle is still reported.
+    /// links in data from outside, which may form a loop. The fault is still reported.
     pub fn try_get<Form, S: Subscription<A, Form>>(&self, subscription: S) -> Option<&S::Output> {
         self.held.keep(self.run.read(&subscription.source(&self.root).0)?).downcast_ref()
     }

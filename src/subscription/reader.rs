@@ -158,7 +158,7 @@ impl Hold {
 
     fn refresh(&self) {
         if let (false, Some(inputs)) = (self.0.is_current(), &self.0.graph.inputs) {
-            inputs.with_db(&mut |db| self.0.refresh(db));
+            inputs.with_db(&mut |db| _ = self.0.refresh(db));
         }
     }
 

@@ -39,18 +39,17 @@ impl<T: ?Sized> Roster<T> {
         }
     }
 
-    pub(super) fn for_each(&self, mut visit: impl FnMut(&T)) {
-        self.any(|value| {
-            visit(value);
-            false
-        });
+    pub(super) fn len(&self) -> usize {
+        self.0.borrow().len()
     }
 
-    /// Visits the members until `visit` returns true. It may add and remove members: going
-    /// backwards, one that is moved into a gap may be visited twice, but is never missed.
-    pub(super) fn any(&self, mut visit: impl FnMut(&T) -> bool) -> bool {
-        let len = self.0.borrow().len();
-        let member_at = |index| self.0.borrow().get(index).cloned();
-        (0..len).rev().filter_map(member_at).any(|member: Rc<Member<T>>| visit(&member.value))
+    pub(super) fn get(&self, index: usize) -> Option<Rc<Member<T>>> {
+        self.0.borrow().get(index).cloned()
+    }
+
+    /// `visit` may add and remove members: going backwards, one that is moved into a gap may be
+    /// visited twice, but is never missed.
+    pub(super) fn for_each(&self, mut visit: impl FnMut(&T)) {
+        (0..self.len()).rev().filter_map(|index| self.get(index)).for_each(|it| visit(&it.value));
     }
 }

@@ -1,7 +1,13 @@
 //! [`Table`], the collection for rows that are shown one by one.
 
+mod derived;
+mod diff;
 mod index;
 mod iter;
+mod moves;
+#[cfg(feature = "_tools")]
+mod once;
+pub(crate) mod rank;
 mod serial;
 mod trie;
 pub(crate) mod value;
@@ -17,9 +23,18 @@ use std::{
 use rustc_hash::FxBuildHasher;
 
 pub use self::iter::Iter;
+#[cfg(feature = "_tools")]
+pub(crate) use self::once::each_row_once;
+pub(crate) use self::{
+    diff::{Change, changes, unshared_equals},
+    iter::indexes,
+    moves::{Fate, Splice},
+    rank::Rank,
+    trie::Trie,
+};
 use self::{
-    index::{Index, Slot},
-    trie::{Towards, Trie},
+    index::{Index, Slot, Slots},
+    trie::Towards,
     value::Value,
 };
 
@@ -32,17 +47,12 @@ pub trait TableKey: Value + Clone + Eq + Hash {}
 
 impl<K: Value + Clone + Eq + Hash> TableKey for K {}
 
-/// A row's place in the order. Ranks are spread out, so that a row usually fits between two others.
-type Rank = u64;
-
-const FIRST_RANK: Rank = 1 << 63;
-const RANK_GAP: Rank = 1 << 24;
-
 /// Rows with unique keys, in an order of your choosing.
 ///
 /// A clone shares everything with the original, and comparing the two skips what they still
 /// share. That is how an edit wakes only the rows that it changed, and why snapshots are cheap.
-/// Looking up, adding, moving and removing a row take logarithmic time.
+/// Looking up a row by its key or its index, and adding, moving and removing one take logarithmic
+/// time.
 ///
 /// It serialises as a list of `[key, value]` pairs.
 ///
@@ -56,15 +66,16 @@ const RANK_GAP: Rank = 1 << 24;
 /// assert!(fruit.iter().eq([(&7, &"pear"), (&3, &"fig")]));
 /// ```
 pub struct Table<K, V> {
-    rows: Trie<Row<K, V>>,
+    pub(crate) rows: Rows<K, V>,
     index: Index,
-    len: usize,
 }
 
+pub(crate) type Rows<K, V> = Trie<Row<K, V>>;
+
 /// The value is behind a pointer, so that copying a branch of the trie clones no value.
-struct Row<K, V> {
-    key: K,
-    value: Arc<V>,
+pub(crate) struct Row<K, V> {
+    pub(crate) key: K,
+    pub(crate) value: Arc<V>,
 }
 
 impl<K: Clone, V> Clone for Row<K, V> {
@@ -73,26 +84,45 @@ impl<K: Clone, V> Clone for Row<K, V> {
     }
 }
 
-impl<K: PartialEq, V> Row<K, V> {
-    fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.value, &other.value) && self.key == other.key
+impl<K, V> Row<K, V> {
+    fn pair(&self) -> (&K, &V) {
+        (&self.key, &self.value)
     }
+
+    /// Another value under the same key.
+    pub(crate) fn with<W>(&self, value: Arc<W>) -> Row<K, W>
+    where
+        K: Clone,
+    {
+        Row { key: self.key.clone(), value }
+    }
+}
+
+impl<K: PartialEq, V: PartialEq> PartialEq for Row<K, V> {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+            && (Arc::ptr_eq(&self.value, &other.value) || self.value == other.value)
+    }
+}
+
+fn hash_of(key: &(impl Hash + ?Sized)) -> u32 {
+    FxBuildHasher.hash_one(key) as u32
 }
 
 impl<K, V> Table<K, V> {
     /// An empty table.
     pub fn new() -> Self {
-        Self { rows: Trie::Empty, index: Index::default(), len: 0 }
+        Self { rows: Trie::Empty, index: Index::default() }
     }
 
     /// The number of rows.
     pub fn len(&self) -> usize {
-        self.len
+        self.rows.len()
     }
 
     /// Whether there are no rows.
     pub fn is_empty(&self) -> bool {
-        self.len == 0
+        self.len() == 0
     }
 
     /// Removes every row.
@@ -103,6 +133,11 @@ impl<K, V> Table<K, V> {
     /// The rows, in order.
     pub fn iter(&self) -> Iter<'_, K, V> {
         self.into_iter()
+    }
+
+    /// The row that has `index` others before it.
+    pub fn nth(&self, index: usize) -> Option<(&K, &V)> {
+        self.rows.nth(index).map(|(_, row)| row.pair())
     }
 
     /// The keys, in order.
@@ -131,6 +166,14 @@ impl<K: Eq + Hash + Clone, V> Table<K, V> {
         K: Borrow<Q>,
     {
         self.get_shared(key).map(|value| &**value)
+    }
+
+    /// The index of a row: how many others are before it.
+    pub fn position<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<usize>
+    where
+        K: Borrow<Q>,
+    {
+        Some(self.rows.count_below(self.locate(key).ok()?.1))
     }
 
     /// The value of a row, to change it.
@@ -210,52 +253,40 @@ impl<K: Eq + Hash + Clone, V> Table<K, V> {
     /// Moves a row to just before `next`, or to the end if that is `None`. Nothing happens if
     /// either row is missing.
     ///
-    /// Some twenty moves into the same gap use it up, and the next one takes linear time.
+    /// Many moves into one gap now and then spread out the rows round it, so the logarithmic time
+    /// is an average over any run of moves.
     pub fn move_before(&mut self, key: &K, next: Option<&K>) {
-        let Ok((slot, old_rank)) = self.locate(key) else { return };
-        let rank = match next.map(|next| self.locate(next)) {
-            None => self.rank_at_end(Towards::Higher),
-            Some(Err(_)) => return,
-            Some(Ok((_, upper))) => match self.rows.nearest(upper - 1, Towards::Lower) {
-                _ if upper == old_rank => return,
-                None => upper - RANK_GAP,
-                Some((lower, _)) if upper - lower > 1 => lower.midpoint(upper),
-                Some(_) => {
-                    self.refill(self.ordered_rows());
-                    return self.move_before(key, next);
-                }
-            },
+        let (Ok((_, own)), Ok(next)) =
+            (self.locate(key), next.map(|it| self.locate(it)).transpose())
+        else {
+            return;
         };
-        if let Some(row) = self.rows.get(old_rank).cloned() {
-            self.rows.remove(old_rank);
-            self.put(slot, rank, row);
+        let next = next.map(|(_, rank)| rank);
+        let follower = self.rows.nearest(own + 1, Towards::Higher).map(|(rank, _)| rank);
+        let mut rows = self.rows.clone();
+        if next != Some(own)
+            && next != follower
+            && let Some(row) = rows.remove(own)
+        {
+            let room = rank::room_before(&mut rows, next);
+            rows.insert(room.rank, row);
+            self.set_rows(rows);
         }
     }
 
     /// Sorts the rows. Those that compare equal keep their order.
     pub fn sort_by(&mut self, mut compare: impl FnMut((&K, &V), (&K, &V)) -> Ordering) {
-        let mut rows = self.ordered_rows();
+        let mut rows: Vec<_> = self.rows.iter().map(|(_, row)| row.clone()).collect();
         rows.sort_by(|a, b| compare((&a.key, &a.value), (&b.key, &b.value)));
-        self.refill(rows);
+        self.clear();
+        rows.into_iter().for_each(|row| self.add(row, Towards::Higher));
     }
 
-    pub(super) fn get_shared<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<&Arc<V>>
+    pub(crate) fn get_shared<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<&Arc<V>>
     where
         K: Borrow<Q>,
     {
         Some(&self.rows.get(self.locate(key).ok()?.1)?.value)
-    }
-
-    /// Visits every key whose row may differ between the two tables.
-    pub(super) fn diff(&self, new: &Self, visit: &mut dyn FnMut(&K)) {
-        self.rows.diff(&new.rows, &mut |old, new| {
-            match (old, new) {
-                (Some(old), Some(new)) if old.is(new) => {}
-                (Some(old), Some(new)) if old.key == new.key => visit(&new.key),
-                _ => old.into_iter().chain(new).for_each(|row| visit(&row.key)),
-            }
-            true
-        });
     }
 
     fn locate<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Result<(Slot, Rank), Slot>
@@ -263,31 +294,23 @@ impl<K: Eq + Hash + Clone, V> Table<K, V> {
         K: Borrow<Q>,
     {
         let is_it = |rank| self.rows.get(rank).is_some_and(|row| row.key.borrow() == key);
-        self.index.find(FxBuildHasher.hash_one(key) as u32, &is_it)
-    }
-
-    fn rank_at_end(&self, end: Towards) -> Rank {
-        match end {
-            Towards::Higher => {
-                self.rows.nearest(Rank::MAX, Towards::Lower).map(|it| it.0 + RANK_GAP)
-            }
-            Towards::Lower => self.rows.nearest(0, Towards::Higher).map(|it| it.0 - RANK_GAP),
-        }
-        .unwrap_or(FIRST_RANK)
+        let make = || {
+            let mut slots = Slots::default();
+            self.rows.iter().for_each(|(rank, row)| slots.add(hash_of(&row.key), rank));
+            slots
+        };
+        self.index.get_or_make(&make).find(hash_of(key), &is_it)
     }
 
     fn add(&mut self, row: Row<K, V>, end: Towards) {
         match self.locate(&row.key) {
-            Ok((_, rank)) => self.rows.insert(rank, row),
-            Err(slot) => {
-                self.put(slot, self.rank_at_end(end), row);
-                self.len += 1;
-            }
+            Ok((_, rank)) => drop(self.rows.insert(rank, row)),
+            Err(slot) => self.put(slot, rank::at_end(&self.rows, end), row),
         }
     }
 
     fn put(&mut self, slot: Slot, rank: Rank, row: Row<K, V>) {
-        self.index.set(slot, rank);
+        self.index.slots_mut().set(slot, rank);
         self.rows.insert(rank, row);
     }
 
@@ -296,43 +319,14 @@ impl<K: Eq + Hash + Clone, V> Table<K, V> {
         K: Borrow<Q>,
     {
         let (slot, rank) = self.locate(key).ok()?;
-        let row = self.rows.get(rank).cloned();
-        self.index.remove(slot);
-        self.rows.remove(rank);
-        self.len -= 1;
-        row
-    }
-
-    fn ordered_rows(&self) -> Vec<Row<K, V>> {
-        self.rows.iter().map(|(_, row)| row.clone()).collect()
-    }
-
-    fn refill(&mut self, rows: Vec<Row<K, V>>) {
-        self.clear();
-        rows.into_iter().for_each(|row| self.add(row, Towards::Higher));
+        self.index.slots_mut().remove(slot);
+        self.rows.remove(rank)
     }
 }
-
-/// Tables are equal if they have equal rows in the same order.
-impl<K: Eq, V: PartialEq> PartialEq for Table<K, V> {
-    fn eq(&self, other: &Self) -> bool {
-        let mut ranks_differ = false;
-        let same_rows = &mut |a: Option<&Row<K, V>>, b: Option<&Row<K, V>>| {
-            let pair = a.zip(b).filter(|(a, b)| a.key == b.key);
-            ranks_differ = pair.is_none();
-            pair.is_some_and(|(a, b)| a.is(b) || a.value == b.value)
-        };
-        // The same order can be spelled with other ranks.
-        self.len == other.len
-            && (self.rows.diff(&other.rows, same_rows) || ranks_differ && self.iter().eq(other))
-    }
-}
-
-impl<K: Eq, V: Eq> Eq for Table<K, V> {}
 
 impl<K: Clone, V> Clone for Table<K, V> {
     fn clone(&self) -> Self {
-        Self { rows: self.rows.clone(), index: self.index.clone(), len: self.len }
+        Self { rows: self.rows.clone(), index: self.index.clone() }
     }
 }
 

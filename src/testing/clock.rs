@@ -10,7 +10,7 @@ use std::{
 use crate::{
     Timestamp,
     effect::{AnyFx, ReplySink},
-    time::{AfterPaint, Delay, Interval},
+    time::{AfterPaint, Delay, Interval, Lull},
 };
 
 /// 2025-01-01 at midnight, UTC.
@@ -45,6 +45,10 @@ impl Clock {
         sink: &Rc<dyn ReplySink>,
     ) -> Option<Box<dyn AnyFx>> {
         let any: &dyn std::any::Any = &*fx;
+        if any.is::<Lull>() {
+            sink.send(Box::new(()));
+            return None;
+        }
         let period =
             any.downcast_ref().map(|Interval(period)| Duration::from_millis(1).max(*period));
         let delay = any.downcast_ref().map(|Delay(wait)| *wait);

@@ -8,6 +8,7 @@ mod focus;
 mod handle;
 mod if_some;
 mod sub;
+pub mod virtual_list;
 
 pub use bind::Binding;
 pub use context::use_store;

@@ -23,6 +23,7 @@ pub enum Event {
     Change(fn(&mut Db)),
     Run(fn() -> Effects<Event>),
     Keys(Vec<char>),
+    Rows(Table<u32, String>),
     Text(String),
     Checked(bool),
     Choice(u8),
@@ -41,6 +42,7 @@ impl App for Db {
             Event::Spin => return Effects::dispatch(Event::Spin),
             Event::Tick => self.ticks += 1,
             Event::Keys(keys) => self.keys = keys,
+            Event::Rows(rows) => self.rows = rows,
             _ if self.locked => {}
             Event::Text(text) => self.text = text.replace(|c: char| c.is_ascii_digit(), ""),
             Event::Checked(checked) => self.checked = checked,
@@ -53,6 +55,10 @@ impl App for Db {
 
 pub fn keys(db: &Db) -> &[char] {
     &db.keys
+}
+
+pub fn rows(db: &Db) -> &Table<u32, String> {
+    &db.rows
 }
 
 pub fn text(db: &Db) -> &str {

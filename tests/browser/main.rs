@@ -2,12 +2,15 @@
 #![cfg(target_arch = "wasm32")]
 
 mod app;
+mod chains;
 mod compose;
 mod each;
+mod each_of_table;
 mod event_loop;
 mod inputs;
 mod signals;
 mod storage;
 mod surroundings;
+mod virtual_list;
 
 wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_browser);

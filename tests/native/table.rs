@@ -60,6 +60,13 @@ fn a_table_behaves_like_a_list_of_pairs() {
             }
             assert_eq!(pairs(&table), model, "seed {seed}");
             assert_eq!(table.get(&other), place(&model, other).map(|at| &model[at].1));
+            assert_eq!(table.position(&other), place(&model, other));
+            let (start, end) = (rng.usize(..model.len() + 2), rng.usize(..model.len() + 2));
+            let rows = model.iter().map(|(key, value)| (key, value));
+            assert_eq!(table.nth(start), rows.clone().nth(start));
+            assert!(table.range(start..end).eq(rows.clone().take(end).skip(start)));
+            assert!(table.range(..=end).rev().eq(rows.clone().take(end + 1).rev()));
+            assert!(table.range(start..).step_by(7).eq(rows.skip(start).step_by(7)));
             assert_eq!(pairs(&old_table), old_model, "a clone changed");
             assert_eq!(table == old_table, model == old_model, "seed {seed}");
         }

@@ -40,7 +40,7 @@ impl App for Db {
             }
             Event::Clear => self.labels.clear(),
             Event::Swap => {
-                let id_at = |index| self.labels.keys().nth(index).copied();
+                let id_at = |index| self.labels.nth(index).map(|(id, _)| *id);
                 if let (Some(a), Some(b)) = (id_at(1), id_at(998)) {
                     self.labels.swap(&a, &b);
                 }
@@ -70,10 +70,6 @@ fn selected(db: &Db) -> Option<u32> {
     db.selected
 }
 
-fn ids(q: &Query<Db>) -> Vec<u32> {
-    q.get(labels).keys().copied().collect()
-}
-
 #[component]
 pub fn Page() -> impl IntoView {
     let store = use_store::<Db>();
@@ -101,7 +97,7 @@ pub fn Page() -> impl IntoView {
         {button("swaprows", "Swap rows", Event::Swap)}
         <table>
             <tbody>
-                <Each keys=store.subscribe(ids) children=row />
+                <Each keys=store.subscribe(labels) children=row />
             </tbody>
         </table>
     }

@@ -30,12 +30,12 @@ pub enum Filter {
     Completed,
 }
 
-impl Filter {
-    pub fn shows(self, todo: &Todo) -> bool {
-        match self {
-            Self::All => true,
-            Self::Active => !todo.completed,
-            Self::Completed => todo.completed,
+impl Todo {
+    pub fn is_in(&self, filter: &Filter) -> bool {
+        match filter {
+            Filter::All => true,
+            Filter::Active => !self.completed,
+            Filter::Completed => self.completed,
         }
     }
 }

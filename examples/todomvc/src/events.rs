@@ -1,4 +1,4 @@
-use leptos_domino::{persist::PersistError, prelude::*};
+use leptos_domino::{live::Values, persist::PersistError, prelude::*};
 use serde::{Deserialize, Serialize};
 
 use crate::db::{Db, Filter, Todo};
@@ -16,7 +16,7 @@ pub enum Event {
     FinishEdit(Uuid),
     DiscardEdit,
     Navigated(Navigation<Filter>),
-    Loaded(Vec<Todo>),
+    Loaded(Values<Uuid, Todo>),
     Trouble(Option<PersistError>),
 }
 
@@ -42,7 +42,7 @@ impl App for Db {
             Event::FinishEdit(id) => self.finish_edit(id),
             Event::DiscardEdit => self.editing = None,
             Event::Navigated(to) => self.filter = to.route,
-            Event::Loaded(todos) => self.load(todos, cx),
+            Event::Loaded(todos) => self.load(&todos, cx),
             Event::Trouble(trouble) => self.trouble = trouble,
         }
         Effects::none()
@@ -59,9 +59,9 @@ impl Db {
     }
 
     /// A saved todo needs only its title and state, so its id may be missing or taken.
-    fn load(&mut self, todos: Vec<Todo>, cx: &Coeffects) {
+    fn load(&mut self, todos: &Values<Uuid, Todo>, cx: &Coeffects) {
         self.todos.clear();
-        for mut todo in todos {
+        for mut todo in todos.iter().cloned() {
             if todo.id.is_nil() || self.todos.contains_key(&todo.id) {
                 todo.id = cx.uuid();
             }

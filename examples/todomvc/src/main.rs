@@ -9,15 +9,16 @@ mod subs;
 mod tests;
 mod views;
 
-use leptos_domino::{Builder, devtools::Devtools, persist::Persist, prelude::*};
+use leptos_domino::{Builder, devtools::Devtools, live::Collection, persist::Persist, prelude::*};
 
 use crate::{db::Db, events::Event};
 
 const STORAGE: Stored = Stored::local("todos-domino");
 
 fn app() -> Builder<Db> {
+    let saved = subs::todos.values();
     Store::builder(Db::default())
-        .with(Persist::new(STORAGE, subs::saved, Event::Loaded).on_trouble(Event::Trouble))
+        .with(Persist::new(STORAGE, saved, Event::Loaded).on_trouble(Event::Trouble))
         .with(Router::hash(subs::filter, Event::Navigated))
 }
 

@@ -1,4 +1,4 @@
-use leptos_domino::prelude::*;
+use leptos_domino::{live::Collection, prelude::*};
 
 use crate::db::{Db, Filter, Todo};
 
@@ -30,13 +30,12 @@ pub fn trouble(db: &Db) -> Option<String> {
     db.trouble.as_ref().map(ToString::to_string)
 }
 
-pub fn visible(q: &Query<Db>) -> Vec<Uuid> {
-    let filter = q.get(filter);
-    q.get(todos).iter().filter(|(_, todo)| filter.shows(todo)).map(|(id, _)| *id).collect()
+pub fn visible(q: &Query<Db>) -> Table<Uuid, Todo> {
+    q.get(todos.filter((Todo::is_in, *q.get(filter)))).clone()
 }
 
 pub fn active_count(q: &Query<Db>) -> usize {
-    q.get(todos).values().filter(|todo| !todo.completed).count()
+    *q.get(todos.filter((Todo::is_in, Filter::Active)).count())
 }
 
 pub fn all_completed(q: &Query<Db>) -> bool {
@@ -45,8 +44,4 @@ pub fn all_completed(q: &Query<Db>) -> bool {
 
 pub fn any_completed(q: &Query<Db>) -> bool {
     *q.get(active_count) < q.get(todos).len()
-}
-
-pub fn saved(q: &Query<Db>) -> Vec<Todo> {
-    q.get(todos).values().cloned().collect()
 }

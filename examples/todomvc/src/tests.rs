@@ -18,10 +18,7 @@ fn add(test: &mut TestStore<Db>, title: &str) -> Uuid {
 }
 
 fn titles(test: &TestStore<Db>) -> Vec<String> {
-    test.get(subs::visible)
-        .iter()
-        .map(|id| test.db().todos.get(id).unwrap().title.clone())
-        .collect()
+    test.get(subs::visible).values().map(|todo| todo.title.clone()).collect()
 }
 
 #[test]

@@ -1,7 +1,9 @@
-use futures::channel::oneshot;
+use std::pin::pin;
+
+use futures::{channel::oneshot, future::select};
 use gloo::{render::request_animation_frame, timers::callback::Timeout};
 
-use super::{AfterPaint, Delay, Interval};
+use super::{AfterPaint, Delay, Interval, Lull};
 use crate::{Fx, Reply, page, platform};
 
 /// `setTimeout` fires at once for anything longer: some 24.8 days.
@@ -58,11 +60,31 @@ impl Fx for AfterPaint {
         if page::window().is_none() {
             return reply.fail(page::NO_BROWSER);
         }
-        let (fire, fired) = oneshot::channel();
-        let _frame = request_animation_frame(move |_| fire.send(()).unwrap_or_default());
-        let _ = fired.await;
-        // An animation frame comes just before its paint, and the next task just after.
-        sleep(0.0).await;
+        paint().await;
         reply.send(());
     }
+}
+
+impl Fx for Lull {
+    type Output = ();
+
+    async fn run(self, reply: Reply<()>) {
+        if page::window().and_then(|it| it.document()).is_some_and(|it| !it.hidden()) {
+            // The tab may be hidden meanwhile, and a frame that is out of sight is not painted either.
+            select(pin!(paint()), pin!(sleep(250.0))).await;
+        }
+        reply.send(());
+    }
+}
+
+pub(crate) async fn frame() {
+    let (fire, fired) = oneshot::channel();
+    let _frame = request_animation_frame(move |_| fire.send(()).unwrap_or_default());
+    let _ = fired.await;
+}
+
+/// An animation frame comes just before its paint, and the next task just after.
+async fn paint() {
+    frame().await;
+    sleep(0.0).await;
 }

@@ -6,6 +6,7 @@ mod browser;
 
 use std::{fmt::Debug, time::Duration};
 
+pub(crate) use self::browser::frame;
 use crate::{Effects, Fx, Key};
 
 /// Replies once, after a time.
@@ -20,6 +21,11 @@ pub struct Interval(pub Duration);
 /// Replies once the browser has painted the next frame. A hidden tab paints none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AfterPaint;
+
+/// Replies when slow work will hold up no frame: after the next paint, if one is coming. A test has
+/// none.
+#[derive(Debug)]
+pub(crate) struct Lull;
 
 impl<E> Effects<E> {
     /// Starts these effects after `wait`.

@@ -52,14 +52,21 @@ fn writes(cache: &Cache) -> &[Write] {
     &cache.writes
 }
 
+/// Apart from [`state`], so that a write decodes only the bodies that it lies on.
+fn patches(q: &Query<Cache>, key: String) -> Vec<Patch> {
+    let Some(entry) = q.get(entries.at(key)) else { return Vec::new() };
+    let lying = q.get(writes).iter().filter(|write| write.lies_on(entry));
+    lying.filter_map(|write| write.patch.clone()).collect()
+}
+
 fn state<Q: Cached>(q: &Query<Cache>, query: Q) -> Remote<Q::Data> {
-    let Some(entry) = q.get(entries.at(query.watch().key())) else { return Remote::Idle };
-    let stand_in = || q.get(entries.at(entry.stand_in.clone()?)).as_ref();
-    let source = if entry.body.is_some() { Some(entry) } else { stand_in() };
+    let key = query.watch().key();
+    let Some(entry) = q.get(entries.at(key.clone())) else { return Remote::Idle };
+    let shown = if entry.body.is_some() { Some(key) } else { entry.stand_in.clone() };
+    let source = shown.clone().and_then(|key| q.get(entries.at(key)).as_ref());
     let (mut data, misfit) = source.map_or((None, None), decode);
-    if let Some((data, source)) = data.as_mut().zip(source) {
-        let lying = q.get(writes).iter().filter(|write| write.lies_on(source));
-        lying.flat_map(|write| &write.patch).for_each(|patch| query.patch(data, patch));
+    if let Some((data, key)) = data.as_mut().zip(shown) {
+        q.get(patches.with(key)).iter().for_each(|patch| query.patch(data, patch));
     }
     match (entry.fetching, entry.error.clone().or(misfit), data) {
         (Some(_), _, data) => Remote::Loading(data),

@@ -15,6 +15,8 @@ use crate::{
     http::{HttpError, Response},
 };
 
+const MOST_FINISHED_WRITES: usize = 32;
+
 /// The cached replies and the writes under way: see the [module](super).
 ///
 /// It is the server's data, and the current user's: leave it out of what is persisted or undone.
@@ -60,6 +62,11 @@ impl Write {
 impl Entry {
     fn has_any(&self, tags: &[String]) -> bool {
         self.query.tags.iter().any(|tag| tags.contains(tag))
+    }
+
+    /// A request under way is left to end: aborted by each invalidation, it might never.
+    fn may_fetch(&self) -> bool {
+        self.is_watched && self.fetching.is_none()
     }
 
     fn is_stale(&self, now: Timestamp) -> bool {
@@ -136,6 +143,7 @@ impl App for Cache {
 
     fn handle(&mut self, CacheEvent(event): CacheEvent, cx: &Coeffects) -> Effects<CacheEvent> {
         self.clock += 1;
+        let in_doubt = self.writes_in_doubt(&event);
         let effects = match *event {
             Event::Watch(query) => self.watch(query, cx.now()),
             Event::Unwatch(key) => self.unwatch(key),
@@ -145,13 +153,13 @@ impl App for Cache {
                     .then(|| self.entries.remove(&key).map(|_| Effects::cancel(("fetch", key))))
                     .into()
             }
-            Event::Poll(key) => self.fetch_where(|own, _| *own == key),
+            Event::Poll(key) => self.fetch_if_idle(key),
             Event::Fetched(key, sent, result) => self.fetched(&key, sent, result, cx.now()),
             Event::Invalidate(tags) => self.invalidate(&tags),
-            Event::FetchInvalid => self.fetch_where(|_, entry| entry.is_invalid),
+            Event::FetchInvalid => self.fetch_where(|entry| entry.is_invalid),
             Event::FetchStale => {
                 let now = cx.now();
-                self.fetch_where(|_, entry| entry.is_stale(now))
+                self.fetch_where(|entry| entry.is_stale(now))
             }
             Event::Write(id, Mutation { request, tags, patch }) => {
                 self.writes.push(Write { id, tags, patch, succeeded: None });
@@ -170,12 +178,15 @@ impl App for Cache {
             }
             Event::Lapse(key) => {
                 self.entries.update(&key, |it| (it.fetching, it.is_invalid) = (None, true));
-                self.fetch_where(|own, _| *own == key)
+                self.fetch_if_idle(key)
             }
             Event::Abandon(id) => self.abandon(id),
         };
         let is_needed = |write: &Write| {
-            write.succeeded.is_none() || self.entries.values().any(|entry| write.lies_on(entry))
+            // From the back, since replies tend to come in the entries' order.
+            !in_doubt.contains(&write.id)
+                || write.succeeded.is_none()
+                || self.entries.values().rev().any(|entry| write.lies_on(entry))
         };
         self.writes.retain(is_needed);
         effects.map(CacheEvent::from)
@@ -183,13 +194,27 @@ impl App for Cache {
 }
 
 impl Cache {
+    /// The writes that may lie on nothing once `event` has been handled.
+    fn writes_in_doubt(&self, event: &Event) -> Vec<u64> {
+        let entry = match event {
+            _ if self.writes.is_empty() => None,
+            Event::Watch(query) => self.entries.get(&query.key()),
+            Event::Collect(key) | Event::Fetched(key, ..) => self.entries.get(key),
+            Event::Written(id, _) => return vec![*id],
+            Event::Clear => return self.writes.iter().map(|write| write.id).collect(),
+            _ => None,
+        };
+        let lying = self.writes.iter().filter(|write| entry.is_some_and(|it| write.lies_on(it)));
+        lying.map(|write| write.id).collect()
+    }
+
     fn watch(&mut self, query: Watch, now: Timestamp) -> Effects<Event> {
         let key = query.key();
-        let pages = self.entries.iter().filter(|(_, it)| {
-            it.body.is_some() && query.series.is_some() && it.query.series == query.series
+        let stand_in = query.series.as_ref().and_then(|_| {
+            let is_page = |it: &Entry| it.body.is_some() && it.query.series == query.series;
+            let pages = self.entries.iter().filter(|(_, entry)| is_page(entry));
+            pages.max_by_key(|(_, entry)| entry.last_watched).map(|(key, _)| key.clone())
         });
-        let stand_in =
-            pages.max_by_key(|(_, entry)| entry.last_watched).map(|(key, _)| key.clone());
         let old = self.entries.get(&key).cloned().unwrap_or_else(|| self.blank(query.clone()));
         let query = if old.is_watched { query.joined(&old.query) } else { query };
         let poll = query.poll.map(|period| {
@@ -251,12 +276,13 @@ impl Cache {
             .latest(("fetch", key))
     }
 
-    /// A request under way is left to end: aborted by each invalidation, it might never.
-    fn fetch_where(&mut self, chosen: impl Fn(&String, &Entry) -> bool) -> Effects<Event> {
+    fn fetch_if_idle(&mut self, key: String) -> Effects<Event> {
+        self.entries.get(&key).is_some_and(Entry::may_fetch).then(|| self.fetch(key)).into()
+    }
+
+    fn fetch_where(&mut self, chosen: impl Fn(&Entry) -> bool) -> Effects<Event> {
         let entries = self.entries.clone();
-        let due = entries.iter().filter(|(key, entry)| {
-            entry.is_watched && entry.fetching.is_none() && chosen(key, entry)
-        });
+        let due = entries.iter().filter(|(_, entry)| entry.may_fetch() && chosen(entry));
         due.map(|(key, _)| self.fetch(key.clone())).collect()
     }
 
@@ -312,7 +338,19 @@ impl Cache {
         } else {
             self.writes.remove(index);
         }
-        self.invalidate(&tags)
+        self.invalidate(&tags).and(self.shed_writes())
+    }
+
+    /// An entry that nobody watches is not fetched, so finished writes pile up on it. Past a bound
+    /// it is collected early, which lets them go.
+    fn shed_writes(&self) -> Effects<Event> {
+        let finished = self.writes.iter().filter(|write| write.succeeded.is_some());
+        let Some(oldest) = finished.rev().nth(MOST_FINISHED_WRITES) else { return Effects::none() };
+        let holders = self.entries.iter().filter(|(_, it)| !it.is_watched && oldest.lies_on(it));
+        let collect = |(key, _): (&String, _)| {
+            Effects::cancel(lane::collect(key)).and(Effects::dispatch(Event::Collect(key.clone())))
+        };
+        holders.map(collect).collect()
     }
 
     fn abandon(&mut self, id: u64) -> Effects<Event> {

@@ -21,7 +21,9 @@ impl Format {
 
     pub(super) fn wrap(&self, json: String) -> String {
         match self.version() {
-            1 if envelope(&json).is_none() => json,
+            1 if !json.starts_with('{') || !json.contains(VERSION) || envelope(&json).is_none() => {
+                json
+            }
             version => format!("{{{VERSION}:{version},{DATA}:{json}}}"),
         }
     }

@@ -49,6 +49,7 @@ mod format;
 mod graft;
 mod pairing;
 mod plugin;
+mod read_back;
 mod running;
 mod saver;
 #[cfg(feature = "simulator")]

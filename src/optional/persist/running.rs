@@ -21,10 +21,14 @@ use crate::{
     json::DecodeError,
     page::{PageEvent, PageEvents},
     plugin::share,
+    time::Lull,
 };
 
 /// The first change is saved at once, and those that follow at most this often.
 const WRITE_PERIOD: Duration = Duration::from_millis(100);
+
+/// A shorter text is saved in well under a millisecond. A longer one waits for the frame's paint.
+const SLOW_FROM: usize = 32 << 10;
 
 pub(super) type Status<E> = fn(Option<PersistError>) -> E;
 
@@ -67,7 +71,9 @@ impl<A: App, T: Data> Running<A, T> {
     /// A load that is still in the queue would take the change back.
     pub(super) fn on_change(self: &Rc<Self>, value: &Arc<T>) -> Option<Effects<A::Event>> {
         let is_due = self.saver.state.borrow_mut().change(value);
-        let save = || self.save().throttle(self.key("persist"), WRITE_PERIOD);
+        let is_slow = self.saver.state.borrow().stored_len() > SLOW_FROM;
+        let save = || if is_slow { Lull.followed_by(self.save()) } else { self.save() };
+        let save = || save().throttle(self.key("persist"), WRITE_PERIOD);
         is_due.then(|| Effects::cancel(self.key("load")).and(save()))
     }
 

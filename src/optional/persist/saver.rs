@@ -1,7 +1,7 @@
 //! Reading and writing the stored text, as the [`State`] says.
 
 use std::{
-    cell::RefCell,
+    cell::{LazyCell, RefCell},
     fmt::{self, Debug},
     rc::Rc,
 };
@@ -12,6 +12,7 @@ use super::{
     PersistError, aside, fill,
     format::{self, Format},
     graft::graft,
+    read_back::Readable,
     state::{Reading, State, Task},
     strays::Strays,
 };
@@ -34,6 +35,7 @@ pub(super) struct Saver<T> {
     /// The last text that this tab wrote with nothing unknown in it.
     plain_text: RefCell<Option<String>>,
     strays: RefCell<Strays>,
+    readable: RefCell<Readable>,
 }
 
 /// What the app is to hear of.
@@ -45,8 +47,9 @@ pub(super) enum News<T> {
 
 impl<T: Data> Saver<T> {
     pub(super) fn new(target: Stored, format: Format, initial: T) -> Self {
-        let (state, (plain_text, strays)) = (RefCell::new(State::new()), Default::default());
-        Self { target, state, format, initial, plain_text, strays }
+        let (state, (plain_text, strays, readable)) =
+            (RefCell::new(State::new()), Default::default());
+        Self { target, state, format, initial, plain_text, strays, readable }
     }
 
     /// Takes in the text that is stored. `is_live` says that another tab has just written it.
@@ -81,9 +84,13 @@ impl<T: Data> Saver<T> {
         let unfit = |why: String| PersistError::Storage(StorageError::Encode(why));
         let new = serde_json::to_string(value).map_err(|error| unfit(error.to_string()))?;
         let decode = |text: &str| json::decode::<T>(text.as_bytes()).ok();
-        // JSON has no NaN, for one: it would be written as `null`, and then be unreadable.
-        let meant = json::decode::<T>(new.as_bytes())
-            .map_err(|error| unfit(format!("it could not be read back: {}", error.message)))?;
+        let (readable, news) = self.readable.borrow().sift(&new);
+        // A type may well refuse a list with items left out.
+        if decode(&news).is_none() {
+            json::decode::<T>(new.as_bytes())
+                .map_err(|error| unfit(format!("it could not be read back: {}", error.message)))?;
+        }
+        self.readable.replace(readable);
 
         let is_plain = |text: &String| Some(text) == self.plain_text.borrow().as_ref();
         let foreign = replaced.filter(|text| !is_plain(text) || !self.strays.borrow().is_empty());
@@ -93,7 +100,8 @@ impl<T: Data> Saver<T> {
             foreign.as_ref().and_then(|it| serde_json::to_string(&self.decode(it).ok()?).ok());
         let grafted = foreign.as_ref().zip(understood).map(|(text, understood)| {
             let texts = [format::open(text).1, &understood, &new];
-            graft(texts, &self.strays, &|json| decode(json).as_ref() == Some(&meant))
+            let meant = LazyCell::new(|| decode(&new));
+            graft(texts, &self.strays, &|json| decode(json) == *meant)
         });
         match grafted.transpose().map_err(|_| self.newer_of_this_version())? {
             Some(json) if json != new => Ok(self.format.wrap(json)),

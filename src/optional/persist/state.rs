@@ -58,6 +58,14 @@ impl<T: Clone + PartialEq> State<T> {
         }
     }
 
+    /// The length of the stored text, as far as this tab may replace it.
+    pub(super) fn stored_len(&self) -> usize {
+        match &self.shelf {
+            Shelf::Understood { text: Some(text), .. } => text.len(),
+            _ => 0,
+        }
+    }
+
     /// Whether the db's value is the stored one.
     pub(super) fn is_in_step(&self) -> bool {
         matches!((&self.draft, &self.shelf), (Draft::Saved, Shelf::Understood { .. }))

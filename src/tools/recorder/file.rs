@@ -59,7 +59,8 @@ pub enum RecordingError {
     Newer(u32),
     /// Its db or one of its events does not fit the app's types.
     DoesNotFit(DecodeError),
-    /// After this event, the db is not what it was in the recorded run.
+    /// After this event, the db is not what it was in the recorded run. A large db is compared only
+    /// after some events, so the cause may be an earlier one.
     Differs {
         /// The event's place, from 1.
         number: usize,

@@ -2,11 +2,19 @@
 
 use std::{collections::VecDeque, rc::Rc};
 
+use serde_json::Value;
+
 use super::{
     Recordable,
     file::{File, Recorded, fingerprint, to_value},
     redact::{Finder, Hider, Memory, Names, Node},
 };
+use crate::table;
+
+/// How many of the db's values an export may hash, at first and for each event. So a small db has
+/// a fingerprint after every event, and a large one after every so many, and after the last.
+const FIRST_CREDIT: isize = 20_000;
+const CREDIT_PER_EVENT: isize = 500;
 
 pub(crate) struct Log<A> {
     pub(crate) start: Rc<A>,
@@ -122,20 +130,29 @@ impl<A: Recordable> Log<A> {
             }
             hider.hide_text(message);
         }
-        for (recorded, entry) in file.events.iter_mut().zip(entries()).filter(|_| with_fingerprints)
+        let (mut credit, count) =
+            (FIRST_CREDIT, if with_fingerprints { entries().count() } else { 0 });
+        for ((recorded, entry), left) in file.events.iter_mut().zip(entries()).zip((0..count).rev())
         {
-            let db = match &mut hider {
-                Some(hider) => hider.expected_db(Node::of(&*entry.after)),
-                None => Some(to_value(&*entry.after)),
-            };
-            recorded.db = db.map(fingerprint);
+            credit += CREDIT_PER_EVENT;
+            if credit > 0 || left == 0 {
+                let db = match &mut hider {
+                    Some(hider) => hider.expected_db(Node::of(&*entry.after)),
+                    None => Some(to_value(&*entry.after)),
+                };
+                credit -= values_in(db.as_ref().unwrap_or(&file.start)) as isize;
+                recorded.db = db.map(fingerprint);
+            }
         }
         file
     }
 
     fn hider<'a>(&self, names: Names<'a>, message: &str) -> Hider<'a> {
         let mut finder = Finder::new(names);
-        self.entries.iter().for_each(|entry| finder.look_in(Node::of(&*entry.after)));
+        table::each_row_once(|| {
+            self.entries.iter().for_each(|it| finder.look_in(Node::of(&*it.after)))
+        });
+        finder.look_in(Node::of(&**self.present()));
         for recorded in self.entries.iter().map(|entry| &*entry.recorded).chain(&self.current) {
             finder.look_in(Node::of_json::<A::Event>(&recorded.event));
             recorded.coeffects.iter().for_each(|(name, it)| finder.look_in_coeffect(name, it));
@@ -144,5 +161,14 @@ impl<A: Recordable> Log<A> {
         finder.look_in_text(message);
         self.secrets.tell(&mut finder);
         Hider::new(finder)
+    }
+}
+
+/// A long text counts as many.
+fn values_in(json: &Value) -> usize {
+    1 + match json {
+        Value::Array(items) => items.iter().map(values_in).sum(),
+        Value::Object(members) => members.values().map(values_in).sum(),
+        other => other.as_str().map_or(0, |text| text.len() / 64),
     }
 }

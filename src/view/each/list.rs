@@ -1,7 +1,5 @@
 //! The rows of a list in the DOM. It is not generic, so a bundle holds it once.
 
-use std::mem;
-
 use leptos::{
     prelude::{Mountable, Owner, document, untrack},
     tachys::renderer::Rndr,
@@ -13,8 +11,9 @@ use super::{
     order,
     owners::{Owners, RowOwner},
 };
+use crate::table::Splice;
 
-pub(super) struct List {
+pub(in crate::view) struct List {
     rows: Vec<Row>,
     /// A comment after the last row, which holds the place of an empty list.
     end: Comment,
@@ -27,22 +26,29 @@ struct Row {
 }
 
 impl List {
-    pub(super) fn new(owner: Owner) -> Self {
+    pub(in crate::view) fn new(owner: Owner) -> Self {
         Self { rows: Vec::new(), end: Rndr::create_placeholder(), owners: Owners::new(owner) }
     }
 
-    /// Takes each row to its new place or removes it, and builds rows for the places left over.
-    pub(super) fn arrange(
+    /// Takes each row of the splice to its new place or removes it, and builds rows for the places
+    /// left over. `build` gets an index in the whole list.
+    pub(in crate::view) fn arrange(
         &mut self,
-        places: &[Option<usize>],
-        len: usize,
+        splice: &Splice,
         build: &dyn Fn(usize) -> Box<dyn Mountable>,
     ) {
+        let (start, places, len) = (splice.start, &splice.places[..], splice.len);
+        if places.is_empty() && len == 0 {
+            return;
+        }
         let parent = self.end.parent_element();
-        let cleared = places.iter().all(Option::is_none) && self.clear_at_once(parent.as_ref());
+        let cleared = places.len() == self.rows.len()
+            && places.iter().all(Option::is_none)
+            && self.clear_at_once(parent.as_ref());
+        let mut after = self.rows.split_off(start + places.len());
 
         let mut kept: Vec<Option<Row>> = (0..len).map(|_| None).collect();
-        for (mut row, place) in mem::take(&mut self.rows).into_iter().zip(places) {
+        for (mut row, place) in self.rows.split_off(start).into_iter().zip(places) {
             if let Some(place) = place {
                 kept[*place] = Some(row);
                 continue;
@@ -57,20 +63,45 @@ impl List {
         let new_row = |(index, row): (usize, Option<Row>)| {
             row.unwrap_or_else(|| {
                 let owner = self.owners.next();
-                Row { view: owner.owner.with(|| build(index)), owner }
+                Row { view: owner.owner.with(|| build(start + index)), owner }
             })
         };
-        self.rows = untrack(|| kept.into_iter().enumerate().map(new_row).collect());
+        let mut rows: Vec<Row> = untrack(|| kept.into_iter().enumerate().map(new_row).collect());
 
         if let Some(parent) = parent {
+            let end = after.iter().find_map(|row| first_node(&*row.view));
+            let mut stretch =
+                Stretch { rows: &mut rows, end: end.unwrap_or_else(|| self.end.clone().into()) };
             let mut stays = order::staying(places, len);
-            if let Some(place) = self.in_use(places, &stays, &parent) {
+            if let Some(place) = stretch.in_use(places, &stays, &parent) {
                 stays = order::staying(&order::around(places, place), len);
             }
-            self.insert_around(&stays, &parent);
+            stretch.insert_around(&stays, &parent);
         }
+        self.rows.append(&mut rows);
+        self.rows.append(&mut after);
     }
 
+    /// Empties `parent` in one call, if the rows are all that it holds.
+    fn clear_at_once(&self, parent: Option<&Element>) -> bool {
+        let (Some(parent), Some(first)) = (parent, self.rows.first()) else { return false };
+        let alone = self.end.next_sibling().is_none()
+            && first_node(&*first.view).is_some_and(|node| node.previous_sibling().is_none());
+        if alone {
+            parent.set_text_content(None);
+            Rndr::insert_node(parent, &self.end, None);
+        }
+        alone
+    }
+}
+
+/// Rows that are being put in order, and the node that follows them.
+struct Stretch<'a> {
+    rows: &'a mut [Row],
+    end: Node,
+}
+
+impl Stretch<'_> {
     /// The place of a row that would move, and that has the focus or the selection. A node that
     /// moves loses those, and an IME's composition too, so the others move around it.
     fn in_use(&self, places: &[Option<usize>], stays: &[bool], parent: &Element) -> Option<usize> {
@@ -102,28 +133,16 @@ impl List {
     /// Inserts the rows that do not stay, each run of them before the next row that does.
     fn insert_around(&mut self, stays: &[bool], parent: &Element) {
         // Where the search for the anchor ended. A row may have no node, as an empty fragment.
-        let (mut anchor, mut anchor_index) = (Node::from(self.end.clone()), 0);
+        let (mut anchor, mut anchor_index) = (self.end.clone(), 0);
         for index in (0..stays.len()).filter(|&index| !stays[index]) {
             if anchor_index <= index {
                 let mut staying = (index..stays.len()).filter(|&next| stays[next]);
                 (anchor, anchor_index) = staying
                     .find_map(|next| Some((first_node(&*self.rows[next].view)?, next)))
-                    .unwrap_or_else(|| (self.end.clone().into(), stays.len()));
+                    .unwrap_or_else(|| (self.end.clone(), stays.len()));
             }
             self.rows[index].view.mount(parent, Some(&anchor));
         }
-    }
-
-    /// Empties `parent` in one call, if the rows are all that it holds.
-    fn clear_at_once(&self, parent: Option<&Element>) -> bool {
-        let (Some(parent), Some(first)) = (parent, self.rows.first()) else { return false };
-        let alone = self.end.next_sibling().is_none()
-            && first_node(&*first.view).is_some_and(|node| node.previous_sibling().is_none());
-        if alone {
-            parent.set_text_content(None);
-            Rndr::insert_node(parent, &self.end, None);
-        }
-        alone
     }
 }
 

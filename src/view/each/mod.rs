@@ -1,6 +1,7 @@
 //! Keyed lists.
 
-mod list;
+mod keys;
+pub(super) mod list;
 mod order;
 mod owners;
 
@@ -11,22 +12,25 @@ use leptos::{
     tachys::{
         html::attribute::{Attribute, any_attribute::AnyAttribute},
         hydration::Cursor,
-        reactive_graph::ReactiveFunction,
         view::{Position, PositionState},
     },
     web_sys::{Element, Node},
 };
 use send_wrapper::SendWrapper;
 
-use self::list::List;
-use super::context::report;
-use crate::StoreError;
+use self::{
+    keys::{KeySource, Keys},
+    list::List,
+};
 
 /// Shows a row for each key, in order.
 ///
 /// A row is built once, and keeps its DOM nodes for as long as its key stays. A change of order
 /// moves as few rows as possible. A key that occurs twice is shown once, and
-/// [reported](StoreError::DuplicateKey).
+/// [reported](crate::StoreError::DuplicateKey).
+///
+/// Given a [`Table`](crate::Table), such as a [live collection](crate::live), it shows a row for each
+/// of its keys, and looks only at those that came, went or moved.
 ///
 /// ```
 /// use leptos_domino::prelude::*;
@@ -44,13 +48,13 @@ use crate::StoreError;
 /// ```
 #[component]
 pub fn Each<Keys, K, F, V>(
-    /// The keys: a [`Sub`](crate::Sub), or a closure that reads any signals.
+    /// The keys: a [`Sub`](crate::Sub) of a table or a list, or a closure that reads any signals.
     keys: Keys,
     /// The view of one row.
     children: F,
 ) -> impl IntoView
 where
-    Keys: ReactiveFunction<Output: IntoIterator<Item = K>>,
+    Keys: KeySource<Key = K>,
     K: Clone + Eq + Hash + Debug + Send + 'static,
     F: Fn(K) -> V + 'static,
     V: IntoView + 'static,
@@ -59,46 +63,39 @@ where
     let row: SendWrapper<Rc<dyn Fn(K) -> V>> = SendWrapper::new(Rc::new(children));
     // Rows must outlive each run of the closure, so they belong to the owner outside it.
     let owner = Owner::current().unwrap_or_default();
-    move || Rows {
-        keys: keys.invoke().into_iter().collect(),
-        row: row.clone(),
-        owner: owner.clone(),
-    }
+    move || Rows { keys: keys.read(), row: row.clone(), owner: owner.clone() }
 }
 
-struct Rows<K, V> {
-    keys: Vec<K>,
+struct Rows<K, L, V> {
+    keys: L,
     row: SendWrapper<Rc<dyn Fn(K) -> V>>,
     owner: Owner,
 }
 
-struct RowsState<K> {
-    keys: Vec<K>,
+struct RowsState<L> {
+    keys: L,
     list: List,
 }
 
-impl<K: Clone + Eq + Hash + Debug, V: Render<State: 'static>> Render for Rows<K, V> {
-    type State = RowsState<K>;
+impl<K, L: Keys<K>, V: Render<State: 'static>> Render for Rows<K, L, V> {
+    type State = RowsState<L>;
 
-    fn build(self) -> RowsState<K> {
-        let mut state = RowsState { keys: Vec::new(), list: List::new(self.owner.clone()) };
+    fn build(self) -> RowsState<L> {
+        let mut state = RowsState { keys: L::default(), list: List::new(self.owner.clone()) };
         self.rebuild(&mut state);
         state
     }
 
-    fn rebuild(self, state: &mut RowsState<K>) {
+    fn rebuild(self, state: &mut RowsState<L>) {
         let mut keys = self.keys;
-        let places = order::new_places(&state.keys, &mut keys, &mut |key| {
-            report(StoreError::DuplicateKey { key: format!("{key:?}") });
-        });
-        state.list.arrange(&places, keys.len(), &|index| {
-            Box::new((self.row)(keys[index].clone()).build())
+        state.list.arrange(&keys.splice_from(&state.keys), &|index| {
+            Box::new((self.row)(keys.key(index).expect("a splice stays within its keys")).build())
         });
         state.keys = keys;
     }
 }
 
-impl<K> Mountable for RowsState<K> {
+impl<L> Mountable for RowsState<L> {
     fn unmount(&mut self) {
         self.list.unmount();
     }
@@ -116,11 +113,7 @@ impl<K> Mountable for RowsState<K> {
     }
 }
 
-impl<K, V> RenderHtml for Rows<K, V>
-where
-    K: Clone + Eq + Hash + Debug + Send + 'static,
-    V: RenderHtml + 'static,
-{
+impl<K: 'static, L: Keys<K>, V: RenderHtml + 'static> RenderHtml for Rows<K, L, V> {
     type AsyncOutput = Self;
     type Owned = Self;
 
@@ -140,7 +133,7 @@ where
         mark_branches: bool,
         attrs: Vec<AnyAttribute>,
     ) {
-        for key in self.keys {
+        for key in (0..).map_while(|index| self.keys.key(index)) {
             let attrs = attrs.clone();
             let write =
                 || (self.row)(key).to_html_with_buf(buf, position, escape, mark_branches, attrs);
@@ -148,7 +141,7 @@ where
         }
     }
 
-    fn hydrate<const FROM_SERVER: bool>(self, _: &Cursor, _: &PositionState) -> RowsState<K> {
+    fn hydrate<const FROM_SERVER: bool>(self, _: &Cursor, _: &PositionState) -> RowsState<L> {
         panic!("<Each> cannot be hydrated: Domino renders on the client")
     }
 
@@ -158,12 +151,8 @@ where
 }
 
 /// An attribute on the list goes to each row.
-impl<K, V> AddAnyAttr for Rows<K, V>
-where
-    K: Clone + Eq + Hash + Debug + Send + 'static,
-    V: RenderHtml + 'static,
-{
-    type Output<NewAttr: Attribute> = Rows<K, V::Output<NewAttr::CloneableOwned>>;
+impl<K: 'static, L: Keys<K>, V: RenderHtml + 'static> AddAnyAttr for Rows<K, L, V> {
+    type Output<NewAttr: Attribute> = Rows<K, L, V::Output<NewAttr::CloneableOwned>>;
 
     fn add_any_attr<NewAttr: Attribute>(self, attr: NewAttr) -> Self::Output<NewAttr> {
         let (attr, row) = (attr.into_cloneable_owned(), self.row.take());

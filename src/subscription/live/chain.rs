@@ -1,0 +1,53 @@
+use std::{
+    fmt::{self, Debug},
+    marker::PhantomData,
+    rc::Rc,
+};
+
+use crate::{
+    Subscription, Value,
+    subscription::{Node, Root, Source},
+};
+
+/// What an operator makes: a subscription to the db `A` whose value is a `T`.
+///
+/// It only describes one. Chains of the same functions and equal arguments share their work,
+/// wherever they were written.
+#[must_use = "this only describes a subscription: pass it to `store.subscribe` or `q.get`"]
+pub struct Live<A, T> {
+    node: Rc<dyn Fn(&Root) -> Rc<Node>>,
+    types: PhantomData<fn(&A) -> T>,
+}
+
+impl<A, T> Live<A, T> {
+    /// The node that `derive` defines on that of `source`.
+    pub(super) fn on<Form>(
+        source: impl Subscription<A, Form> + Clone,
+        derive: impl Fn(&Rc<Node>, &Root) -> Rc<Node> + 'static,
+    ) -> Self {
+        let node = Rc::new(move |root: &Root| derive(&source.clone().source(root).0, root));
+        Self { node, types: PhantomData }
+    }
+}
+
+pub struct LiveForm;
+
+impl<A: 'static, T: Value> Subscription<A, LiveForm> for Live<A, T> {
+    type Output = T;
+
+    fn source(self, root: &Root) -> Source {
+        Source((self.node)(root))
+    }
+}
+
+impl<A, T> Clone for Live<A, T> {
+    fn clone(&self) -> Self {
+        Self { node: self.node.clone(), types: PhantomData }
+    }
+}
+
+impl<A, T> Debug for Live<A, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Live").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,72 @@
+use std::{array, slice};
+
+use super::{BITS, Trie};
+
+const LEVELS: usize = u64::BITS.div_ceil(BITS as u32) as usize;
+
+pub(crate) struct Iter<'a, T> {
+    path: [slice::Iter<'a, Trie<T>>; LEVELS + 1],
+    depth: usize,
+}
+
+impl<T> Trie<T> {
+    pub(crate) fn iter(&self) -> Iter<'_, T> {
+        let mut path = array::from_fn(|_| [].iter());
+        path[0] = slice::from_ref(self).iter();
+        Iter { path, depth: 0 }
+    }
+
+    /// Visits the entries in order. Of a branch that is shared, `enter` is first given the address.
+    #[cfg(feature = "_tools")]
+    pub(in crate::table) fn visit<'a>(
+        &'a self,
+        enter: &mut dyn FnMut(usize) -> bool,
+        visit: &mut dyn FnMut(&'a T),
+    ) {
+        match self {
+            Self::Leaf(_, value) => visit(value),
+            Self::Branch { children, .. }
+                if std::sync::Arc::strong_count(children) == 1
+                    || enter(std::sync::Arc::as_ptr(children).addr()) =>
+            {
+                children.iter().for_each(|child| child.visit(enter, visit));
+            }
+            _ => {}
+        }
+    }
+}
+
+impl<T> Iter<'_, T> {
+    /// Leaves out `count` entries, in logarithmic time.
+    pub(crate) fn pass(&mut self, mut count: usize) {
+        while count > 0 {
+            match self.path[self.depth].next() {
+                Some(Trie::Branch { len, children, .. }) if *len > count => {
+                    self.depth += 1;
+                    self.path[self.depth] = children.iter();
+                }
+                Some(trie) => count -= trie.len(),
+                None if self.depth == 0 => return,
+                None => self.depth -= 1,
+            }
+        }
+    }
+}
+
+impl<'a, T> Iterator for Iter<'a, T> {
+    type Item = (u64, &'a T);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            match self.path[self.depth].next() {
+                Some(Trie::Leaf(key, value)) => return Some((*key, value)),
+                Some(Trie::Branch { children, .. }) => {
+                    self.depth += 1;
+                    self.path[self.depth] = children.iter();
+                }
+                Some(Trie::Empty) => {}
+                None => self.depth = self.depth.checked_sub(1)?,
+            }
+        }
+    }
+}

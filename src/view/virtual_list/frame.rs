@@ -1,0 +1,85 @@
+//! The elements round the rows. It is not generic, so a bundle holds it once.
+
+use js_sys::Reflect;
+use wasm_bindgen::JsCast;
+use web_sys::{Document, Element, HtmlElement, ScrollBehavior, ScrollToOptions};
+
+/// No screen is as tall, so the list has been given no height.
+const UNBOUNDED: i32 = 20_000;
+
+pub(super) struct Frame {
+    pub(super) scroller: Element,
+    pub(super) header: Option<Element>,
+    /// As tall as all rows, and holds `rows`.
+    pub(super) body: Element,
+    pub(super) rows: Element,
+}
+
+/// Not by the `style` attribute, which a Content-Security-Policy may forbid.
+pub(super) fn style(element: &Element, name: &str, value: &str) {
+    let _ = element.unchecked_ref::<HtmlElement>().style().set_property(name, value);
+}
+
+/// Not with Rust's formatting of floats, which would add to the bundle.
+pub(super) fn pixels(length: f64) -> String {
+    format!("calc({}px / 64)", (length * 64.0).round() as i64)
+}
+
+pub(super) fn height_of(element: &Element) -> f64 {
+    // The rectangle is exact, but a transform scales it, as while a dialog opens.
+    let (exact, rounded) = (
+        element.get_bounding_client_rect().height(),
+        element.unchecked_ref::<HtmlElement>().offset_height(),
+    );
+    if (exact - f64::from(rounded)).abs() < 1.0 { exact } else { rounded.into() }
+}
+
+impl Frame {
+    /// `web-sys` would round it.
+    pub(super) fn scroll(&self) -> f64 {
+        Reflect::get(&self.scroller, &"scrollTop".into())
+            .ok()
+            .and_then(|it| it.as_f64())
+            .unwrap_or(0.0)
+    }
+
+    pub(super) fn scroll_to(&self, top: f64) {
+        let options = ScrollToOptions::new();
+        options.set_top(top);
+        options.set_behavior(ScrollBehavior::Instant);
+        self.scroller.scroll_to_with_scroll_to_options(&options);
+    }
+
+    /// The height in which rows are seen. It is 0 while the list is hidden.
+    pub(super) fn view(&self) -> f64 {
+        if self.scroller.client_height() > UNBOUNDED {
+            style(&self.scroller, "max-height", "100vh");
+        }
+        let header = self.header.as_ref().map_or(0.0, height_of);
+        // So that the browser does not scroll a focused row under the header.
+        style(&self.scroller, "scroll-padding-top", &pixels(header));
+        (f64::from(self.scroller.client_height()) - header).max(0.0)
+    }
+
+    pub(super) fn focused(&self) -> Option<Element> {
+        // A shadow root has this property too.
+        self.scroller.get_root_node().unchecked_ref::<Document>().active_element()
+    }
+
+    pub(super) fn count(&self, len: usize) {
+        if self.header.is_some() {
+            let _ = self.scroller.set_attribute("aria-rowcount", &(len + 1).to_string());
+        }
+    }
+
+    /// A grid counts its header as its first row.
+    pub(super) fn label(&self, row: &Element, index: usize, len: usize) {
+        let set = |name, number: usize| drop(row.set_attribute(name, &number.to_string()));
+        if self.header.is_some() {
+            set("aria-rowindex", index + 2);
+        } else {
+            set("aria-posinset", index + 1);
+            set("aria-setsize", len);
+        }
+    }
+}

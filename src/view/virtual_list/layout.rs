@@ -1,0 +1,211 @@
+//! Where the rows are, without the DOM.
+//!
+//! The place is a row and a distance from it, so it holds when other rows come, go or change their
+//! height. The scroll position only approximates it: unmounted rows have a guessed height, and a
+//! browser caps an element's. So the rows follow a small scroll pixel for pixel, and the scroll
+//! position is put right when the user pauses. Setting it sooner would stop a fling.
+
+use std::ops::Range;
+
+use crate::table::Fate;
+
+/// Firefox allows some 17 million pixels, and Chromium 33 million of the device's.
+const TALLEST: f64 = 8_000_000.0;
+
+/// At either end of a list that is taller, this much scrolls one to one.
+const UNSCALED_END: f64 = 50_000.0;
+
+/// Rows are mounted this far beyond the view.
+const OVERSCAN: f64 = 240.0;
+
+#[derive(Default)]
+pub(super) struct Layout {
+    len: usize,
+    /// Of a row that has not been measured.
+    row_height: f64,
+    /// The sum and the number of all the heights that have been seen.
+    seen: (f64, f64),
+    /// The indexes and heights of the rows that have been measured, in order.
+    pub(super) measured: Vec<(usize, f64)>,
+    /// The height in which rows are seen.
+    pub(super) view: f64,
+    /// The top of the view is `offset` below the top of this row.
+    anchor: usize,
+    offset: f64,
+    /// The scroll position, and the height of what is scrolled.
+    pub(super) scroll: f64,
+    pub(super) body: f64,
+    is_going_up: bool,
+}
+
+impl Layout {
+    pub(super) fn new(row_height: f64) -> Self {
+        Self { row_height: row_height.max(1.0), ..Self::default() }
+    }
+
+    fn top_of(&self, index: usize) -> f64 {
+        let above = self.measured.iter().take_while(|(own, _)| *own < index);
+        above
+            .fold(index as f64 * self.row_height, |top, (_, height)| top + height - self.row_height)
+    }
+
+    fn index_at(&self, y: f64) -> usize {
+        let (mut index, mut top) = (0, 0.0);
+        for (own, height) in &self.measured {
+            let own_top = top + (own - index) as f64 * self.row_height;
+            if y < own_top {
+                break;
+            } else if y < own_top + height {
+                return *own;
+            }
+            (index, top) = (own + 1, own_top + height);
+        }
+        index + ((y - top) / self.row_height) as usize
+    }
+
+    /// How far the rows can go up.
+    fn reach(&self) -> f64 {
+        (self.top_of(self.len) - self.view).max(0.0)
+    }
+
+    fn scroll_reach(&self) -> f64 {
+        (self.body - self.view).max(0.0)
+    }
+
+    /// How far they have.
+    fn above(&self) -> f64 {
+        (self.top_of(self.anchor) + self.offset).min(self.reach()).max(0.0)
+    }
+
+    fn go_to(&mut self, y: f64) {
+        self.anchor = self.index_at(y).min(self.len);
+        self.offset = y - self.top_of(self.anchor);
+    }
+
+    /// Makes the row at the top the anchor, once the rows have been measured.
+    pub(super) fn rest(&mut self) {
+        self.go_to(self.above());
+    }
+
+    /// Corrects a poor guess at the rows' height. The scroll position must be set after this.
+    pub(super) fn learn(&mut self) {
+        let (sum, count) = &mut self.seen;
+        self.measured.iter().for_each(|(_, height)| (*sum, *count) = (*sum + height, *count + 1.0));
+        if (*sum - *count * self.row_height).abs() > *sum / 10.0 {
+            self.row_height = *sum / *count;
+        }
+    }
+
+    /// The rows to mount.
+    pub(super) fn range(&self) -> Range<usize> {
+        let end =
+            self.index_at(self.above() + self.view + OVERSCAN).saturating_add(1).min(self.len);
+        self.index_at(self.above() - OVERSCAN).min(end)..end
+    }
+
+    /// Where a row belongs in the body. One that is far away is at least out of sight.
+    pub(super) fn y_of(&self, index: usize) -> f64 {
+        let distance = self.top_of(index) - self.above();
+        let scaled = distance.abs() * self.scroll_reach() / self.reach().max(1.0);
+        let least =
+            2.0 * self.view + 2.0 * OVERSCAN + self.measured.iter().map(|it| it.1).sum::<f64>();
+        self.scroll + distance.abs().min(scaled.max(least)).copysign(distance)
+    }
+
+    /// The user has scrolled.
+    pub(super) fn scroll_to(&mut self, to: f64) {
+        let (to, from) = (to.min(self.scroll_reach()).max(0.0), self.scroll);
+        let (rows_left, scroll_left) = match to < from {
+            true => (self.above(), from),
+            false => (self.reach() - self.above(), self.scroll_reach() - from),
+        };
+        if to == from {
+            return;
+        } else if to == 0.0 {
+            (self.anchor, self.offset) = (0, 0.0);
+        } else if to > self.scroll_reach() - 1.0 {
+            (self.anchor, self.offset) = (self.len, -self.view);
+        } else if (to - from).abs() > 2.0 * self.view {
+            self.go_to(rescaled(to, self.scroll_reach(), self.reach()));
+        } else if rows_left.min(scroll_left) < 2.0 * self.view {
+            // So that both come to their end together.
+            self.offset += (to - from) * rows_left / scroll_left;
+        } else {
+            self.offset += to - from;
+        }
+        (self.scroll, self.is_going_up) = (to, to < from);
+    }
+
+    /// Brings a row into view by the shortest way.
+    pub(super) fn reveal(&mut self, index: usize) {
+        let (top, bottom) = (self.top_of(index), self.top_of(index + 1));
+        if top < self.above() || bottom - top > self.view {
+            (self.anchor, self.offset) = (index, 0.0);
+        } else if bottom > self.above() + self.view {
+            (self.anchor, self.offset) = (index + 1, -self.view);
+        }
+    }
+
+    /// The table has `len` rows now, and this has become of those that are mounted. At the very top
+    /// the list stays there, as a page does.
+    pub(super) fn follow(&mut self, len: usize, fates: &[(usize, Fate)]) {
+        let (above, end) = (self.above(), self.index_at(self.above() + self.view));
+        let in_view = fates.iter().filter(|(index, _)| (self.anchor..=end).contains(index));
+        if let Some((old, new)) = steady(in_view.copied().collect()).filter(|_| above > 0.0) {
+            (self.anchor, self.offset) = (new, above - self.top_of(old));
+        }
+        self.measured.retain_mut(|(index, _)| {
+            let new = fates.iter().find(|(old, _)| old == index).and_then(|(_, fate)| fate.index());
+            new.map(|new| *index = new).is_some()
+        });
+        self.measured.sort_unstable_by_key(|(index, _)| *index);
+        self.len = len;
+    }
+
+    /// The height and the scroll position that belong to the place.
+    pub(super) fn settled(&self) -> (f64, f64) {
+        let body = self.top_of(self.len).min(TALLEST);
+        (body, rescaled(self.above(), self.reach(), (body - self.view).max(0.0)))
+    }
+
+    /// Whether the scroll position is so far off that the rows would race or crawl before their end.
+    pub(super) fn is_astray(&self) -> bool {
+        let (body, scroll) = self.settled();
+        let (due, left) = match self.is_going_up {
+            true => (scroll, self.scroll),
+            false => (body - self.view - scroll, self.scroll_reach() - self.scroll),
+        };
+        due.min(left) > 2.0 * self.view && !(1.0 / 3.0..3.0).contains(&(due / left))
+    }
+
+    /// Whether the user would not notice that those are not the present ones.
+    pub(super) fn is_nearly_settled(&self) -> bool {
+        let ((body, scroll), room) =
+            (self.settled(), self.scroll.min(self.scroll_reach() - self.scroll));
+        (body - self.body).abs() + (scroll - self.scroll).abs() < room / 10.0
+    }
+}
+
+/// The old and the new index of the row to hold in place. A row that has moved on its own would take
+/// the view along, and after a new sort none is better than the same index.
+fn steady(fates: Vec<(usize, Fate)>) -> Option<(usize, usize)> {
+    let left: Vec<_> = fates.iter().filter_map(|(old, fate)| Some((*old, fate.index()?))).collect();
+    let stayed = fates.iter().find(|(_, fate)| matches!(fate, Fate::Stayed(_)));
+    stayed
+        .and_then(|(old, fate)| Some((*old, fate.index()?)))
+        .or_else(|| left.first().copied().filter(|_| left.is_sorted_by_key(|(_, new)| *new)))
+        .or_else(|| left.windows(2).find(|pair| pair[0].1 + 1 == pair[1].1).map(|pair| pair[0]))
+}
+
+/// The point of `0..to` that `y` is of `0..from`.
+fn rescaled(y: f64, from: f64, to: f64) -> f64 {
+    let end = UNSCALED_END.min(from.min(to) / 4.0);
+    match y {
+        _ if y <= end => y,
+        _ if y >= from - end => to - (from - y),
+        _ => end + (y - end) * ((to - 2.0 * end) / (from - 2.0 * end)),
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,120 @@
+//! A list that mounts only the rows that are in sight.
+
+mod driver;
+mod frame;
+mod layout;
+mod scroll_to;
+mod window;
+
+use std::{cell::Cell, rc::Rc};
+
+use leptos::{html::Div, prelude::*};
+use web_sys::Element;
+
+pub use self::scroll_to::ScrollTo;
+use self::{
+    driver::Driver,
+    frame::{Frame, pixels, style},
+    window::{Build, Window},
+};
+use super::Sub;
+use crate::{Table, Value, table::TableKey};
+
+/// A scrolling element that shows a row for each key of a table, and mounts those that are in sight.
+/// Give it a height in your stylesheet; without one it is as tall as the window.
+///
+/// The rows in sight stay where they are when others come and go above them, unless the list is at
+/// its very top. A row that has the focus stays mounted. Any other loses its DOM when it is scrolled
+/// away, so keep its state in the db.
+///
+/// It has the role `list`, and puts each row into a `listitem` that says which of how many it is.
+/// With a `header` it is a `grid` of `row`s, of which the header is the first: give the cells the
+/// roles `columnheader` and `gridcell`.
+///
+/// ```
+/// use leptos_domino::{prelude::*, virtual_list::VirtualList};
+///
+/// #[component]
+/// fn Numbers(rows: Sub<Table<u32, String>>) -> impl IntoView {
+///     view! {
+///         <VirtualList rows row_height=24.0 attr:aria-label="Numbers" let:key>
+///             "Number " {key}
+///         </VirtualList>
+///     }
+/// }
+/// ```
+#[component]
+pub fn VirtualList<K, V, F, Row>(
+    /// The table, such as a [live collection](crate::live).
+    rows: Sub<Table<K, V>>,
+    /// The height of each row in pixels, or with `measured` a guess at it.
+    row_height: f64,
+    /// Lets each row be as tall as its content.
+    #[prop(optional)]
+    measured: bool,
+    /// The element's `id`, by which [`ScrollTo`] finds the list.
+    #[prop(optional, into)]
+    id: Option<String>,
+    /// The cells of a row that stays at the top.
+    #[prop(optional, into)]
+    header: Option<ViewFn>,
+    /// The content of one row.
+    children: F,
+) -> impl IntoView
+where
+    K: TableKey,
+    V: Value,
+    F: Fn(K) -> Row + 'static,
+    Row: IntoView + 'static,
+{
+    let [scroller, head, body, mounted] = std::array::from_fn(|_| NodeRef::<Div>::new());
+    let is_grid = header.is_some();
+    let build: Build<K> = Box::new(move |key| {
+        let role = if is_grid { "row" } else { "listitem" };
+        let row = view! { <div role=role>{children(key)}</div> }.build();
+        let element = Element::clone(&row);
+        style(&element, "box-sizing", "border-box");
+        // Either way the margins of its content stay inside.
+        style(&element, "contain", "layout");
+        if !measured {
+            style(&element, "height", &pixels(row_height));
+        }
+        (element, Box::new(row))
+    });
+
+    // Rows must outlive each run of the effect, so they belong to the owner outside it.
+    let parts = Cell::new(Some((Owner::current().unwrap_or_default(), id.clone(), build)));
+    let start = move || {
+        let element = |node: NodeRef<Div>| node.get().map(Element::from);
+        let (scroller, body, rows) = (element(scroller)?, element(body)?, element(mounted)?);
+        let (frame, (owner, id, build)) =
+            (Frame { scroller, header: element(head), body, rows }, parts.take()?);
+        let driver = Driver::new(Window::new(frame, owner, row_height, measured, build));
+        id.into_iter().for_each(|id| scroll_to::enlist(id, Rc::<Driver<K, V>>::downgrade(&driver)));
+        Some(driver)
+    };
+    Effect::new(move |driver: Option<Option<Rc<Driver<K, V>>>>| {
+        driver.flatten().or_else(&start).inspect(|driver| driver.run(rows.get()))
+    });
+
+    let header = header.map(|header| view! {
+        <div node_ref=head role="row" aria-rowindex="1" style:position="sticky" style:top="0" style:z-index="1">
+            {header.run()}
+        </div>
+    });
+    view! {
+        <div
+            node_ref=scroller
+            id=id
+            role=if is_grid { "grid" } else { "list" }
+            tabindex="0"
+            style:overflow="auto"
+            style:overflow-anchor="none"
+        >
+            {header}
+            <div node_ref=body role="none" style:display="flow-root" style:position="relative" style:overflow-y="clip">
+                <div node_ref=mounted role="none" />
+            </div>
+        </div>
+    }
+}

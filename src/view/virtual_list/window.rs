@@ -1,0 +1,186 @@
+//! The rows that are mounted.
+
+use std::cell::RefCell;
+
+use leptos::prelude::{Mountable, Owner};
+use web_sys::Element;
+
+use super::{
+    frame::{Frame, height_of, pixels, style},
+    layout::Layout,
+};
+use crate::{
+    Table, Value,
+    table::{Splice, TableKey},
+    view::each::list::List,
+};
+
+/// Measuring rows may show that more are needed. After this many times that waits for a frame.
+const MOST_PASSES: usize = 8;
+
+/// Builds a row, and gives its element too.
+pub(super) type Build<K> = Box<dyn Fn(K) -> (Element, Box<dyn Mountable>)>;
+
+pub(super) struct Window<K, V> {
+    pub(super) frame: Frame,
+    table: Table<K, V>,
+    layout: Layout,
+    is_measured: bool,
+    list: List,
+    rows: Vec<Row>,
+    build: Build<K>,
+    /// Until the user has paused.
+    pub(super) is_scrolling: bool,
+}
+
+struct Row {
+    /// `None` once it has left the table.
+    index: Option<usize>,
+    element: Element,
+    /// Whether it is mounted only because it has the focus.
+    is_apart: bool,
+    /// The index and the number of rows that its attributes say.
+    label: Option<(usize, usize)>,
+}
+
+impl<K: TableKey, V: Value> Window<K, V> {
+    pub(super) fn new(
+        frame: Frame,
+        owner: Owner,
+        row_height: f64,
+        is_measured: bool,
+        build: Build<K>,
+    ) -> Self {
+        let mut list = List::new(owner);
+        list.mount(&frame.rows, None);
+        frame.count(0);
+        let (table, layout, rows) = (Table::new(), Layout::new(row_height), Vec::new());
+        Self { frame, table, layout, is_measured, list, rows, build, is_scrolling: false }
+    }
+
+    /// Takes in the table, unless only its values have changed. Says whether it did.
+    pub(super) fn follow(&mut self, table: Table<K, V>) -> bool {
+        let old = std::mem::replace(&mut self.table, table);
+        if old.has_keys_of(&self.table) {
+            return false;
+        }
+        self.follow_scroll();
+        let indexes = || self.rows.iter().filter_map(|row| row.index);
+        let fates: Vec<_> = indexes().zip(old.fates_in(&self.table, indexes())).collect();
+        self.layout.follow(self.table.len(), &fates);
+        self.rows.iter_mut().zip(fates).for_each(|(row, (_, fate))| row.index = fate.index());
+        self.frame.count(self.table.len());
+        self.is_scrolling &= self.layout.is_nearly_settled();
+        true
+    }
+
+    /// Says whether the user has scrolled.
+    pub(super) fn follow_scroll(&mut self) -> bool {
+        // A list that is hidden says 0, and gets its place back when it is shown.
+        let scroll =
+            (self.layout.view > 0.0 && self.frame.view() > 0.0).then(|| self.frame.scroll());
+        let scroll = scroll.filter(|scroll| *scroll != self.layout.scroll);
+        scroll.inspect(|scroll| self.layout.scroll_to(*scroll)).is_some()
+    }
+
+    pub(super) fn key_apart(&self) -> Option<K> {
+        let index = self.rows.iter().find(|row| row.is_apart)?.index?;
+        self.table.nth(index).map(|(key, _)| key.clone())
+    }
+
+    /// Mounts the rows that are due, and puts them in place.
+    pub(super) fn draw(&mut self, wanted: Option<K>) {
+        let wanted = wanted.and_then(|key| self.table.position(&key));
+        self.is_scrolling &= wanted.is_none() && !self.layout.is_astray();
+        // First, since a list with a `max-height` is as tall as its rows.
+        self.size_body();
+        self.layout.view = self.frame.view();
+        for _ in 0..MOST_PASSES {
+            wanted.inspect(|index| self.layout.reveal(*index));
+            self.mount();
+            if !self.measure() {
+                break;
+            }
+        }
+        self.layout.rest();
+        if !self.is_scrolling && self.layout.view > 0.0 {
+            self.layout.learn();
+            self.size_body();
+            let (_, scroll) = self.layout.settled();
+            if (scroll - self.frame.scroll()).abs() >= 1.0 {
+                self.frame.scroll_to(scroll);
+            }
+            self.layout.scroll = self.frame.scroll();
+        }
+        self.place();
+    }
+
+    fn size_body(&mut self) {
+        let (body, _) = self.layout.settled();
+        if !self.is_scrolling && body != self.layout.body {
+            self.layout.body = body;
+            style(&self.frame.body, "height", &pixels(body));
+        }
+    }
+
+    fn mount(&mut self) {
+        let (range, focused) = (self.layout.range(), self.frame.focused());
+        let holder = self.rows.iter().find(|row| row.element.contains(focused.as_deref()));
+        let apart = holder.and_then(|row| row.index).filter(|index| !range.contains(index));
+        let mut indexes: Vec<usize> = range.collect();
+        apart.inspect(|apart| indexes.insert(indexes.partition_point(|it| it < apart), *apart));
+
+        let places = self.rows.iter().map(|row| indexes.binary_search(&row.index?).ok()).collect();
+        let (splice, built) =
+            (Splice { start: 0, places, len: indexes.len() }, RefCell::new(Vec::new()));
+        self.list.arrange(&splice, &|place| {
+            let (key, _) =
+                self.table.nth(indexes[place]).expect("the layout has the table's length");
+            let (element, view) = (self.build)(key.clone());
+            built.borrow_mut().push(Row {
+                index: Some(indexes[place]),
+                element,
+                is_apart: false,
+                label: None,
+            });
+            view
+        });
+        self.rows
+            .retain(|row| row.index.is_some_and(|index| indexes.binary_search(&index).is_ok()));
+        self.rows.append(&mut built.into_inner());
+        self.rows.sort_unstable_by_key(|row| row.index);
+
+        for (row, index) in self.rows.iter_mut().zip(indexes) {
+            if row.label.replace((index, self.table.len())) != Some((index, self.table.len())) {
+                self.frame.label(&row.element, index, self.table.len());
+            }
+            if row.is_apart != (apart == Some(index)) {
+                row.is_apart ^= true;
+                for (name, value) in [("position", "absolute"), ("width", "100%"), ("top", "0")] {
+                    style(&row.element, name, if row.is_apart { value } else { "" });
+                }
+            }
+        }
+    }
+
+    /// Says whether any height is news.
+    pub(super) fn measure(&mut self) -> bool {
+        if !self.is_measured || self.layout.view == 0.0 {
+            return false;
+        }
+        let rows = self.rows.iter().filter(|row| !row.is_apart);
+        let heights =
+            rows.filter_map(|row| Some((row.index?, height_of(&row.element).max(1.0)))).collect();
+        std::mem::replace(&mut self.layout.measured, heights) != self.layout.measured
+    }
+
+    pub(super) fn place(&self) {
+        let y_of = |row: &Row| pixels(self.layout.y_of(row.index.unwrap_or(0)));
+        if let Some(first) = self.rows.iter().find(|row| !row.is_apart) {
+            style(&self.frame.rows, "margin-top", &y_of(first));
+        }
+        if let Some(apart) = self.rows.iter().find(|row| row.is_apart) {
+            style(&apart.element, "top", &y_of(apart));
+        }
+    }
+}
