@@ -1,8 +1,6 @@
 // Editing one row of many that each have a subscriber: from dispatch to notification, with no DOM.
 
-import { fileURLToPath } from "node:url";
-import { buildSync } from "esbuild";
-import { median, open, print } from "./support.js";
+import { addRivals, median, open, print } from "./support.js";
 
 /** Runs in the page, and gives each contender's samples in microseconds for an edit. */
 function measure() {
@@ -34,15 +32,7 @@ function measure() {
 /** @param {import("@playwright/test").Browser} browser */
 export async function edit(browser) {
   const page = await open(browser, "store");
-  const { outputFiles } = buildSync({
-    entryPoints: [fileURLToPath(new URL("rivals.js", import.meta.url))],
-    define: { "process.env.NODE_ENV": '"production"' },
-    bundle: true,
-    minify: true,
-    globalName: "rivals",
-    write: false,
-  });
-  await page.addScriptTag({ content: outputFiles[0].text });
+  await addRivals(page, "rivals.js");
   const sides = await page.evaluate(measure);
   await page.close();
   const wrong = sides.find(({ name, each }) => (name === "Domino" ? each !== 1 : each < 1));

@@ -26,7 +26,7 @@ async function cycle(count) {
     }
     await new Promise((resolve) => setTimeout(resolve));
   }
-  return [window.bench.subscriptions(), window.bench.live_bytes()];
+  return [window.bench.subscriptions(), window.wasmBindings.live_bytes()];
 }
 
 /** @param {import("@playwright/test").Browser} browser */

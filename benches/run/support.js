@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
 import { serveSite } from "../../tests/e2e/support/site.js";
 
 /** @param {string} name */
@@ -9,8 +10,9 @@ export const distOf = (name) => fileURLToPath(new URL(`../../dist/bench/${name}`
  *
  * @param {import("@playwright/test").Browser} browser
  * @param {string} name
+ * @param {string} query
  */
-export async function open(browser, name) {
+export async function open(browser, name, query = "") {
   const site = await serveSite(distOf(name), (_, response) => {
     response.setHeader("cross-origin-opener-policy", "same-origin");
     response.setHeader("cross-origin-embedder-policy", "require-corp");
@@ -25,9 +27,27 @@ export async function open(browser, name) {
       window.wasm = /** @type {CustomEvent} */ (event).detail.wasm;
     }),
   );
-  await page.goto(site.url);
-  await page.waitForFunction(() => window.wasm);
+  await page.goto(`${site.url}/${query}`);
+  await page.waitForFunction(() => window.wasm || document.querySelector("tbody"), null, { timeout: 120_000 });
   return page;
+}
+
+/**
+ * Gives a page the exports of `file` as `window.rivals`, built as for production.
+ *
+ * @param {import("@playwright/test").Page} page
+ * @param {string} file
+ */
+export async function addRivals(page, file) {
+  const { outputFiles } = buildSync({
+    entryPoints: [fileURLToPath(new URL(file, import.meta.url))],
+    define: { "process.env.NODE_ENV": '"production"' },
+    bundle: true,
+    minify: true,
+    globalName: "rivals",
+    write: false,
+  });
+  await page.addScriptTag({ content: outputFiles[0].text });
 }
 
 /** @param {number[]} values */

@@ -52,12 +52,12 @@ function click(selector) {
 export async function table(browser) {
   const results = [];
   for (const [name, prepare, timed, rows] of OPERATIONS) {
-    const pages = [await open(browser, "rows"), await open(browser, "rows-leptos")];
+    const pages = [await open(browser, "rows"), await open(browser, "rows-leptos"), await open(browser, "rows-js")];
     /** @type {number[][]} */
-    const times = [[], []];
+    const times = [[], [], []];
     const samples = rows > 2000 ? Math.ceil(SAMPLES / 3) : SAMPLES;
     for (let round = -WARM_UP; round < samples; round++) {
-      for (const side of round % 2 ? [0, 1] : [1, 0]) {
+      for (const side of [0, 1, 2].map((turn) => (turn + round + WARM_UP) % 3)) {
         for (const selector of prepare) await pages[side].evaluate(click, selector);
         await pages[side].requestGC();
         const result = await pages[side].evaluate(click, timed);
@@ -65,13 +65,15 @@ export async function table(browser) {
         if (round >= 0) times[side].push(result.millis);
       }
     }
-    const [domino, leptos] = times.map(median);
-    results.push({ name, domino, leptos, ratio: domino / leptos });
+    const [domino, leptos, script] = times.map(median);
+    results.push({ name, domino, leptos, script, byLeptos: domino / leptos, byScript: domino / script });
     for (const page of pages) await page.close();
   }
-  const mean = Math.exp(results.reduce((sum, { ratio }) => sum + Math.log(ratio), 0) / results.length);
+  /** @param {number[]} ratios */
+  const mean = (ratios) => Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
+  const means = [mean(results.map((it) => it.byLeptos)), mean(results.map((it) => it.byScript))];
   print(
-    ["operation", "Domino, ms", "Leptos, ms", "ratio"],
-    [...results.map(Object.values), ["geometric mean", "", "", mean]],
+    ["operation", "Domino, ms", "Leptos, ms", "JavaScript, ms", "÷ Leptos", "÷ JavaScript"],
+    [...results.map(Object.values), ["geometric mean", "", "", "", ...means]],
   );
 }

@@ -107,3 +107,53 @@ test("a change right before the tab closes is saved", async ({ context }) => {
   await closing.close({ runBeforeUnload: true });
   await expect(items(other)).toHaveText(["first", "second"]);
 });
+
+async function openLong(context) {
+  const page = await open(context);
+  const todos = Array.from({ length: 2000 }, (_, n) => ({ title: `todo ${n}`, completed: n > 3 }));
+  await page.evaluate(([key, text]) => localStorage.setItem(key, text), [KEY, JSON.stringify(todos)]);
+  await page.goto("/#/active");
+  await page.reload();
+  await expect(items(page)).toHaveCount(4);
+  return page;
+}
+
+/** Ticks a todo, and says whether that is in storage after its microtasks, and in the next frame. */
+const tick = (page) =>
+  page.evaluate(async (key) => {
+    const before = localStorage.getItem(key);
+    document.querySelector(".toggle").click();
+    for (let i = 0; i < 20; i++) await null;
+    const atOnce = localStorage.getItem(key) !== before;
+    await new Promise(requestAnimationFrame);
+    return [atOnce, localStorage.getItem(key) !== before];
+  }, KEY);
+
+test("a short text is saved at once, and a long one after the frame", async ({ context }) => {
+  const short = await open(context);
+  await add(short, "milk");
+  await short.waitForTimeout(300);
+  expect(await tick(short)).toEqual([true, true]);
+  await short.close();
+
+  const page = await openLong(context);
+  expect(await tick(page)).toEqual([false, false]);
+  await expect.poll(async () => JSON.parse(await stored(page))[0].completed).toBe(true);
+});
+
+test("a long text that waits for a frame is saved when none comes, and when the tab leaves", async ({ context }) => {
+  const page = await openLong(context);
+  await page.evaluate(() => {
+    window.requestAnimationFrame = () => 0;
+    document.querySelector(".toggle").click();
+  });
+  await expect.poll(async () => JSON.parse(await stored(page))[0].completed).toBe(true);
+  await page.evaluate(async () => {
+    window.setTimeout = () => 0;
+    document.querySelector(".toggle").click();
+    for (let i = 0; i < 20; i++) await null;
+  });
+  expect(JSON.parse(await stored(page))[1].completed).toBe(false);
+  await page.close({ runBeforeUnload: true });
+  await expect(items(await open(context).then((it) => it.goto("/#/active").then(() => it)))).toHaveCount(2);
+});

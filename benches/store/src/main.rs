@@ -2,7 +2,9 @@
 
 mod edit;
 mod flood;
+mod live;
 mod memory;
+mod save;
 
 fn main() {
     // `reactive_stores` notifies effects, which need Leptos's executor.

@@ -30,6 +30,11 @@ unsafe impl GlobalAlloc for Counting {
 }
 
 #[wasm_bindgen]
+pub fn live_bytes() -> usize {
+    LIVE_BYTES.load(Relaxed)
+}
+
+#[wasm_bindgen]
 pub struct CountedTable(Store<rows::Db>);
 
 #[wasm_bindgen]
@@ -43,9 +48,5 @@ impl CountedTable {
 
     pub fn subscriptions(&self) -> usize {
         self.0.subscription_count()
-    }
-
-    pub fn live_bytes(&self) -> usize {
-        LIVE_BYTES.load(Relaxed)
     }
 }

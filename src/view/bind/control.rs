@@ -27,7 +27,6 @@ pub(crate) enum Shown {
     Adjusted,
     /// Nothing, for a value that its form has a message about. One submission shows that message,
     /// and the next sends the blank.
-    #[cfg_attr(not(feature = "form"), expect(dead_code))]
     Lost,
 }
 

@@ -6,6 +6,11 @@ use leptos_domino::prelude::*;
 #[derive(Default)]
 pub struct Db {
     pub scores: Vec<u32>,
+    pub names: Table<u32, String>,
+}
+
+pub fn names(db: &Db) -> &Table<u32, String> {
+    &db.names
 }
 
 #[derive(Debug)]
