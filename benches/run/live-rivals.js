@@ -1,7 +1,7 @@
-// The chain of live.js on two JavaScript stores, each set up in its quickest way.
+// The chain of live.js on two JavaScript stores.
 
 import { configureStore, createSelector, createSlice } from "@reduxjs/toolkit";
-import { BTreeIndex, count, createCollection, createLiveQueryCollection, eq } from "@tanstack/db";
+import { BTreeIndex, count, createCollection, createLiveQueryCollection, eq, localOnlyCollectionOptions } from "@tanstack/db";
 
 /** @typedef {{ id: number, title: string, due: number, isDone: boolean }} Issue */
 
@@ -30,24 +30,27 @@ export async function redux(rows) {
   return { result, edit: (/** @type {number} */ id, /** @type {number} */ n) => void store.dispatch(actions.edit(edited(store.getState()[id], n))) };
 }
 
-/** With an index for the sort, and written to as by a sync, which spares it the optimistic state. @param {number} rows */
-export async function tanstack(rows) {
-  const all = initial(rows);
+/**
+ * An app edits with `update`. A write by a sync, as from a server, spares it the transaction.
+ *
+ * @param {number} rows
+ * @param {{ isIndexed: boolean, bySync: boolean }} how
+ */
+export async function tanstack(rows, { isIndexed, bySync }) {
+  const [all, getKey] = [initial(rows), (/** @type {Issue} */ issue) => issue.id];
   /** @type {(type: "insert" | "update", values: Issue[]) => void} */
   let put = () => {};
-  const issues = createCollection({
-    getKey: (/** @type {Issue} */ issue) => issue.id,
-    startSync: true,
-    sync: {
-      rowUpdateMode: "full",
-      sync({ begin, write, commit, markReady }) {
-        put = (type, values) => (begin(), values.forEach((value) => write({ type, value })), void commit());
-        put("insert", all);
-        markReady();
-      },
+  /** @type {import("@tanstack/db").SyncConfig<Issue, number>} */
+  const sync = {
+    rowUpdateMode: "full",
+    sync({ begin, write, commit, markReady }) {
+      put = (type, values) => (begin(), values.forEach((value) => write({ type, value })), void commit());
+      put("insert", all);
+      markReady();
     },
-  });
-  issues.createIndex((issue) => issue.due, { indexType: BTreeIndex });
+  };
+  const issues = createCollection(bySync ? { getKey, startSync: true, sync } : localOnlyCollectionOptions({ getKey, initialData: all }));
+  if (isIndexed) issues.createIndex((issue) => issue.due, { indexType: BTreeIndex });
   /** @param {import("@tanstack/db").InitialQueryBuilder} q */
   const open = (q) => q.from({ issue: issues }).where(({ issue }) => eq(issue.isDone, false));
   const first = createLiveQueryCollection((q) => open(q).orderBy(({ issue }) => issue.due).limit(50));
@@ -57,6 +60,10 @@ export async function tanstack(rows) {
   await Promise.all([first.preload(), total.preload()]);
   return {
     result: () => [total.toArray[0].open, ...first.toArray.map((it) => it.id)],
-    edit: (/** @type {number} */ id, /** @type {number} */ n) => put("update", [(all[id] = edited(all[id], n))]),
+    edit: (/** @type {number} */ id, /** @type {number} */ n) => {
+      const issue = (all[id] = edited(all[id], n));
+      if (bySync) put("update", [issue]);
+      else issues.update(id, (draft) => void Object.assign(draft, { due: issue.due, isDone: issue.isDone }));
+    },
   };
 }

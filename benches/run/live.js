@@ -16,7 +16,9 @@ async function measureEdits() {
     ["Domino", 1000, domino],
     ["Domino", 100_000, domino],
     ["Domino", 1_000_000, domino],
-    ["TanStack DB", 100_000, window.rivals.tanstack],
+    ["TanStack DB", 100_000, (rows) => window.rivals.tanstack(rows, { isIndexed: false, bySync: false })],
+    ["TanStack DB, with an index", 100_000, (rows) => window.rivals.tanstack(rows, { isIndexed: true, bySync: false })],
+    ["TanStack DB, with an index, written by a sync", 100_000, (rows) => window.rivals.tanstack(rows, { isIndexed: true, bySync: true })],
     ["Redux Toolkit", 100_000, window.rivals.redux],
   ];
   const sides = [];
@@ -50,24 +52,28 @@ function measureFirstResult() {
   const issues = new LiveIssues(100_000);
   const tableBytes = live_bytes() - empty;
   const plain = issues.copied();
-  const result = { tableBytes, chainBytes: 0, live: /** @type {number[]} */ ([]), plain: /** @type {number[]} */ ([]) };
+  let [chainBytes, chain] = [0, issues.chain()];
+  const count = chain.result()[0];
+  const jobs = [() => (chain = issues.chain()).result()[0], () => issues.filter_and_sort(), () => plain.filter_and_sort()];
+  const times = jobs.map(() => /** @type {number[]} */ ([]));
   for (let round = -5; round < 25; round++) {
-    const [bytes, start] = [live_bytes(), performance.now()];
-    const chain = issues.chain();
-    const middle = performance.now();
-    const count = plain.filter_and_sort();
-    if (round >= 0) result.live.push(middle - start), result.plain.push(performance.now() - middle);
-    result.chainBytes = live_bytes() - bytes;
-    if (chain.result()[0] !== count) throw new Error("the counts differ");
     chain.free();
+    const bytes = live_bytes();
+    for (const [index, job] of jobs.entries()) {
+      const start = performance.now();
+      if (job() !== count) throw new Error("the counts differ");
+      if (round >= 0) times[index].push(performance.now() - start);
+    }
+    chainBytes = live_bytes() - bytes;
   }
-  return result;
+  return { times, chainBytes, tableBytes };
 }
 
 /** @param {import("@playwright/test").Browser} browser */
 export async function live(browser) {
   const page = await open(browser, "store");
-  const { live, plain, chainBytes, tableBytes } = await page.evaluate(measureFirstResult);
+  const { times, chainBytes, tableBytes } = await page.evaluate(measureFirstResult);
+  const [first, ofTable, ofVec] = times.map(median);
   await addRivals(page, "live-rivals.js");
   const sides = await page.evaluate(measureEdits);
   await page.close();
@@ -84,7 +90,8 @@ export async function live(browser) {
   print(
     ["with 100,000 rows", "the chain", "against", "ratio"],
     [
-      ["first result, ms; a plain filter and sort", median(live), median(plain), median(live) / median(plain)],
+      ["first result, ms; a plain filter and sort of the table", first, ofTable, first / ofTable],
+      ["the same; of a `Vec` of the rows", first, ofVec, first / ofVec],
       ["memory, MB; the table's own", chainBytes / 1e6, tableBytes / 1e6, chainBytes / tableBytes],
     ],
   );

@@ -10,6 +10,15 @@ impl<K: Eq + Hash + Clone, V> Table<K, V> {
         Self { rows, index: Index::deferred() }
     }
 
+    /// Says whether it did.
+    pub(crate) fn clear_unless_indexed(&mut self) -> bool {
+        let is_free = !self.index.is_made();
+        if is_free {
+            *self = Self::of_rows(Rows::Empty);
+        }
+        is_free
+    }
+
     pub(crate) fn set_rows(&mut self, rows: Rows<K, V>) {
         let old = std::mem::replace(&mut self.rows, rows);
         if !self.index.is_made() {

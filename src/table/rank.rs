@@ -5,11 +5,17 @@ use super::trie::{Towards, Trie};
 pub(crate) type Rank = u64;
 
 const FIRST: Rank = 1 << 63;
-const GAP: Rank = 1 << 24;
+const GAP_BITS: u8 = 24;
+const GAP: Rank = 1 << GAP_BITS;
 
 /// The rank of a row in a table that was filled in order.
 pub(crate) fn spread(index: usize) -> Rank {
     FIRST + index as Rank * GAP
+}
+
+/// Rows at those ranks. `row` is called in order.
+pub(crate) fn filled<T>(len: usize, row: &mut dyn FnMut(usize) -> T) -> Trie<T> {
+    Trie::of_run(FIRST, GAP_BITS, 0..len, row)
 }
 
 pub(super) fn at_end<T>(rows: &Trie<T>, end: Towards) -> Rank {

@@ -70,6 +70,10 @@ impl LiveIssues {
         }
     }
 
+    pub fn filter_and_sort(&self) -> usize {
+        filter_and_sort(self.0.db().0.values())
+    }
+
     pub fn copied(&self) -> PlainIssues {
         PlainIssues(self.0.db().0.values().cloned().collect())
     }
@@ -96,8 +100,12 @@ pub struct PlainIssues(Vec<Issue>);
 #[wasm_bindgen]
 impl PlainIssues {
     pub fn filter_and_sort(&self) -> usize {
-        let mut open: Vec<&Issue> = self.0.iter().filter(|issue| is_open(issue)).collect();
-        open.sort_by_key(|issue| due(issue));
-        black_box(open).len()
+        filter_and_sort(self.0.iter())
     }
+}
+
+fn filter_and_sort<'a>(issues: impl Iterator<Item = &'a Issue>) -> usize {
+    let mut open: Vec<&Issue> = issues.filter(|issue| is_open(issue)).collect();
+    open.sort_by_key(|issue| due(issue));
+    black_box(open).len()
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Live, RowFn, Summand,
+    chunks::partition,
     operator::{Draft, Follower, Operator, Pick, Stage},
     sum::Sum,
 };
@@ -53,15 +54,7 @@ impl<G: TableKey + Ord, K: TableKey, V: Value> Operator<K, V, Pick<'static, K, V
 
 impl<G: TableKey + Ord, K: TableKey, V> Groups<G, K, V> {
     fn open(&mut self, name: &G) {
-        let (mut index, mut upper) = (0, self.0.len());
-        while index < upper {
-            let middle = index.midpoint(upper);
-            if self.0.nth(middle).is_some_and(|(own, _)| own < name) {
-                index = middle + 1
-            } else {
-                upper = middle
-            }
-        }
+        let index = partition(self.0.len(), |at| self.0.nth(at).is_some_and(|(own, _)| own < name));
         let next = self.0.nth(index).map(|(next, _)| next.clone());
         self.0.push(name.clone(), Table::of_rows(Trie::Empty));
         self.0.move_before(name, next.as_ref());
@@ -89,7 +82,8 @@ struct Sums<G, K, V, N: Summand> {
 
 impl<G: TableKey, K: TableKey, V: Value, N: Summand> Sums<G, K, V, N> {
     fn sum(&mut self, pick: &Pick<'static, K, V, N>, group: &Row<G, Table<K, V>>) -> Row<G, N> {
-        let mut follower = Follower::follow(self.sums.remove(&group.key), pick, &group.value);
+        let mut follower =
+            Follower::follow(self.sums.remove(&group.key), pick, &group.value, &mut || {});
         let sum = follower.operator.output(pick, &group.value);
         self.sums.insert(group.key.clone(), follower);
         group.with(Arc::new(sum))

@@ -27,6 +27,7 @@
 //! ```
 
 mod chain;
+mod chunks;
 mod collection;
 mod extreme;
 mod filter;

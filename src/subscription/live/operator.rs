@@ -24,6 +24,12 @@ pub(super) trait Operator<K, V, P: ?Sized>: 'static {
 
     fn output(&mut self, pick: &P, input: &Table<K, V>) -> Self::Output;
 
+    /// Lets go of its last output if these changes are sure to alter it, and says whether it did.
+    /// Unless a later stage holds that output, it is then changed in place and not copied.
+    fn let_go(&mut self, _: &[Change<'_, K, V>]) -> bool {
+        false
+    }
+
     /// With more changes than this, building anew is cheaper.
     fn most_changes(rows: usize) -> usize {
         32 + rows / 4
@@ -37,8 +43,14 @@ pub(super) struct Follower<K, V, Op> {
 }
 
 impl<K: TableKey, V: Value, Op> Follower<K, V, Op> {
-    /// Takes `last` by value, so that a panic leaves nothing half changed behind.
-    pub(super) fn follow<P: ?Sized>(last: Option<Self>, pick: &P, input: &Table<K, V>) -> Self
+    /// Takes `last` by value, so that a panic leaves nothing half changed behind. `let_go` is
+    /// called if the operator [does](Operator::let_go).
+    pub(super) fn follow<P: ?Sized>(
+        last: Option<Self>,
+        pick: &P,
+        input: &Table<K, V>,
+        let_go: &mut dyn FnMut(),
+    ) -> Self
     where
         Op: Operator<K, V, P>,
     {
@@ -48,7 +60,9 @@ impl<K: TableKey, V: Value, Op> Follower<K, V, Op> {
                 all.push(change);
                 all.len() <= most
             });
-            are_few.then(|| all.iter().try_for_each(|change| operator.apply(pick, change)))??;
+            are_few.then_some(())?;
+            operator.let_go(&all).then(let_go);
+            all.iter().try_for_each(|change| operator.apply(pick, change))?;
             Some(operator)
         });
         let operator = patched.unwrap_or_else(|| Op::build(pick, input));
@@ -61,7 +75,7 @@ impl<K: TableKey, V: Value, Op> Follower<K, V, Op> {
         Op: Operator<K, V, P>,
     {
         run.offer(run.with_parent(|input| {
-            let mut follower = Self::follow(last.take(), pick, input);
+            let mut follower = Self::follow(last.take(), pick, input, &mut || run.replace(()));
             let output = follower.operator.output(pick, input);
             last.set(Some(follower));
             output
@@ -124,6 +138,11 @@ impl<K: TableKey, V> Draft<K, V> {
     pub(super) fn table(&mut self) -> Table<K, V> {
         self.last.set_rows(self.rows.clone());
         self.last.clone()
+    }
+
+    /// Forgets the last table, unless that has an index to keep up. Says whether it did.
+    pub(super) fn let_go(&mut self) -> bool {
+        self.last.clear_unless_indexed()
     }
 
     /// For rows that have the ranks which they have in `source`.

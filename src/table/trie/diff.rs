@@ -10,41 +10,48 @@ type Visit<'a, 'v, T> = &'v mut dyn FnMut(usize, u64, Option<&'a T>, Option<&'a 
 impl<T> Trie<T> {
     /// Visits, in order, every key that is not in a branch which the two share, until `visit`
     /// returns false. Says whether it got to the end.
+    #[inline(never)]
     pub(in crate::table) fn diff<'a>(&'a self, other: &'a Self, visit: Visit<'a, '_, T>) -> bool {
         self.diff_after(other, &mut 0, visit)
     }
 
+    /// Inline, since most children of a branch that was copied end here.
+    #[inline(always)]
     fn diff_after<'a>(
         &'a self,
         other: &'a Self,
         shared: &mut usize,
         visit: Visit<'a, '_, T>,
     ) -> bool {
-        let (key, shift) = match (self, other) {
-            (Self::Empty, Self::Empty) => return true,
+        match (self, other) {
+            (Self::Empty, Self::Empty) => true,
             (Self::Branch { children: a, len, .. }, Self::Branch { children: b, .. })
                 if Arc::ptr_eq(a, b) =>
             {
                 *shared += len;
-                return true;
+                true
             }
             (Self::Leaf(key, a), Self::Leaf(other, b)) if key == other => {
-                return visit(*shared, *key, Some(a), Some(b));
+                visit(*shared, *key, Some(a), Some(b))
             }
-            _ => match (self.position(), other.position()) {
-                (Some((a, a_shift)), Some((b, b_shift))) => {
-                    (a, fork(a, b).max(a_shift).max(b_shift))
-                }
-                (a, b) => a.or(b).unwrap_or_default(),
-            },
+            _ => self.diff_parts(other, shared, visit),
+        }
+    }
+
+    fn diff_parts<'a>(
+        &'a self,
+        other: &'a Self,
+        shared: &mut usize,
+        visit: Visit<'a, '_, T>,
+    ) -> bool {
+        let (key, shift) = match (self.position(), other.position()) {
+            (Some((a, a_shift)), Some((b, b_shift))) => (a, fork(a, b).max(a_shift).max(b_shift)),
+            (a, b) => a.or(b).unwrap_or_default(),
         };
         let Some(shift) = shift else { return visit(*shared, key, self.leaf(), other.leaf()) };
-        for index in 0..WIDTH {
-            if !self.part(shift, index).diff_after(other.part(shift, index), shared, visit) {
-                return false;
-            }
-        }
-        true
+        (0..WIDTH).all(|index| {
+            self.part(shift, index).diff_after(other.part(shift, index), shared, visit)
+        })
     }
 
     /// Whether a diff of the two would have no branch to enter.

@@ -16,6 +16,22 @@ impl<T> Trie<T> {
         Iter { path, depth: 0 }
     }
 
+    /// Quicker than [`iter`](Self::iter).
+    pub(crate) fn for_each<'a>(&'a self, visit: &mut dyn FnMut(u64, &'a T)) {
+        let tries = if let Self::Branch { children, .. } = self {
+            &children[..]
+        } else {
+            slice::from_ref(self)
+        };
+        for trie in tries {
+            match trie {
+                Self::Empty => {}
+                Self::Leaf(key, value) => visit(*key, value),
+                Self::Branch { .. } => trie.for_each(visit),
+            }
+        }
+    }
+
     /// Visits the entries in order. Of a branch that is shared, `enter` is first given the address.
     #[cfg(feature = "_tools")]
     pub(in crate::table) fn visit<'a>(

@@ -75,6 +75,10 @@ fn whole_tries_are_made_right() {
         let all: Vec<_> = model.values().copied().collect();
         assert_holds(&Trie::of_sorted(0..all.len(), &|at| all[at].0, &mut |at| all[at]), model);
 
+        let run: Model =
+            (0..all.len()).map(|at| ((1 << 40) + ((at as u64) << 6), all[at])).collect();
+        assert_holds(&Trie::of_run(1 << 40, 6, 0..all.len(), &mut |at| all[at]), &run);
+
         let part =
             |rows: &mut dyn Iterator<Item = &(u64, u32)>| rows.map(|it| (it.0, *it)).collect();
         let odd = trie.filter_map(&mut |_, it| (it.1 % 2 == 1).then_some(*it));
