@@ -40,6 +40,8 @@ pub(crate) fn changes<'a, K: PartialEq, V>(
     })
 }
 
+type IsAlike<'a, K, V> = &'a mut dyn FnMut(&Row<K, V>, &Row<K, V>) -> bool;
+
 impl<K: PartialEq, V> Table<K, V> {
     /// Visits every key whose row may differ between the two tables.
     pub(crate) fn diff(&self, new: &Self, visit: &mut dyn FnMut(&K)) {
@@ -51,11 +53,7 @@ impl<K: PartialEq, V> Table<K, V> {
     }
 
     /// Whether `is_alike` holds for each row that is not shared, and the other's at the same index.
-    pub(crate) fn agrees_where_changed(
-        &self,
-        other: &Self,
-        is_alike: &mut dyn FnMut(&Row<K, V>, &Row<K, V>) -> bool,
-    ) -> bool {
+    pub(crate) fn agrees_where_changed(&self, other: &Self, is_alike: IsAlike<'_, K, V>) -> bool {
         self.len() == other.len()
             && changes(&self.rows, &other.rows, &mut |change| {
                 let Some(row) = change.old else { return true };

@@ -102,7 +102,8 @@ async fn it_looks_only_at_the_keys_that_changed() {
             let keys = use_store::<Ids>().select(|db| db.0.clone());
             view! { <p><Each keys let:id><i>{id.0}</i></Each></p> }
         });
-    let changes: [(fn(&mut Table<Id, ()>), &str); 3] = [
+    type Change = fn(&mut Table<Id, ()>);
+    let changes: [(Change, &str); 3] = [
         (|ids| ids.swap(&Id(0), &Id(4999)), "4999"),
         (|ids| ids.push_front(Id(7000), ()), "7000"),
         (|ids| ids.remove(&Id(7000)).unwrap(), "4999"),

@@ -15,9 +15,11 @@ use crate::{
 /// wherever they were written.
 #[must_use = "this only describes a subscription: pass it to `store.subscribe` or `q.get`"]
 pub struct Live<A, T> {
-    node: Rc<dyn Fn(&Root) -> Rc<Node>>,
+    node: Rc<Define>,
     types: PhantomData<fn(&A) -> T>,
 }
+
+type Define = dyn Fn(&Root) -> Rc<Node>;
 
 impl<A, T> Live<A, T> {
     /// The node that `derive` defines on that of `source`.

@@ -78,7 +78,11 @@ fn a_nan_sorts_last_and_is_neither_least_nor_greatest() {
 #[test]
 fn the_operators_leave_the_methods_of_numbers_and_iterators_alone() {
     assert_eq!(
-        (1.max(2), 2.5_f64.min(1.0), (1..4).map(|it| it * 2).filter(|it| *it > 2).count()),
+        (
+            std::hint::black_box(1).max(2),
+            2.5_f64.min(1.0),
+            (1..4).map(|it| it * 2).filter(|it| *it > 2).count()
+        ),
         (2, 1.0, 2)
     );
 }

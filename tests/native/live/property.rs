@@ -121,7 +121,9 @@ fn act(db: &mut Db, rng: &mut Rng, keys: u32) {
 }
 
 /// Compares a subscription with what it should be, and checks that it tells of just the changes.
-struct Check(Box<dyn FnMut(&Db, &Rows, &str)>, #[expect(dead_code)] Listener);
+struct Check(Box<Compare>, #[expect(dead_code)] Listener);
+
+type Compare = dyn FnMut(&Db, &Rows, &str);
 
 fn check<T: Value + Clone, P: PartialEq + Debug + 'static>(
     store: &Store<Db>,

@@ -53,7 +53,7 @@ fn an_event_calls_the_functions_as_often_among_20_000_rows_as_among_1000() {
         [
             calls_for(&store, |db| db.items.push(7, Item { size: 3, owner: Some(1) })),
             calls_for(&store, |db| db.items.move_before(&9, Some(&100))),
-            calls_for(&store, |db| drop(db.items.remove(&11))),
+            calls_for(&store, |db| _ = db.items.remove(&11)),
             calls_for(&store, |db| db.items.undo()),
             calls_for(&store, |db| db.owners.push(1, 'x')),
             calls_for(&store, |db| db.limit += 1),
@@ -129,6 +129,6 @@ fn a_function_that_changes_its_mind_costs_a_rebuild_and_no_panic() {
     let sorted = store.subscribe(items.sort_by_key(|it: &Item| it.size * SIGN.get()));
     assert_eq!(sorted.get().nth(0).unwrap().1.size, 0);
     SIGN.set(-1);
-    change(&store, |db| drop(db.items.remove(&5)));
+    change(&store, |db| _ = db.items.remove(&5));
     assert_eq!((sorted.get().len(), sorted.get().nth(0).unwrap().1.size), (99, 99));
 }

@@ -1,8 +1,6 @@
 //! Controls and the router beside undo, `Persist`, children and the tools. `window.parts` names
 //! those that are switched on.
 
-use std::cell::Cell;
-
 use leptos::web_sys::js_sys::Reflect;
 use leptos_domino::{
     devtools::Devtools,
@@ -39,12 +37,8 @@ struct Line {
     item: String,
 }
 
-thread_local!(static CHECKS: Cell<u32> = const { Cell::new(0) });
-
 impl FormRules for Order {
     fn check(rules: &mut Rules<Self>) {
-        CHECKS.set(CHECKS.get() + 1);
-        let _ = Reflect::set(&window(), &"checks".into(), &CHECKS.get().into());
         rules.require(Self::NAME, |name| !name.is_empty(), "Enter a name.");
     }
 }
