@@ -7,7 +7,11 @@ use std::{
     rc::Rc,
 };
 
-use leptos_domino::{ManualHost, interceptor, prelude::*};
+use leptos_domino::{
+    ManualHost, interceptor,
+    prelude::*,
+    undo::{self, Edit, Undoable},
+};
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
@@ -124,4 +128,26 @@ fn a_large_file_that_is_no_recording_is_refused_without_being_built_up() {
     let error = Store::builder(Empty).replay(&text).map(drop).unwrap_err();
     assert!(error.to_string().contains("not a Domino recording"), "{error}");
     assert!(ALLOCATIONS.take() < 100);
+}
+
+#[test]
+fn a_clone_of_the_db_does_not_copy_the_history_of_undo() {
+    #[derive(Clone)]
+    struct Number(Undoable<u32>);
+
+    impl App for Number {
+        type Event = u32;
+
+        fn handle(&mut self, number: u32, _: &Coeffects) -> Effects<u32> {
+            *self.0 = number;
+            Effects::none()
+        }
+    }
+
+    let steps = undo::record(|db: &mut Number| &mut db.0, |_: &u32| Some(Edit::new("Set")));
+    let store = Store::builder(Number(Undoable::new(0))).intercept(steps).start();
+    (1..=100).for_each(|number| store.dispatch_sync(number));
+    ALLOCATIONS.take();
+    let copy = store.db().clone();
+    assert_eq!((ALLOCATIONS.take(), copy.0.can_undo()), (0, true));
 }

@@ -1,7 +1,7 @@
 use std::fmt::{self, Debug};
 
 use super::lift::{FieldDoor, Getter, RowDoor, key_of_row, lift};
-use crate::{App, Coeffects, Effects, Key, Table, Value, table::TableKey};
+use crate::{App, Coeffects, Effects, Key, Table, Value, effect::home::Field, table::TableKey};
 
 /// A feature that is a field of its parent's db.
 ///
@@ -90,7 +90,7 @@ impl<P: App, C: App> Child<P, C> {
         parent: &mut P,
         change: impl FnOnce(&mut C) -> Effects<C::Event>,
     ) -> Effects<P::Event> {
-        let (field, get) = ((self.name, self.get as usize), Getter::Always(self.get));
+        let (field, get) = (self.field(), Getter::Always(self.get));
         let door = || FieldDoor { key: self.key(), field, get };
         lift(Some(change((self.get_mut)(parent))), door, self.wrap)
     }
@@ -98,6 +98,10 @@ impl<P: App, C: App> Child<P, C> {
     /// An event of the child's as the parent's.
     pub fn event(self, event: C::Event) -> P::Event {
         (self.wrap)(event)
+    }
+
+    pub(super) fn field(self) -> Field {
+        (self.name, self.get as usize)
     }
 
     #[cfg(feature = "cache")]
@@ -148,9 +152,13 @@ impl<P: App, C: App> OptionalChild<P, C> {
         parent: &mut P,
         change: impl FnOnce(&mut C) -> Effects<C::Event>,
     ) -> Effects<P::Event> {
-        let (field, get) = ((self.name, self.get as usize), Getter::Maybe(self.get));
+        let (field, get) = (self.field(), Getter::Maybe(self.get));
         let door = || FieldDoor { key: self.key(), field, get };
         lift((self.get_mut)(parent).map(change), door, self.wrap)
+    }
+
+    pub(super) fn field(self) -> Field {
+        (self.name, self.get as usize)
     }
 }
 

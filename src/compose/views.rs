@@ -18,7 +18,8 @@ impl<P: App, C: App> Child<P, C> {
         C: Value + Clone,
     {
         let parent = use_store::<P>();
-        parent.of_child(&parent.root().part(move |db| Some((self.get)(db))), self.key(), self.wrap)
+        let part = parent.root().part(self.field(), move |db| Some((self.get)(db)));
+        parent.of_child(&part, self.key(), self.wrap)
     }
 
     /// Shows `view` with the child's store in its context.
@@ -40,7 +41,8 @@ impl<P: App, C: App> OptionalChild<P, C> {
         let is_there = parent.select(move |db| (self.get)(db).is_some());
         move || {
             is_there.track();
-            let store = || parent.of_child(&parent.root().part(self.get), self.key(), self.wrap);
+            let part = || parent.root().part(self.field(), self.get);
+            let store = || parent.of_child(&part(), self.key(), self.wrap);
             untrack(|| is_there.reader().get().then(|| with_store(store, &view)))
         }
     }

@@ -12,14 +12,16 @@ pub(crate) struct Home(pub(crate) Vec<Rc<dyn Door>>);
 /// until it is told to stop. Says whether it has named them all.
 pub(crate) type Differ = Box<dyn FnMut(&dyn Any, &mut dyn FnMut(Key) -> bool) -> bool>;
 
+/// The name of a parent's field, and the address of its getter.
+pub(crate) type Field = (&'static str, usize);
+
 /// From a parent to one of its children.
 pub(crate) trait Door {
     fn enter<'a>(&self, parent: &'a dyn Any) -> Option<&'a dyn Any>;
 
     fn key(&self) -> &Key;
 
-    /// The name of the parent's field, and the address of its getter.
-    fn field(&self) -> (&'static str, usize);
+    fn field(&self) -> Field;
 
     /// For a field that holds many children.
     fn differ(&self) -> Option<Differ>;

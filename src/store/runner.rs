@@ -3,8 +3,12 @@
 use std::{
     any::{Any, TypeId},
     cell::Cell,
+    hash::BuildHasher,
     rc::{Rc, Weak},
 };
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use super::{
     StoreError,
@@ -203,10 +207,13 @@ impl Runner {
             return steps;
         }
         vec![Step::Defer(Box::new(move || {
-            let ended: Vec<_> = places.iter().filter(|(_, place)| place.is_cancelled()).collect();
+            let (mut ended, hash) = (HashTable::new(), |key: &&Key| FxBuildHasher.hash_one(key));
+            for (key, _) in places.iter().filter(|(_, place)| place.is_cancelled()) {
+                ended.insert_unique(hash(&key), key, hash);
+            }
             step::retain(&mut steps, &mut |step| match step {
                 Step::Scoped { key, .. } | Step::Cancel(key) => {
-                    !ended.iter().any(|(own, _)| own.is_same_lane(key))
+                    ended.find(hash(&&*key), |own| own.is_same_lane(key)).is_none()
                 }
                 _ => true,
             });

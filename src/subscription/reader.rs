@@ -8,7 +8,7 @@ use std::{
 use super::{Node, Root, Subscription, keyed, roster::Member};
 use crate::{
     Value,
-    effect::Key,
+    effect::{Key, home::Field},
     table::{Table, TableKey},
 };
 
@@ -50,12 +50,14 @@ impl Root {
         }))
     }
 
-    /// A part of the db that keeps its last value when it is gone. It must be there now.
+    /// A part of the db that keeps its last value when it is gone. It must be there now. Those
+    /// with the same `field` are one.
     pub(crate) fn part<A: 'static, T: Value + Clone>(
         &self,
+        field: Field,
         get: impl Fn(&A) -> Option<&T> + 'static,
     ) -> Reader<T> {
-        last_part(&self.node, get)
+        last_part(&self.node, Some(field), get)
     }
 }
 
@@ -120,15 +122,16 @@ impl<T: 'static> Reader<T> {
 impl<T: Value + Clone> Reader<Option<T>> {
     /// The content, if there is any now. It keeps its last value when the option becomes `None`.
     pub(crate) fn content(&self) -> Option<Reader<T>> {
-        self.get().is_some().then(|| last_part(&self.hold.0, Option::as_ref))
+        self.get().is_some().then(|| last_part(&self.hold.0, None, Option::as_ref))
     }
 }
 
 fn last_part<W: 'static, T: Value + Clone>(
     whole: &Rc<Node>,
+    field: Option<Field>,
     get: impl Fn(&W) -> Option<&T> + 'static,
 ) -> Reader<T> {
-    let part = Reader::new(whole.anonymous::<T>(move |run| {
+    let part = Reader::new(whole.shared::<T, _>(field, move |_, run| {
         run.with_parent(|whole| get(whole).is_some_and(|part| run.offer_copy(part)))
     }));
     part.hold.refresh();

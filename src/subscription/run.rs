@@ -48,6 +48,9 @@ impl<'a> Run<'a> {
     /// Reads the parent: its value, or the store's db if it is the root.
     pub(super) fn with_parent<T: 'static, R>(&self, look: impl FnOnce(&T) -> R) -> R {
         let value = self.read(self.parent());
+        if value.is_none() && self.parent().parent.is_some() {
+            self.node.graph.fail_with_unread(self.parent());
+        }
         let any = value.as_deref().map_or(self.root_db, |value| value as &dyn Any);
         look(any.downcast_ref().expect("a subscription is typed by what it is defined on"))
     }

@@ -52,6 +52,12 @@ pub trait Subscription<A, Form>: Sized + 'static {
     #[doc(hidden)]
     fn source(self, root: &Root) -> Source;
 
+    /// How many operators it is a chain of.
+    #[doc(hidden)]
+    fn operator_count(&self) -> usize {
+        0
+    }
+
     /// Whether the value equals `candidate`. However many candidates are subscribed, a change
     /// wakes two: the old and the new.
     fn is(self, candidate: Self::Output) -> Is<Self, Self::Output>

@@ -25,6 +25,16 @@ pub(crate) fn indexes(range: impl RangeBounds<usize>) -> Range<usize> {
 }
 
 impl<K, V> Table<K, V> {
+    /// The keys, in order.
+    pub fn keys<'a>(&'a self) -> impl DoubleEndedIterator<Item = &'a K> + ExactSizeIterator {
+        Halves(self.iter(), |(key, _): (&'a K, &'a V)| key)
+    }
+
+    /// The values, in order.
+    pub fn values<'a>(&'a self) -> impl DoubleEndedIterator<Item = &'a V> + ExactSizeIterator {
+        Halves(self.iter(), |(_, value): (&'a K, &'a V)| value)
+    }
+
     /// The rows at these indexes, as far as there are any. It starts in logarithmic time.
     pub fn range(&self, range: impl RangeBounds<usize>) -> Iter<'_, K, V> {
         let (Range { start, end }, mut iter) = (indexes(range), self.iter());
@@ -57,6 +67,14 @@ impl<'a, K, V> Iterator for Iter<'a, K, V> {
         self.front.next().map(|(_, row)| row.pair())
     }
 
+    fn last(mut self) -> Option<Self::Item> {
+        self.next_back()
+    }
+
+    fn count(self) -> usize {
+        self.len()
+    }
+
     fn size_hint(&self) -> (usize, Option<usize>) {
         self.left.size_hint()
     }
@@ -69,3 +87,38 @@ impl<K, V> DoubleEndedIterator for Iter<'_, K, V> {
 }
 
 impl<K, V> ExactSizeIterator for Iter<'_, K, V> {}
+
+/// The keys or the values. Unlike a `map`, it skips rows without visiting them.
+struct Halves<'a, K, V, F>(Iter<'a, K, V>, F);
+
+impl<'a, K, V, T, F: Fn((&'a K, &'a V)) -> T + Copy> Iterator for Halves<'a, K, V, F> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        self.0.next().map(self.1)
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<T> {
+        self.0.nth(skipped).map(self.1)
+    }
+
+    fn last(mut self) -> Option<T> {
+        self.next_back()
+    }
+
+    fn count(self) -> usize {
+        self.len()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<'a, K, V, T, F: Fn((&'a K, &'a V)) -> T + Copy> DoubleEndedIterator for Halves<'a, K, V, F> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.0.next_back().map(self.1)
+    }
+}
+
+impl<'a, K, V, T, F: Fn((&'a K, &'a V)) -> T + Copy> ExactSizeIterator for Halves<'a, K, V, F> {}

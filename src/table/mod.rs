@@ -139,16 +139,6 @@ impl<K, V> Table<K, V> {
     pub fn nth(&self, index: usize) -> Option<(&K, &V)> {
         self.rows.nth(index).map(|(_, row)| row.pair())
     }
-
-    /// The keys, in order.
-    pub fn keys(&self) -> impl DoubleEndedIterator<Item = &K> + ExactSizeIterator {
-        self.iter().map(|(key, _)| key)
-    }
-
-    /// The values, in order.
-    pub fn values(&self) -> impl DoubleEndedIterator<Item = &V> + ExactSizeIterator {
-        self.iter().map(|(_, value)| value)
-    }
 }
 
 impl<K: Eq + Hash + Clone, V> Table<K, V> {
@@ -253,8 +243,8 @@ impl<K: Eq + Hash + Clone, V> Table<K, V> {
     /// Moves a row to just before `next`, or to the end if that is `None`. Nothing happens if
     /// either row is missing.
     ///
-    /// Many moves into one gap now and then spread out the rows round it, so the logarithmic time
-    /// is an average over any run of moves.
+    /// Many moves into one gap now and then spread out some rows beside it, so the logarithmic time
+    /// is an average.
     pub fn move_before(&mut self, key: &K, next: Option<&K>) {
         let (Ok((_, own)), Ok(next)) =
             (self.locate(key), next.map(|it| self.locate(it)).transpose())

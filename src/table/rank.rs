@@ -43,22 +43,30 @@ pub(crate) fn room_before<T: Clone>(rows: &mut Trie<T>, next: Option<Rank>) -> R
     Room { rank, neighbours: Vec::new() }
 }
 
-/// Spreads out the smallest block of 2ⁿ ranks round `next` that has fewer than √2ⁿ rows. A larger
-/// block must be emptier, so over any run of insertions each moves a logarithmic number of rows
-/// (Bender et al., "Two simplified algorithms for maintaining order in a list", 2002).
+/// Spreads out the fewest rows on one side of the gap that have room for the square of their number
+/// (after Dietz and Sleator, "Two algorithms for maintaining order in a list", 1987). A run of
+/// insertions crowds only one side, and so leaves its own rows alone.
 fn spread_out<T: Clone>(rows: &mut Trie<T>, next: Rank) -> Room {
-    let block = |bits: u32| {
-        let start = next >> bits << bits;
-        (bits, start, rows.count_below(start)..rows.count_below(start + (1 << bits)))
+    let (free, mut count) = (rows.count_below(next), 1);
+    let (indexes, ranks) = loop {
+        let places = count as Rank + 2;
+        let (enough, at) = (16 * places * places, |index| Some(rows.nth(index?)?.0));
+        let (last, beyond) = (next - 1, enough + places * GAP);
+        let before = at(free.checked_sub(count + 1)).unwrap_or(next - beyond)..next;
+        let after = last..at(Some(free + count)).unwrap_or(last + beyond);
+        let widths = (before.end - before.start, after.end - after.start);
+        if widths.0.max(widths.1) > enough {
+            break match widths.0 > widths.1 {
+                true => (free.saturating_sub(count)..free, before),
+                false => (free..rows.len().min(free + count), after),
+            };
+        }
+        count *= 2;
     };
-    let mut blocks = (8..62).step_by(2).map(block);
-    let (bits, start, indexes) = blocks
-        .find(|(bits, _, it)| (it.len() as u64) < 1 << (bits / 2))
-        .unwrap_or_else(|| block(62));
 
     let (gap, free) =
-        ((1 << bits) / (indexes.len() as Rank + 2), rows.count_below(next) - indexes.start);
-    let rank_of = |place: usize| start + (place as Rank + 1) * gap;
+        ((ranks.end - ranks.start) / (indexes.len() as Rank + 2), free - indexes.start);
+    let rank_of = |place: usize| ranks.start + (place as Rank + 1) * gap;
     let neighbours: Vec<Rank> = (0..=indexes.len()).filter(|it| *it != free).map(rank_of).collect();
     let crowded = rows.slice(indexes);
     crowded.iter().for_each(|(rank, _)| drop(rows.remove(rank)));

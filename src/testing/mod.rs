@@ -49,6 +49,7 @@ mod replay;
 #[cfg(feature = "simulator")]
 pub mod simulator;
 mod test_store;
+mod unexpected;
 
 pub use expected::Expected;
 pub use fake_storage::FakeStorage;

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use super::{Expected, clock::Clock, random::SplitMix};
+use super::{Expected, clock::Clock, random::SplitMix, unexpected::Unexpected};
 use crate::{
     App, Builder, Coeffects, Fx, Host, ManualHost, NewUuid, Now, Random, Store, StoreError,
     Subscription, Timestamp,
@@ -46,7 +46,7 @@ pub struct TestStore<A: App> {
 pub(super) struct World {
     host: ManualHost,
     clock: Clock,
-    unexpected: RefCell<Vec<Started>>,
+    unexpected: RefCell<Unexpected>,
     /// Effects that were expected and not answered: they stay under way.
     pub(super) unanswered: RefCell<Vec<Rc<dyn ReplySink>>>,
     page_listeners: RefCell<Vec<Rc<dyn ReplySink>>>,
@@ -55,11 +55,6 @@ pub(super) struct World {
     events: RefCell<Vec<String>>,
     events_in_a_row: Cell<usize>,
     errors: RefCell<Vec<StoreError>>,
-}
-
-struct Started {
-    fx: Box<dyn AnyFx>,
-    sink: Rc<dyn ReplySink>,
 }
 
 impl World {
@@ -90,8 +85,8 @@ impl World {
             !self.waived_all.get() && !self.waived.borrow().contains(&(fx as &dyn Any).type_id())
         };
         let mut ends = Vec::new();
-        for started in self.unexpected.borrow().iter().filter(|started| matters(&*started.fx)) {
-            ends.push(format!("{:?} was not expected: use `expect` or `waive`", started.fx));
+        for fx in self.unexpected.borrow().all().into_iter().filter(|fx| matters(*fx)) {
+            ends.push(format!("{fx:?} was not expected: use `expect` or `waive`"));
         }
         self.clock.for_each_running(|fx, left| {
             if matters(fx) {
@@ -154,7 +149,7 @@ impl<A: App> Builder<A> {
                     if (&*fx as &dyn Any).is::<PageEvents>() {
                         world.page_listeners.borrow_mut().push(sink);
                     } else if let Some(fx) = world.clock.take(fx, &sink) {
-                        world.unexpected.borrow_mut().push(Started { fx, sink });
+                        world.unexpected.borrow_mut().add(fx, sink);
                     }
                     Box::pin(async {})
                 }),
@@ -222,29 +217,18 @@ impl<A: App> TestStore<A> {
     pub fn expect_where<F: Fx>(&mut self, matches: impl Fn(&F) -> bool) -> Expected<F> {
         self.world.settle();
         let mut started = self.world.unexpected.borrow_mut();
-        let found = started
-            .iter()
-            .position(|it| (&*it.fx as &dyn Any).downcast_ref().is_some_and(&matches));
-        let Some(index) = found else {
-            let others: Vec<_> = started.iter().map(|it| &it.fx).collect();
+        let Some((fx, sink)) = started.take(matches) else {
+            let others = started.all();
             let name = crate::event::without_paths(type_name::<F>());
             panic!("expected an effect of type `{name}`, but found only {others:#?}");
         };
-        let Started { fx, sink } = started.remove(index);
-        let fx = (fx as Box<dyn Any>).downcast().expect("it was found by its type");
-        Expected::new(*fx, sink, self.world.clone())
+        Expected::new(fx, sink, self.world.clone())
     }
 
     /// All effects of type `F` that have started and have not been expected yet, oldest first.
     pub fn expect_all<F: Fx>(&mut self) -> Vec<Expected<F>> {
         self.world.settle();
-        let count = self
-            .world
-            .unexpected
-            .borrow()
-            .iter()
-            .filter(|it| (&*it.fx as &dyn Any).is::<F>())
-            .count();
+        let count = self.world.unexpected.borrow().count::<F>();
         (0..count).map(|_| self.expect()).collect()
     }
 

@@ -104,3 +104,12 @@ fn keys_with_the_same_hash_are_kept_apart() {
     assert!(table.values().rev().eq(&[10, 4, 30, 2, 0]));
     assert_eq!((table.get(&Clashing(4)), table.get(&Clashing(9))), (Some(&4), None));
 }
+
+#[test]
+fn keys_and_values_skip_as_the_rows_do() {
+    let table: Table<u32, u32> = (0..100).map(|id| (id, id * 2)).collect();
+    let mut keys = table.keys();
+    assert_eq!((keys.nth(40), keys.next_back(), keys.len()), (Some(&40), Some(&99), 58));
+    assert_eq!((keys.last(), table.values().last()), (Some(&98), Some(&198)));
+    assert_eq!((table.range(7..9).last(), table.range(7..).count()), (Some((&8, &16)), 93));
+}

@@ -115,3 +115,32 @@ fn snapshots_share_the_rows_that_did_not_change() {
         .for_each(|event| test.send(event));
     assert_eq!(address(&test), before);
 }
+
+#[test]
+fn undo_takes_back_a_row_with_a_nan_after_another_row_has_changed() {
+    struct Floats(Undoable<Table<u32, f64>>);
+    #[derive(Debug)]
+    enum Event {
+        Typed(u32, f64),
+        Pushed(u32, f64),
+        Undo,
+    }
+    impl App for Floats {
+        type Event = Event;
+        fn handle(&mut self, event: Event, _: &Coeffects) -> Effects<Event> {
+            match event {
+                Event::Typed(id, value) | Event::Pushed(id, value) => self.0.push(id, value),
+                Event::Undo => self.0.undo(),
+            }
+            Effects::none()
+        }
+    }
+    let edit = |event: &Event| matches!(event, Event::Typed(..)).then(|| Edit::new(""));
+    let mut test = Store::builder(Floats(Undoable::new((0..).zip([1.0, 2.0]).collect())))
+        .intercept(undo::record_rows(|db: &mut Floats| &mut db.0, edit))
+        .test();
+    test.send(Event::Typed(0, f64::NAN));
+    test.send(Event::Pushed(1, 3.0));
+    test.send(Event::Undo);
+    assert_eq!(test.db().0.values().copied().collect::<Vec<_>>(), [1.0, 3.0]);
+}

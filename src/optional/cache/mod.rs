@@ -56,10 +56,12 @@
 
 mod effects;
 mod fallback;
+mod labelled;
 mod note;
 mod plugin;
 mod read;
 mod repair;
+mod rows;
 mod state;
 
 pub use effects::{ClearCache, Invalidate, Mutation, Patch, Watch};

@@ -131,7 +131,7 @@ impl<A: App> Running<A> {
         let mut unsent = Vec::new();
         for (id, caller) in self.callers.borrow_mut().iter_mut() {
             let is_sent = is_pending(lane::write(*id));
-            caller.is_forgotten = is_sent && cache.writes.iter().all(|write| write.id != *id);
+            caller.is_forgotten = is_sent && !cache.writes.contains_key(id);
             unsent.extend((!is_sent).then_some(*id));
         }
         for id in unsent {

@@ -6,7 +6,9 @@ use serde::de::DeserializeOwned;
 
 use super::{
     Cache, Patch, Watch,
-    state::{Entry, Write},
+    fallback::Fallback,
+    labelled::{Label, union},
+    rows::{Entry, Write},
 };
 use crate::{
     Eval, Query, Sub, Subscription, SubscriptionWith, Table, Value,
@@ -48,23 +50,42 @@ fn entries(cache: &Cache) -> &Table<String, Entry> {
     &cache.entries
 }
 
-fn writes(cache: &Cache) -> &[Write] {
-    &cache.writes
+fn writes_by_label(cache: &Cache) -> &Table<u64, Table<u64, Write>> {
+    &cache.writes.groups
 }
 
-/// Apart from [`state`], so that a write decodes only the bodies that it lies on.
 fn patches(q: &Query<Cache>, key: String) -> Vec<Patch> {
     let Some(entry) = q.get(entries.at(key)) else { return Vec::new() };
-    let lying = q.get(writes).iter().filter(|write| write.lies_on(entry));
+    let group = |tag: Label<'_>| q.get(writes_by_label.at(tag.group())).as_ref();
+    let tagged = union(Label::tags(&entry.query.tags).filter_map(group));
+    let lying = tagged.values().filter(|write| write.lies_on(entry));
     lying.filter_map(|write| write.patch.clone()).collect()
+}
+
+fn body(q: &Query<Cache>, key: String) -> Option<(Arc<str>, Fallback)> {
+    let entry = q.get(entries.at(key)).as_ref()?;
+    Some((entry.body.clone()?, entry.fallback.clone()))
+}
+
+/// The latest reply that is a `T`, and what is wrong with the very latest if that is not one. It is
+/// apart from [`state`], so that a patch or a refetch decodes nothing, and a table in the data stays
+/// shared with its last version.
+fn decoded<T: DeserializeOwned>(q: &Query<Cache>, key: String) -> (Option<T>, Option<HttpError>) {
+    let Some((latest, fallback)) = q.get(body.with(key)) else { return (None, None) };
+    let decode =
+        |body: &Arc<str>| decode_body(body.as_bytes()).inspect(|_| fallback.note_good(body));
+    match decode(latest) {
+        Ok(data) => (Some(data), None),
+        Err(error) => (fallback.bodies().find_map(|body| decode(&body).ok()), Some(error)),
+    }
 }
 
 fn state<Q: Cached>(q: &Query<Cache>, query: Q) -> Remote<Q::Data> {
     let key = query.watch().key();
     let Some(entry) = q.get(entries.at(key.clone())) else { return Remote::Idle };
     let shown = if entry.body.is_some() { Some(key) } else { entry.stand_in.clone() };
-    let source = shown.clone().and_then(|key| q.get(entries.at(key)).as_ref());
-    let (mut data, misfit) = source.map_or((None, None), decode);
+    let decoded = shown.clone().map(|key| q.get(decoded::<Q::Data>.with(key)).clone());
+    let (mut data, misfit) = decoded.unwrap_or_default();
     if let Some((data, key)) = data.as_mut().zip(shown) {
         q.get(patches.with(key)).iter().for_each(|patch| query.patch(data, patch));
     }
@@ -72,15 +93,5 @@ fn state<Q: Cached>(q: &Query<Cache>, query: Q) -> Remote<Q::Data> {
         (Some(_), _, data) => Remote::Loading(data),
         (None, Some(error), data) => Remote::Failed(error, data),
         (None, None, data) => data.map_or(Remote::Idle, Remote::Ready),
-    }
-}
-
-/// The latest reply that is a `T`, and what is wrong with the very latest if that is not one.
-fn decode<T: DeserializeOwned>(entry: &Entry) -> (Option<T>, Option<HttpError>) {
-    let decode =
-        |body: &Arc<str>| decode_body(body.as_bytes()).inspect(|_| entry.fallback.note_good(body));
-    match entry.body.as_ref().map(decode).transpose() {
-        Ok(data) => (data, None),
-        Err(error) => (entry.fallback.bodies().find_map(|body| decode(&body).ok()), Some(error)),
     }
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{
     Cache, Watch,
-    state::{Entry, Event, lane},
+    rows::Entry,
+    state::{Event, lane},
 };
 use crate::{Key, http::HttpError, json::DecodeError};
 
@@ -25,7 +26,7 @@ impl Facts<'_> {
         let mut events = Vec::new();
         let latest = self.cleared_at.max(self.invalidated_at);
         events.extend((cache.clock < latest).then_some(Event::Advance(latest)));
-        for (key, entry) in &cache.entries {
+        for (key, entry) in cache.entries.iter() {
             events.extend(self.unwatch(key, entry));
         }
         // Data from before signing out must not come back, nor data from before a change as fresh.
@@ -46,14 +47,13 @@ impl Facts<'_> {
                 events.push(Event::Watch(query.clone()));
             }
         }
-        let under_way = cache.writes.iter().filter(|write| write.succeeded.is_none());
+        let under_way = cache.writes.values().filter(|write| write.succeeded.is_none());
         for id in under_way.map(|write| write.id).filter(|id| !(self.is_pending)(lane::write(*id)))
         {
             let ended = Event::Written(id, Err(HttpError::Network("it was interrupted".into())));
             events.push(if self.is_refusal { Event::Abandon(id) } else { ended });
         }
-        let is_due = |it: &Entry| it.is_invalid && it.is_watched && it.fetching.is_none();
-        if cache.entries.values().any(is_due) && !(self.is_pending)(lane::INVALID.into()) {
+        if cache.entries.values().any(Entry::is_due) && !(self.is_pending)(lane::INVALID.into()) {
             events.push(Event::FetchInvalid);
         }
         events

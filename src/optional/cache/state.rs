@@ -5,11 +5,17 @@
 //! clock says when a patch may go: once the entry has a reply to a request that started after the
 //! write ended.
 
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 
-use super::{Mutation, Patch, Watch, fallback::Fallback, note::Note};
+use super::{
+    Mutation, Watch,
+    fallback::Fallback,
+    labelled::Label,
+    note::Note,
+    rows::{Entries, Entry, Write, Writes},
+};
 use crate::{
     App, Coeffects, Effects, Fx, Table, Timestamp,
     http::{HttpError, Response},
@@ -22,59 +28,9 @@ const MOST_FINISHED_WRITES: usize = 32;
 /// It is the server's data, and the current user's: leave it out of what is persisted or undone.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cache {
-    pub(super) entries: Table<String, Entry>,
-    pub(super) writes: Vec<Write>,
+    pub(super) entries: Entries,
+    pub(super) writes: Writes,
     pub(super) clock: u64,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Entry {
-    pub(super) query: Watch,
-    pub(super) body: Option<Arc<str>>,
-    pub(super) error: Option<HttpError>,
-    /// The key of the page to show until this one has a body.
-    pub(super) stand_in: Option<String>,
-    /// The clock when the request under way was sent, and when that of the body was.
-    pub(super) fetching: Option<u64>,
-    as_of: u64,
-    last_watched: u64,
-    fetched_at: Timestamp,
-    pub(super) is_invalid: bool,
-    pub(super) is_watched: bool,
-    #[serde(skip)]
-    pub(super) fallback: Fallback,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Write {
-    pub(super) id: u64,
-    tags: Vec<String>,
-    pub(super) patch: Option<Patch>,
-    pub(super) succeeded: Option<u64>,
-}
-
-impl Write {
-    pub(super) fn lies_on(&self, entry: &Entry) -> bool {
-        entry.has_any(&self.tags) && self.succeeded.is_none_or(|succeeded| entry.as_of < succeeded)
-    }
-}
-
-impl Entry {
-    fn has_any(&self, tags: &[String]) -> bool {
-        self.query.tags.iter().any(|tag| tags.contains(tag))
-    }
-
-    /// A request under way is left to end: aborted by each invalidation, it might never.
-    fn may_fetch(&self) -> bool {
-        self.is_watched && self.fetching.is_none()
-    }
-
-    fn is_stale(&self, now: Timestamp) -> bool {
-        self.is_invalid
-            || self.body.is_none()
-            || self.error.is_some()
-            || now - self.fetched_at >= self.query.fresh_for
-    }
 }
 
 /// What happens to a [`Cache`]. Only the cache's plugin makes these; the app passes them on.
@@ -150,19 +106,25 @@ impl App for Cache {
             Event::Collect(key) => {
                 let is_unused = self.entries.get(&key).is_some_and(|entry| !entry.is_watched);
                 is_unused
-                    .then(|| self.entries.remove(&key).map(|_| Effects::cancel(("fetch", key))))
+                    .then(|| {
+                        self.entries
+                            .change(|all| all.remove(&key))
+                            .map(|_| Effects::cancel(("fetch", key)))
+                    })
                     .into()
             }
             Event::Poll(key) => self.fetch_if_idle(key),
             Event::Fetched(key, sent, result) => self.fetched(&key, sent, result, cx.now()),
             Event::Invalidate(tags) => self.invalidate(&tags),
-            Event::FetchInvalid => self.fetch_where(|entry| entry.is_invalid),
+            Event::FetchInvalid => {
+                self.fetch_where(&self.entries.with([Label::Due]), Entry::is_due)
+            }
             Event::FetchStale => {
                 let now = cx.now();
-                self.fetch_where(|entry| entry.is_stale(now))
+                self.fetch_where(&Table::clone(&self.entries), |entry| entry.is_stale(now))
             }
             Event::Write(id, Mutation { request, tags, patch }) => {
-                self.writes.push(Write { id, tags, patch, succeeded: None });
+                self.writes.change(|all| all.push(id, Write { id, tags, patch, succeeded: None }));
                 // The caller is answered whatever becomes of the event.
                 let end = move |result: Result<Response, HttpError>| {
                     Effects::dispatch(Event::Written(id, result.clone()))
@@ -177,23 +139,26 @@ impl App for Cache {
                 Effects::none()
             }
             Event::Lapse(key) => {
-                self.entries.update(&key, |it| (it.fetching, it.is_invalid) = (None, true));
+                self.update(&key, |it| (it.fetching, it.is_invalid) = (None, true));
                 self.fetch_if_idle(key)
             }
             Event::Abandon(id) => self.abandon(id),
         };
-        let is_needed = |write: &Write| {
-            // From the back, since replies tend to come in the entries' order.
-            !in_doubt.contains(&write.id)
-                || write.succeeded.is_none()
-                || self.entries.values().rev().any(|entry| write.lies_on(entry))
-        };
-        self.writes.retain(is_needed);
+        for id in in_doubt {
+            if self.writes.get(&id).is_some_and(|write| !self.is_needed(write)) {
+                self.writes.change(|all| all.remove(&id));
+            }
+        }
         effects.map(CacheEvent::from)
     }
 }
 
 impl Cache {
+    fn update(&mut self, key: &str, change: impl FnOnce(&mut Entry)) -> Option<&Entry> {
+        self.entries.change(|all| all.update(key, change))?;
+        self.entries.get(key)
+    }
+
     /// The writes that may lie on nothing once `event` has been handled.
     fn writes_in_doubt(&self, event: &Event) -> Vec<u64> {
         let entry = match event {
@@ -201,18 +166,30 @@ impl Cache {
             Event::Watch(query) => self.entries.get(&query.key()),
             Event::Collect(key) | Event::Fetched(key, ..) => self.entries.get(key),
             Event::Written(id, _) => return vec![*id],
-            Event::Clear => return self.writes.iter().map(|write| write.id).collect(),
+            Event::Clear => return self.writes.keys().copied().collect(),
             _ => None,
         };
-        let lying = self.writes.iter().filter(|write| entry.is_some_and(|it| write.lies_on(it)));
-        lying.map(|write| write.id).collect()
+        let Some(entry) = entry else { return Vec::new() };
+        let tagged = self.writes.with(Label::tags(&entry.query.tags));
+        tagged.values().filter(|write| write.lies_on(entry)).map(|write| write.id).collect()
+    }
+
+    fn is_needed(&self, write: &Write) -> bool {
+        let mut groups = Label::tags(&write.tags).filter_map(|tag| self.entries.group(tag));
+        // From both ends, since replies tend to come in order.
+        let lies_on_any = |group: &Table<String, Entry>| {
+            let mut ends = group.values().zip(group.values().rev());
+            ends.any(|(first, last)| write.lies_on(first) || write.lies_on(last))
+        };
+        write.succeeded.is_none() || groups.any(lies_on_any)
     }
 
     fn watch(&mut self, query: Watch, now: Timestamp) -> Effects<Event> {
         let key = query.key();
-        let stand_in = query.series.as_ref().and_then(|_| {
+        let stand_in = query.series.as_ref().and_then(|series| {
             let is_page = |it: &Entry| it.body.is_some() && it.query.series == query.series;
-            let pages = self.entries.iter().filter(|(_, entry)| is_page(entry));
+            let pages =
+                self.entries.group(Label::Page(series))?.iter().filter(|(_, entry)| is_page(entry));
             pages.max_by_key(|(_, entry)| entry.last_watched).map(|(key, _)| key.clone())
         });
         let old = self.entries.get(&key).cloned().unwrap_or_else(|| self.blank(query.clone()));
@@ -228,7 +205,7 @@ impl Cache {
         });
         let entry = Entry { query, stand_in, last_watched: self.clock, is_watched: true, ..old };
         let is_due = entry.fetching.is_none() && entry.is_stale(now);
-        self.entries.push(key.clone(), entry);
+        self.entries.change(|all| all.push(key.clone(), entry));
         Effects::cancel(lane::collect(&key)).and(poll).and(is_due.then(|| self.fetch(key)))
     }
 
@@ -250,18 +227,18 @@ impl Cache {
 
     fn unwatch(&mut self, key: String) -> Effects<Event> {
         let stop_polling = Effects::cancel(lane::poll(&key));
-        let Some(entry) = self.entries.get_mut(&key) else { return stop_polling };
-        entry.is_watched = false;
+        let Some(entry) = self.update(&key, |it| it.is_watched = false) else {
+            return stop_polling;
+        };
         let collect = Effects::dispatch(Event::Collect(key.clone()))
             .debounce(lane::collect(&key), entry.query.keep_for);
         stop_polling.and(collect)
     }
 
     fn fetch(&mut self, key: String) -> Effects<Event> {
-        let (sent, Some(entry)) = (self.clock, self.entries.get_mut(&key)) else {
-            return Effects::none();
-        };
-        (entry.fetching, entry.is_invalid) = (Some(sent), false);
+        let sent = self.clock;
+        let start = |it: &mut Entry| (it.fetching, it.is_invalid) = (Some(sent), false);
+        let Some(entry) = self.update(&key, start) else { return Effects::none() };
         let own = key.clone();
         let end = move |result: Result<Response, HttpError>| {
             let note = Effects::from(result.is_err().then_some(Note::FetchFailed(sent)));
@@ -280,8 +257,11 @@ impl Cache {
         self.entries.get(&key).is_some_and(Entry::may_fetch).then(|| self.fetch(key)).into()
     }
 
-    fn fetch_where(&mut self, chosen: impl Fn(&Entry) -> bool) -> Effects<Event> {
-        let entries = self.entries.clone();
+    fn fetch_where(
+        &mut self,
+        entries: &Table<String, Entry>,
+        chosen: impl Fn(&Entry) -> bool,
+    ) -> Effects<Event> {
         let due = entries.iter().filter(|(_, entry)| entry.may_fetch() && chosen(entry));
         due.map(|(key, _)| self.fetch(key.clone())).collect()
     }
@@ -293,8 +273,10 @@ impl Cache {
         result: Result<Response, HttpError>,
         now: Timestamp,
     ) -> Effects<Event> {
-        if let Some(entry) = self.entries.get_mut(key).filter(|entry| entry.fetching == Some(sent))
-        {
+        if self.entries.get(key).is_none_or(|entry| entry.fetching != Some(sent)) {
+            return Effects::none();
+        }
+        let entry = self.update(key, |entry| {
             (entry.fetching, entry.stand_in) = (None, None);
             match result.and_then(|response| response.json().map(|IgnoredAny| response.text())) {
                 Ok(body) => {
@@ -304,21 +286,18 @@ impl Cache {
                 }
                 Err(error) => entry.error = Some(error),
             }
-            if entry.is_invalid && entry.is_watched {
-                return self.fetch(key.to_owned());
-            }
-        }
-        Effects::none()
+        });
+        entry.is_some_and(Entry::is_due).then(|| self.fetch(key.to_owned())).into()
     }
 
     /// The fetch waits for the queue to empty, so that any number of invalidations cause one.
     fn invalidate(&mut self, tags: &[String]) -> Effects<Event> {
-        let tagged = self.entries.iter().filter(|(_, entry)| entry.has_any(tags));
-        let keys: Vec<String> = tagged.map(|(key, _)| key.clone()).collect();
-        for key in &keys {
-            self.entries.update(key, |entry| entry.is_invalid = true);
+        let (tagged, mut is_any) = (self.entries.with(Label::tags(tags)), false);
+        for (key, entry) in tagged.iter().filter(|(_, entry)| entry.has_any(tags)) {
+            (!entry.is_invalid).then(|| self.update(key, |entry| entry.is_invalid = true));
+            is_any = true;
         }
-        (!keys.is_empty())
+        is_any
             .then(|| {
                 Effects::dispatch(Event::FetchInvalid)
                     .delay(Duration::ZERO)
@@ -329,24 +308,25 @@ impl Cache {
     }
 
     fn written(&mut self, id: u64, succeeded: bool) -> Effects<Event> {
-        let Some(index) = self.writes.iter().position(|write| write.id == id) else {
-            return Effects::none();
-        };
-        let tags = self.writes[index].tags.clone();
-        if succeeded && self.writes[index].patch.is_some() {
-            self.writes[index].succeeded = Some(self.clock);
-        } else {
-            self.writes.remove(index);
-        }
+        let Some(write) = self.writes.get(&id) else { return Effects::none() };
+        let (tags, stays) = (write.tags.clone(), succeeded && write.patch.is_some());
+        self.writes.change(|all| match stays {
+            true => all.update(&id, |write| write.succeeded = Some(self.clock)),
+            false => all.remove(&id).map(drop),
+        });
         self.invalidate(&tags).and(self.shed_writes())
     }
 
     /// An entry that nobody watches is not fetched, so finished writes pile up on it. Past a bound
     /// it is collected early, which lets them go.
     fn shed_writes(&self) -> Effects<Event> {
-        let finished = self.writes.iter().filter(|write| write.succeeded.is_some());
-        let Some(oldest) = finished.rev().nth(MOST_FINISHED_WRITES) else { return Effects::none() };
-        let holders = self.entries.iter().filter(|(_, it)| !it.is_watched && oldest.lies_on(it));
+        let finished = self.writes.with([Label::Finished]);
+        let index = finished.len().checked_sub(MOST_FINISHED_WRITES + 1);
+        let Some((_, oldest)) = index.and_then(|it| finished.nth(it)) else {
+            return Effects::none();
+        };
+        let tagged = self.entries.with(Label::tags(&oldest.tags));
+        let holders = tagged.iter().filter(|(_, it)| !it.is_watched && oldest.lies_on(it));
         let collect = |(key, _): (&String, _)| {
             Effects::cancel(lane::collect(key)).and(Effects::dispatch(Event::Collect(key.clone())))
         };
@@ -354,22 +334,22 @@ impl Cache {
     }
 
     fn abandon(&mut self, id: u64) -> Effects<Event> {
-        let write = self.writes.iter().find(|write| write.id == id && write.patch.is_some());
-        let hidden =
-            self.entries.iter().filter(|(_, it)| write.is_some_and(|write| write.lies_on(it)));
-        for key in hidden.map(|(key, _)| key.clone()).collect::<Vec<_>>() {
-            self.entries.update(&key, |it| (it.body, it.fallback) = Default::default());
+        if let Some(write) = self.writes.get(&id).filter(|write| write.patch.is_some()).cloned() {
+            let tagged = self.entries.with(Label::tags(&write.tags));
+            for (key, _) in tagged.iter().filter(|(_, it)| write.lies_on(it)) {
+                self.update(key, |it| (it.body, it.fallback) = Default::default());
+            }
         }
         self.written(id, false)
     }
 
     fn clear(&mut self) -> Effects<Event> {
-        self.writes.iter_mut().for_each(|write| write.patch = None);
+        self.writes.change(|all| all.update_all(|_, write| write.patch = None));
         let old = std::mem::take(&mut self.entries);
         let forget = |(key, entry): (&String, &Entry)| {
             if entry.is_watched {
                 let blank = Entry { is_watched: true, ..self.blank(entry.query.clone()) };
-                self.entries.push(key.clone(), blank);
+                self.entries.change(|all| all.push(key.clone(), blank));
                 self.fetch(key.clone())
             } else {
                 Effects::cancel(("fetch", key)).and(Effects::cancel(lane::collect(key)))

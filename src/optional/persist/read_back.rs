@@ -18,20 +18,24 @@ impl Readable {
     pub(super) fn sift(&self, json: &str) -> (Self, String) {
         let (bytes, mut rest) = (json.as_bytes(), String::new());
         let mut items = FxHashSet::with_capacity_and_hasher(self.0.len(), FxBuildHasher);
-        // For each open list or object: where it is in the whole, and how many commas it has had.
-        let mut open: Vec<(u64, usize)> = Vec::new();
+        // For each open list or object: where it is in the whole, how many commas it has had, and
+        // its strings so far. Those name the member and the variant, and so the type of the items.
+        let mut open: Vec<(u64, usize, u64)> = Vec::new();
         let (mut at, mut copied) = (0, 0);
         while let Some(byte) = bytes.get(at) {
             match (byte, open.last_mut()) {
-                (b'"', _) => at = closing_quote(bytes, at),
+                (b'"', outer) => {
+                    let end = closing_quote(bytes, at);
+                    outer.into_iter().for_each(|it| it.2 = hash((it.2, bytes.get(at..end))));
+                    at = end;
+                }
                 (b'[' | b'{', outer) => {
-                    let place =
-                        hash(outer.map(|(place, commas)| (*place, ALWAYS_READ.min(*commas))));
-                    open.push((place, 0));
+                    let place = hash(outer);
+                    open.push((place, 0, 0));
                 }
                 (b']' | b'}', _) => drop(open.pop()),
-                (b',', Some((_, commas @ ..ALWAYS_READ))) => *commas += 1,
-                (b',', Some((place, _))) => {
+                (b',', Some((_, commas @ ..ALWAYS_READ, _))) => *commas += 1,
+                (b',', Some((place, ..))) => {
                     let end = end_of_item(bytes, at + 1);
                     let item = hash((*place, &bytes[at..end]));
                     items.insert(item);

@@ -1,5 +1,4 @@
 use std::{
-    collections::VecDeque,
     fmt::{self, Debug},
     mem,
     ops::{Deref, DerefMut},
@@ -9,6 +8,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
+use super::steps::{Step, Steps};
 use crate::Timestamp;
 
 /// A pause this long ends a run of merging edits.
@@ -21,23 +21,13 @@ const MERGE_PAUSE: Duration = Duration::from_secs(1);
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Undoable<T> {
     present: T,
-    past: VecDeque<Step<T>>,
-    future: Vec<Step<T>>,
+    past: Steps<T>,
+    future: Steps<T>,
     limit: usize,
     /// The key and time of the last edit, if the next may merge with it.
     merging: Option<(String, Timestamp)>,
     #[serde(skip, default = "Passing::outside")]
     turn: Passing<T>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Step<T> {
-    label: String,
-    value: Arc<T>,
-    /// The value that the step led to, if only the difference is to be reverted.
-    #[serde(rename = "$domino.after", default = "Option::default")]
-    #[serde(skip_serializing_if = "Option::is_none")]
-    after: Option<Arc<T>>,
 }
 
 /// Takes the present, a step's value and the value that it led to, and gives the new present.
@@ -105,7 +95,7 @@ impl<T> Undoable<T> {
 
     /// The label of the step that would be redone.
     pub fn redo_label(&self) -> Option<&str> {
-        self.future.last().map(|step| &*step.label)
+        self.future.back().map(|step| &*step.label)
     }
 
     /// Forgets the past and the future, as after loading another document.
@@ -128,13 +118,13 @@ impl<T: Clone + PartialEq> Undoable<T> {
     pub fn undo(&mut self) {
         if let Some(step) = self.past.pop_back() {
             let undone = self.exchange(step);
-            self.future.push(undone);
+            self.future.push_back(undone);
         }
     }
 
     /// Goes one step forward, if there is one.
     pub fn redo(&mut self) {
-        if let Some(step) = self.future.pop() {
+        if let Some(step) = self.future.pop_back() {
             let redone = self.exchange(step);
             self.past.push_back(redone);
         }
@@ -153,7 +143,7 @@ impl<T: Clone + PartialEq> Undoable<T> {
     /// Counts the change from `before` to the present as a part of the steps on either side, so
     /// that they do not take those rows for someone else's.
     pub(super) fn absorb(&mut self, before: &T) {
-        let steps = self.past.back_mut().into_iter().chain(self.future.last_mut());
+        let steps = self.past.back_mut().into_iter().chain(self.future.back_mut());
         for (after, revert) in steps.filter_map(|step| step.after.as_mut().zip(self.turn.revert)) {
             *after = Arc::new(revert(after, &self.present, before));
         }
@@ -174,7 +164,7 @@ impl<T: Clone + PartialEq> Undoable<T> {
         let is_unbroken =
             |step: &&mut Step<T>| step.after.as_deref().is_none_or(|it| *it == before);
         let after = is_partial.then(|| Arc::new(self.present.clone()));
-        self.future.clear();
+        self.future = Steps::default();
         match self.past.back_mut().filter(|_| merges).filter(is_unbroken) {
             // Typed and deleted again: undoing that would seem to do nothing.
             Some(step) if *step.value == self.present => {
@@ -184,7 +174,8 @@ impl<T: Clone + PartialEq> Undoable<T> {
             Some(step) => step.after = after,
             None => {
                 self.past.push_back(Step { label, value: Arc::new(before), after });
-                self.past.drain(..self.past.len().saturating_sub(self.limit));
+                let excess = self.past.len().saturating_sub(self.limit);
+                self.past.drain(..excess);
             }
         }
     }

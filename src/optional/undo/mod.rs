@@ -41,6 +41,7 @@
 mod history;
 mod record;
 mod rows;
+mod steps;
 
 pub use history::Undoable;
 pub use record::{Edit, record, record_rows};

@@ -2,7 +2,7 @@
 
 use crate::{
     Table,
-    table::{TableKey, changes},
+    table::{Row, TableKey, changes},
 };
 
 /// `present` without what led from `before` to `after`. A row that is no longer as the step left it
@@ -17,7 +17,11 @@ pub(super) fn revert<K: TableKey, V: Clone + PartialEq>(
     }
     let (mut rows, mut removed, mut has_moves) = (present.clone(), Vec::new(), false);
     changes(&before.rows, &after.rows, &mut |change| {
-        if let Some(row) = change.new.filter(|row| present.get(&row.key) == Some(&row.value)) {
+        // As rows, since a shared one equals itself even if it holds a NaN.
+        let is_as_left = |row: &&Row<K, V>| {
+            present.get_shared(&row.key).is_some_and(|value| row.with(value.clone()) == **row)
+        };
+        if let Some(row) = change.new.filter(is_as_left) {
             match before.get(&row.key) {
                 Some(old) if *old == *row.value => {}
                 Some(old) => rows.push(row.key.clone(), old.clone()),

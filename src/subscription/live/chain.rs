@@ -9,13 +9,17 @@ use crate::{
     subscription::{Node, Root, Source},
 };
 
+/// Each takes some of the stack, which in a browser cannot grow.
+const MOST_OPERATORS: usize = 256;
+
 /// What an operator makes: a subscription to the db `A` whose value is a `T`.
 ///
 /// It only describes one. Chains of the same functions and equal arguments share their work,
-/// wherever they were written.
+/// wherever they were written. An operator panics if the chain has 256 already.
 #[must_use = "this only describes a subscription: pass it to `store.subscribe` or `q.get`"]
 pub struct Live<A, T> {
     node: Rc<Define>,
+    operators: usize,
     types: PhantomData<fn(&A) -> T>,
 }
 
@@ -27,8 +31,13 @@ impl<A, T> Live<A, T> {
         source: impl Subscription<A, Form> + Clone,
         derive: impl Fn(&Rc<Node>, &Root) -> Rc<Node> + 'static,
     ) -> Self {
+        let operators = source.operator_count() + 1;
+        assert!(
+            operators <= MOST_OPERATORS,
+            "a chain has more than 256 operators: give one of them a list as its argument"
+        );
         let node = Rc::new(move |root: &Root| derive(&source.clone().source(root).0, root));
-        Self { node, types: PhantomData }
+        Self { node, operators, types: PhantomData }
     }
 }
 
@@ -40,11 +49,15 @@ impl<A: 'static, T: Value> Subscription<A, LiveForm> for Live<A, T> {
     fn source(self, root: &Root) -> Source {
         Source((self.node)(root))
     }
+
+    fn operator_count(&self) -> usize {
+        self.operators
+    }
 }
 
 impl<A, T> Clone for Live<A, T> {
     fn clone(&self) -> Self {
-        Self { node: self.node.clone(), types: PhantomData }
+        Self { node: self.node.clone(), operators: self.operators, types: PhantomData }
     }
 }
 

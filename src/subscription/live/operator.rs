@@ -57,7 +57,8 @@ impl<K: TableKey, V: Value, Op> Follower<K, V, Op> {
         let patched = last.and_then(|Self { input: old, mut operator }| {
             let (mut all, most) = (Vec::new(), Op::most_changes(input.len()));
             let are_few = changes(&old, &input.rows, &mut |change| {
-                all.push(change);
+                // A table that was loaded again shares nothing, and may differ in little.
+                (change.old != change.new).then(|| all.push(change));
                 all.len() <= most
             });
             are_few.then_some(())?;

@@ -16,7 +16,8 @@ use std::{borrow::Borrow, hash::Hash, marker::PhantomData};
     message = "`{Self}` is not a function of a row of `Table<{K}, {V}>`",
     label = "not a function of a row",
     note = "write `fn(&{V}) -> T`, or `fn(&{K}, &{V}) -> T`",
-    note = "for an argument, add `&Arg` as the last parameter and pass `(function, argument)`"
+    note = "for an argument, add `&Arg` as the last parameter and pass `(function, argument)`",
+    note = "an argument needs `Clone + Hash + Eq`: pass a float as `number.to_bits()`"
 )]
 pub trait RowFn<K, V, Form>: Clone + 'static {
     /// What it gives. For `&str` that is `String`.

@@ -65,11 +65,7 @@ impl<K: TableKey, V: Value, T: PartialOrd + 'static> Operator<K, V, Pick<'static
 
     /// A row with another value shows in the output, and so does one row more or less.
     fn let_go(&mut self, changes: &[Change<'_, K, V>]) -> bool {
-        let is_sure = match changes {
-            [only] => only.old != only.new,
-            _ => changes.iter().find(|it| it.is_edit()).is_some_and(|it| it.old != it.new),
-        };
-        is_sure && self.out.let_go()
+        (changes.len() == 1 || changes.iter().any(Change::is_edit)) && self.out.let_go()
     }
 
     fn output(&mut self, _: &Pick<'static, K, V, T>, _: &Table<K, V>) -> Table<K, V> {

@@ -78,14 +78,28 @@ impl Exact {
         });
         (carry == 0).then_some(digits)
     }
+
+    fn rounded(&self, bits: u32) -> f64 {
+        let to_float = |all| to_float(all, bits + 2);
+        match (self.others, self.carried(1)) {
+            ([0, 0, 0], Some(digits)) => to_float(digits),
+            ([0, 0, 0], None) => -self.carried(-1).map_or(f64::NAN, to_float),
+            ([_, 0, 0], _) => f64::INFINITY,
+            ([0, _, 0], _) => f64::NEG_INFINITY,
+            _ => f64::NAN,
+        }
+    }
 }
 
-fn to_float(digits: [u32; DIGITS]) -> f64 {
+/// Cut to `bits`, which must be two more than it will be rounded to.
+fn to_float(digits: [u32; DIGITS], bits: u32) -> f64 {
     let top = digits.iter().rposition(|digit| *digit != 0).unwrap_or(0);
     let (rest, leading) = digits[..=top].split_at(top.saturating_sub(2));
-    let leading = leading.iter().rev().fold(0, |sum, digit| sum << 32 | u128::from(*digit));
+    let leading = leading.iter().rev().fold(0_u128, |sum, digit| sum << 32 | u128::from(*digit));
     // Any lower bit only breaks a tie in the rounding.
-    let rounded = (leading | u128::from(rest.iter().any(|digit| *digit != 0))) as f64;
+    let cut = (u128::BITS - leading.leading_zeros()).saturating_sub(bits);
+    let has_more = leading.trailing_zeros() < cut || rest.iter().any(|digit| *digit != 0);
+    let rounded = ((leading >> cut | u128::from(has_more)) << cut) as f64;
     // In two steps, since the whole power of two may be out of range.
     let half = f64::from_bits((1023 - 537 + 16 * rest.len() as u64) << 52);
     rounded * half * half
@@ -108,13 +122,7 @@ impl Total<f64> for Exact {
     }
 
     fn read(&self) -> f64 {
-        match (self.others, self.carried(1)) {
-            ([0, 0, 0], Some(digits)) => to_float(digits),
-            ([0, 0, 0], None) => -self.carried(-1).map_or(f64::NAN, to_float),
-            ([_, 0, 0], _) => f64::INFINITY,
-            ([0, _, 0], _) => f64::NEG_INFINITY,
-            _ => f64::NAN,
-        }
+        self.rounded(f64::MANTISSA_DIGITS)
     }
 }
 
@@ -124,7 +132,7 @@ impl Total<f32> for Exact {
     }
 
     fn read(&self) -> f32 {
-        Total::<f64>::read(self) as f32
+        self.rounded(f32::MANTISSA_DIGITS) as f32
     }
 }
 

@@ -1,15 +1,16 @@
 use std::{
     fmt::{self, Debug},
+    hash::Hash,
     sync::Arc,
 };
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::Table;
+use crate::{Table, table::Splice};
 
 /// The values of a table without their keys, from [`values`](super::Collection::values).
 ///
-/// It serialises as a `Vec` does, but is made and compared without a pass over its rows.
+/// It serialises as a `Vec` does, but is made and compared without a pass over all rows.
 pub struct Values<K, V>(Kind<K, V>);
 
 enum Kind<K, V> {
@@ -38,14 +39,16 @@ impl<K, V> From<Vec<V>> for Values<K, V> {
     }
 }
 
-impl<K: Eq, V: PartialEq> PartialEq for Values<K, V> {
+impl<K: Eq + Hash, V: PartialEq> PartialEq for Values<K, V> {
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Kind::OfTable(a), Kind::OfTable(b)) if a == b => true,
-            (Kind::OfTable(a), Kind::OfTable(b))
-                if !a.agrees_where_changed(b, &mut |a, b| a.value == b.value) =>
-            {
-                false
+            (Kind::OfTable(a), Kind::OfTable(b)) => {
+                // Between a row that left and one that came, shared rows have other indexes.
+                a.agrees_where_changed(b, &mut |a, b| a.value == b.value) && {
+                    let Splice { start, len, .. } = a.splice_to(b);
+                    a.range(start..start + len).zip(b.range(start..)).all(|(a, b)| a.1 == b.1)
+                }
             }
             _ => self.iter().eq(other.iter()),
         }

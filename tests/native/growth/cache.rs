@@ -1,4 +1,4 @@
-use leptos_domino::{cache::*, prelude::*, testing::TestStore};
+use leptos_domino::{cache::*, live::Collection, prelude::*, testing::TestStore};
 
 use super::*;
 use crate::script::Shared;
@@ -14,6 +14,7 @@ enum Event {
     Open(u32),
     Close(u32),
     Write(u32, u32),
+    OpenAll,
 }
 
 const CACHE: Child<Db, Cache> = child!(cache, Event::Cache);
@@ -41,6 +42,21 @@ impl Cached for Number {
     }
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct All;
+
+impl Cached for All {
+    type Data = Table<u32, bool>;
+
+    fn watch(&self) -> Watch {
+        Watch::new(Http::get("/all")).tag("group 0")
+    }
+
+    fn patch(&self, all: &mut Self::Data, patch: &Patch) {
+        all.push(patch.get().unwrap(), true);
+    }
+}
+
 impl App for Db {
     type Event = Event;
 
@@ -48,6 +64,7 @@ impl App for Db {
         match event {
             Event::Cache(event) => CACHE.handle(self, event, cx),
             Event::Open(id) => Effects::from(Number(id).watch()).latest(("open", id)),
+            Event::OpenAll => All.watch().into(),
             Event::Close(id) => Effects::cancel(("open", id)),
             Event::Write(group, number) => Mutation::new(Http::put("/"))
                 .invalidates(format!("group {group}"))
@@ -85,7 +102,7 @@ fn finished_writes_do_not_pile_up_on_an_entry_that_nobody_watches() {
 }
 
 #[test]
-fn a_mutation_decodes_no_body_that_it_does_not_lie_on() {
+fn a_mutation_decodes_no_body_and_wakes_no_unrelated_view() {
     let mut test = opened(100);
     let owner = Owner::new();
     let (store, views) = (test.store().clone(), Shared::<Vec<_>>::default());
@@ -93,13 +110,32 @@ fn a_mutation_decodes_no_body_that_it_does_not_lie_on() {
         let query = |id| use_store::<Db>().select(move |_| Number(id));
         views.borrow_mut().extend((0..100).map(|id| use_cached(query(id))));
     };
-    let _view = owner.with(|| store.view(subscribe));
+    let _view = owner.with(|| store.clone().view(subscribe));
     let shown =
         || views.borrow().iter().map(|it| it.get_untracked().value().unwrap().0).sum::<u32>();
     assert_eq!(shown(), 0);
+    let labels = Shared::<Vec<_>>::default();
+    let seen = labels.clone();
+    store.trace_subscriptions(move |label, _| seen.borrow_mut().push(label));
     let work = work_of(|| {
         test.send(Event::Write(3, 5));
         assert_eq!(shown(), 10);
     });
-    assert_eq!(work, 4, "two bodies and their patches");
+    assert_eq!(work, 2, "two patches");
+    assert_eq!(labels.borrow().iter().filter(|it| it.ends_with("::patches")).count(), 2);
+}
+
+#[test]
+fn an_optimistic_patch_of_one_cached_row_costs_a_chain_one_row() {
+    fn all(db: &Db) -> Table<u32, bool> {
+        db.cache.get(&All).value().cloned().unwrap_or_default()
+    }
+    let mut test = opened(0);
+    test.send(Event::OpenAll);
+    test.expect::<Http>().respond_json(&(0..5000).map(|id| (id, false)).collect::<Vec<_>>());
+    let starred =
+        test.store().subscribe(all.filter(|it: &bool| Counted((*it).into()) == Counted(1)).count());
+    let _listener = starred.on_change(|| {});
+    let calls = work_of(|| test.send(Event::Write(0, 7)));
+    assert_eq!((*starred.get(), calls), (1, 1));
 }

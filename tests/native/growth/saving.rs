@@ -1,5 +1,6 @@
 use leptos_domino::{
     Builder,
+    live::Collection,
     persist::Persist,
     prelude::*,
     recorder::{Recorder, RecordingError},
@@ -94,4 +95,48 @@ fn an_export_serialises_a_large_db_a_few_times_and_still_finds_every_secret() {
         let changed = file.replace(r#"{"Set":[3472,1.0]}"#, r#"{"Set":[3472,2.0]}"#);
         assert!(matches!(app(0).replay(changed), Err(RecordingError::Differs { number: 499, .. })));
     }
+}
+
+#[test]
+fn a_row_that_was_readable_in_another_variant_is_read_back_again() {
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(tag = "kind", content = "points")]
+    enum Series {
+        WithGaps(Vec<Option<f64>>),
+        Whole(Vec<f64>),
+    }
+    impl App for Series {
+        type Event = Self;
+
+        fn handle(&mut self, new: Self, _: &Coeffects) -> Effects<Self> {
+            *self = new;
+            Effects::none()
+        }
+    }
+    let (storage, gaps) = (FakeStorage::new(), (0..50).map(|it| (it != 40).then_some(1.0)));
+    let persist = Persist::new(STORED, Series::clone, |series| series);
+    let mut test = Store::builder(Series::Whole(vec![])).with(storage.clone()).with(persist).test();
+    test.send(Series::WithGaps(gaps.clone().collect()));
+    test.advance(Duration::from_secs(1));
+    test.send(Series::Whole(gaps.map(|it| it.unwrap_or(f64::NAN)).collect()));
+    test.advance(Duration::from_secs(1));
+    assert!(storage.get(&STORED).unwrap().contains("WithGaps"));
+    assert!(test.take_errors()[0].to_string().contains("could not be read back"));
+}
+
+#[test]
+fn one_edit_in_another_tab_costs_a_chain_one_row() {
+    let (storage, persist) = (FakeStorage::new(), || Persist::new(STORED, rows, Event::Loaded));
+    let [mut own, mut other] =
+        [(); 2].map(|()| app(5000).with(storage.clone()).with(persist()).test());
+    thread_local!(static CALLS: Cell<u32> = const { Cell::new(0) });
+    let total = own.store().subscribe(rows.sum(|it: &(Counted, f64)| {
+        CALLS.set(CALLS.get() + 1);
+        it.1
+    }));
+    assert_eq!((*total.get(), CALLS.take()), (0.0, 5000));
+    other.send(Event::Set(7, 1.0));
+    other.advance(Duration::from_secs(1));
+    own.advance(Duration::from_secs(1));
+    assert_eq!((*total.get(), CALLS.take()), (1.0, 2));
 }

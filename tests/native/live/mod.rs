@@ -3,6 +3,7 @@
 mod numbers;
 mod property;
 mod together;
+mod upsets;
 mod work;
 
 use std::fmt;

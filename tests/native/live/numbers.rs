@@ -55,6 +55,7 @@ fn a_sum_of_floats_is_rounded_once() {
     assert_eq!(sum(&[f64::MAX, f64::MAX]), f64::INFINITY);
     assert!(sum(&[f64::INFINITY, f64::NEG_INFINITY]).is_nan());
     assert_eq!(of([0.5_f32, 0.25]).eval(all.sum(|it: &f32| *it)), 0.75);
+    assert_eq!(of([16_777_216.0, 1.0, 1e-10]).eval(all.sum(|it: &f32| *it)), 16_777_218.0);
 }
 
 #[test]

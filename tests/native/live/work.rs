@@ -60,7 +60,7 @@ fn an_event_calls_the_functions_as_often_among_20_000_rows_as_among_1000() {
         ]
     });
     assert_eq!(few, many);
-    assert_eq!(many, [14, 12, 8, 8, 0, 0]);
+    assert_eq!(many, [14, 12, 6, 8, 0, 0]);
 }
 
 #[test]
