@@ -1,10 +1,14 @@
-use js_sys::{Date, Math};
-use wasm_bindgen::prelude::wasm_bindgen;
+use js_sys::{Array, Date, Math};
+use wasm_bindgen::{JsValue, prelude::wasm_bindgen};
 
 use super::Stack;
 
 #[wasm_bindgen]
 extern "C" {
+    /// `Function.prototype` does nothing, but its arguments must fit on the stack.
+    #[wasm_bindgen(catch, js_namespace = ["Function", "prototype"], js_name = apply)]
+    fn push_arguments(this: &JsValue, arguments: &Array) -> Result<(), JsValue>;
+
     #[wasm_bindgen(js_namespace = crypto, js_name = getRandomValues)]
     fn get_random_values(bytes: &mut [u8]);
 
@@ -36,11 +40,14 @@ pub(crate) fn log_error(line: &str) {
 }
 
 /// There are two stacks. Rust's starts the memory and grows down, so an address on it is the room
-/// that is left. The engine's cannot be seen, which is why the depth is bounded too.
+/// that is left. The engine's can only be tried, and not in Firefox, so the depth is bounded too.
 pub(crate) fn stack_at(depth: usize) -> Stack {
     match (depth, (&raw const depth).addr() >> 10) {
         (1000.., _) | (1.., ..24) => Stack::UsedUp,
-        (950.., _) | (_, ..96) => Stack::Low,
+        (250.., _) if push_arguments(&JsValue::NULL, &Array::new_with_length(8192)).is_err() => {
+            Stack::UsedUp
+        }
+        (250.., _) | (_, ..96) => Stack::Low,
         _ => Stack::Ample,
     }
 }

@@ -12,14 +12,15 @@ pub(crate) enum Fate {
     /// At this index, only because others came or went.
     Stayed(usize),
     Moved(usize),
-    Gone,
+    /// With the index of the gap that it has left.
+    Gone(usize),
 }
 
 impl Fate {
     pub(crate) fn index(self) -> Option<usize> {
         match self {
             Self::Stayed(index) | Self::Moved(index) => Some(index),
-            Self::Gone => None,
+            Self::Gone(_) => None,
         }
     }
 }
@@ -78,7 +79,7 @@ impl<K: Eq + Hash, V> Table<K, V> {
                 fates.push(Fate::Stayed(new.rows.count_below(rank)));
             } else {
                 missing.insert(&row.key, fates.len());
-                fates.push(Fate::Gone);
+                fates.push(Fate::Gone(new.rows.count_below(rank)));
             }
         }
         changes(&self.rows, &new.rows, &mut |change| {

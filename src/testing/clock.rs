@@ -10,7 +10,7 @@ use std::{
 use crate::{
     Timestamp,
     effect::{AnyFx, ReplySink},
-    time::{AfterPaint, Delay, Interval, Lull},
+    time::{AfterPaint, Delay, Interval, LastCall, Lull},
 };
 
 /// 2025-01-01 at midnight, UTC.
@@ -47,6 +47,8 @@ impl Clock {
         let any: &dyn std::any::Any = &*fx;
         if any.is::<Lull>() {
             sink.send(Box::new(()));
+            return None;
+        } else if any.is::<LastCall>() {
             return None;
         }
         let period =

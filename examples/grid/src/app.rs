@@ -43,8 +43,9 @@ pub enum Event {
     Edit(Id),
     Draft(String),
     Save(Id),
+    /// Saves, and follows the row to its new place.
+    Submit(Id),
     Discard,
-    Show(Id),
     Undo,
     Redo,
     Feed(bool),
@@ -68,8 +69,11 @@ impl App for Db {
             }
             Event::Draft(text) => self.draft = text,
             Event::Save(id) => self.save(id),
+            Event::Submit(id) => {
+                self.save(id);
+                return ScrollTo::new(GRID, id).into();
+            }
             Event::Discard => self.editing = None,
-            Event::Show(id) => return ScrollTo::new(GRID, id).into(),
             Event::Undo => self.sales.undo(),
             Event::Redo => self.sales.redo(),
             Event::Feed(is_on) => {
@@ -114,7 +118,9 @@ impl Db {
 
 pub fn app(rows: Id) -> Builder<Db> {
     let sales = Undoable::new((1..=rows).map(|id| (id, Sale::generated(id))).collect());
-    let edit = |event: &Event| matches!(event, Event::Save(_)).then(|| Edit::new("Rename"));
+    let edit = |event: &Event| {
+        matches!(event, Event::Save(_) | Event::Submit(_)).then(|| Edit::new("Rename"))
+    };
     Store::builder(Db { sales, ..Db::default() })
         .intercept(undo::record_rows(|db: &mut Db| &mut db.sales, edit))
 }

@@ -63,8 +63,8 @@ fn undo_takes_back_a_new_name_and_leaves_what_the_feed_did() {
 }
 
 #[test]
-fn a_row_is_shown_by_an_effect() {
+fn a_submitted_row_is_shown_by_an_effect() {
     let mut test = app(20).test();
-    test.send(Event::Show(7));
+    test.send(Event::Submit(7));
     assert_eq!(*test.expect::<ScrollTo<u32>>(), ScrollTo::new(GRID, 7));
 }

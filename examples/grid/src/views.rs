@@ -10,11 +10,14 @@ use crate::{
 #[component]
 pub fn Sales() -> impl IntoView {
     let store = use_store::<Db>();
-    let count = store.subscribe(subs::matching.count()).map(|count| grouped(*count as u64));
+    let count = store.subscribe(subs::matching.count()).map(|count| match count {
+        1 => "1 sale".to_owned(),
+        _ => format!("{} sales", grouped(*count as u64)),
+    });
     view! {
         <main class="card">
             <header class="row">
-                <h1>{count} " sales"</h1>
+                <h1>{count}</h1>
                 <label class="row">
                     "Filter" <input type="search" {..store.bind_text(subs::filter, Event::Filter)} />
                 </label>
@@ -69,18 +72,19 @@ fn Cells(id: Id) -> impl IntoView {
     let (store, product) = (use_store::<Db>(), NodeRef::<Div>::new());
     let (sale, is_editing) =
         (store.entry(subs::sales, id), store.subscribe(subs::editing.is(Some(id))));
-    // Either key hands the focus to the cell, and so ends the editing by a blur.
     let on_key = move |key: KeyboardEvent| {
-        match key.key().as_str() {
-            "Enter" => store.dispatch(Event::Show(id)),
-            "Escape" => store.dispatch(Event::Discard),
+        let is_on_cell = key.target() == key.current_target();
+        match (key.key().as_str(), is_editing.get_untracked()) {
+            ("Enter", false) if is_on_cell => store.dispatch(Event::Edit(id)),
+            ("Enter", true) if !key.is_composing() => store.dispatch(Event::Submit(id)),
+            ("Escape", true) => store.dispatch(Event::Discard),
             _ => return,
         }
         product.get_untracked().map(|cell| cell.focus());
     };
     view! {
         <div role="gridcell">{id}</div>
-        <div role="gridcell" tabindex="-1" node_ref=product>
+        <div role="gridcell" tabindex="-1" node_ref=product on:keydown=on_key>
             <Show
                 when=move || is_editing.get()
                 fallback=move || view! {
@@ -92,7 +96,6 @@ fn Cells(id: Id) -> impl IntoView {
                 <input
                     aria-label="Product"
                     use:focus
-                    on:keydown=on_key
                     on:blur=move |_| store.dispatch(Event::Save(id))
                     {..store.bind_text(subs::draft, Event::Draft)}
                 />

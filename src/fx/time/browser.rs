@@ -1,9 +1,9 @@
 use std::pin::pin;
 
 use futures::{channel::oneshot, future::select};
-use gloo::{render::request_animation_frame, timers::callback::Timeout};
+use gloo::{events::EventListener, render::request_animation_frame, timers::callback::Timeout};
 
-use super::{AfterPaint, Delay, Interval, Lull};
+use super::{AfterPaint, Delay, Interval, LastCall, Lull};
 use crate::{Fx, Reply, page, platform};
 
 /// `setTimeout` fires at once for anything longer: some 24.8 days.
@@ -74,6 +74,19 @@ impl Fx for Lull {
             select(pin!(paint()), pin!(sleep(250.0))).await;
         }
         reply.send(());
+    }
+}
+
+impl Fx for LastCall {
+    type Output = ();
+
+    async fn run(self, reply: Reply<()>) {
+        if let Some(window) = page::window() {
+            let (fire, fired) = oneshot::channel();
+            let _listener = EventListener::once(&window, "beforeunload", |_| _ = fire.send(()));
+            let _ = fired.await;
+            reply.send(());
+        }
     }
 }
 

@@ -27,6 +27,11 @@ pub struct AfterPaint;
 #[derive(Debug)]
 pub(crate) struct Lull;
 
+/// Replies when the tab is about to close, which is sooner than it hides: from then on a browser
+/// gives it little time. While this runs, Firefox keeps the page out of its back-forward cache.
+#[derive(Debug)]
+pub(crate) struct LastCall;
+
 impl<E> Effects<E> {
     /// Starts these effects after `wait`.
     pub fn delay(self, wait: Duration) -> Self {

@@ -21,7 +21,7 @@ use crate::{
     json::DecodeError,
     page::{PageEvent, PageEvents},
     plugin::share,
-    time::Lull,
+    time::{LastCall, Lull},
 };
 
 /// The first change is saved at once, and those that follow at most this often.
@@ -72,8 +72,15 @@ impl<A: App, T: Data> Running<A, T> {
     pub(super) fn on_change(self: &Rc<Self>, value: &Arc<T>) -> Option<Effects<A::Event>> {
         let is_due = self.saver.state.borrow_mut().change(value);
         let is_slow = self.saver.state.borrow().stored_len() > SLOW_FROM;
-        let save = || if is_slow { Lull.followed_by(self.save()) } else { self.save() };
-        let save = || save().throttle(self.key("persist"), WRITE_PERIOD);
+        let throttled = |save: Effects<_>| save.throttle(self.key("persist"), WRITE_PERIOD);
+        let save = || match is_slow {
+            true => {
+                let last = self.key("last-call");
+                let after_paint = Lull.followed_by(self.save().and(Effects::cancel(last.clone())));
+                LastCall.followed_by(self.save()).unless_pending(last).and(throttled(after_paint))
+            }
+            false => throttled(self.save()),
+        };
         is_due.then(|| Effects::cancel(self.key("load")).and(save()))
     }
 

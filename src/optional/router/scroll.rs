@@ -16,6 +16,7 @@ use js_sys::Reflect;
 use web_sys::{ScrollBehavior, ScrollRestoration, ScrollToOptions, Window};
 
 use super::{anchor, mode::fragment, state::Scroll};
+use crate::view::virtual_list::lists::Bookmark;
 
 /// Ten seconds at 60 Hz.
 const PATIENCE_FRAMES: u32 = 600;
@@ -35,6 +36,8 @@ pub(super) struct Scroller {
     window: Window,
     index: Cell<Option<i32>>,
     positions: RefCell<Vec<Position>>,
+    /// The virtual lists of those entries, each with its entry's index.
+    bookmarks: RefCell<Vec<(i32, Bookmark)>>,
     /// Where the page was at the last `scroll` event.
     last_seen: Cell<(i32, i32)>,
     /// While this is set, the page is on its way to a position, and where it is means nothing.
@@ -51,6 +54,7 @@ impl Scroller {
             window,
             index: Cell::new(None),
             positions,
+            bookmarks: RefCell::default(),
             last_seen: Cell::default(),
             attempt: RefCell::default(),
             listeners: OnceCell::new(),
@@ -97,6 +101,9 @@ impl Scroller {
         positions.retain(|position| position[0] != index);
         positions.insert(0, [index, x, y]);
         positions.truncate(REMEMBERED_ENTRIES);
+        let mut bookmarks = self.bookmarks.borrow_mut();
+        bookmarks.retain(|(own, _)| positions[1..].iter().any(|it| it[0] == *own));
+        bookmarks.extend(Bookmark::all().into_iter().map(|it| (index, it)));
     }
 
     pub(super) fn go(self: &Rc<Self>, scroll: Scroll) {
@@ -113,16 +120,19 @@ impl Scroller {
             None if is_load => return,
             None => Target::Point(0, 0),
         };
-        self.try_from_next_frame(target, 0);
+        let all = self.bookmarks.borrow();
+        let own = all.iter().filter(|(index, _)| remembered.is_some_and(|it| it[0] == *index));
+        self.try_from_next_frame(target, own.map(|(_, it)| it.clone()).collect(), 0);
     }
 
-    fn try_from_next_frame(self: &Rc<Self>, target: Target, frame: u32) {
+    fn try_from_next_frame(self: &Rc<Self>, target: Target, mut lists: Vec<Bookmark>, frame: u32) {
         let weak = Rc::downgrade(self);
         self.attempt.replace(Some(request_animation_frame(move |_| {
             let Some(scroller) = weak.upgrade() else { return };
             scroller.attempt.take();
-            if !scroller.reach(&target, frame) && frame < PATIENCE_FRAMES {
-                scroller.try_from_next_frame(target, frame + 1);
+            lists.retain(|list| !list.restore());
+            if !(scroller.reach(&target, frame) && lists.is_empty()) && frame < PATIENCE_FRAMES {
+                scroller.try_from_next_frame(target, lists, frame + 1);
             }
         })));
     }

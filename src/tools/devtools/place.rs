@@ -3,16 +3,23 @@
 use leptos::prelude::{document, request_animation_frame};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsCast;
-use web_sys::{Element, HtmlInputElement};
+use web_sys::{Element, HtmlInputElement, NodeList};
 
-use crate::view::bind::surroundings;
+use crate::view::{
+    bind::surroundings,
+    virtual_list::lists::{self, Spot},
+};
 
 const FIELDS: &str =
     "textarea, input:not([type=password], [type=file], [type=checkbox], [type=radio])";
 const CONTROLS: &str = "input, textarea, select, button, a[href], [tabindex]";
 
-/// An element is known by its tag and its place among its kind, which most edits leave alone.
-type Mark = (String, usize);
+/// A row of a virtual list. Which are mounted depends on how far that is scrolled.
+const ROW: &str = "[role=none] > :is([aria-posinset], [aria-rowindex])";
+
+/// An element is known by its tag and its place among its kind, which most edits leave alone. In a
+/// virtual list, the way leads through the list and the row.
+type Mark = Vec<(String, usize)>;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Place {
@@ -21,20 +28,49 @@ pub(super) struct Place {
     /// The text of every field.
     texts: Vec<String>,
     scrolls: Vec<(Mark, i32, i32)>,
+    lists: Vec<(Mark, Spot)>,
+}
+
+fn elements(list: Option<NodeList>) -> Vec<Element> {
+    (0..).map_while(|index| list.as_ref()?.item(index)).map(JsCast::unchecked_into).collect()
 }
 
 fn all(selector: &str) -> Vec<Element> {
-    let found = document().query_selector_all(selector).ok();
-    (0..).map_while(|index| found.as_ref()?.item(index)).map(JsCast::unchecked_into).collect()
+    elements(document().query_selector_all(selector).ok())
+}
+
+/// Those in `scope` that are in no row of a list in it.
+fn own(scope: &Element, selector: &str) -> Vec<Element> {
+    elements(scope.query_selector_all(&format!("{selector}:not(:scope {ROW} *)")).ok())
 }
 
 fn mark(element: &Element) -> Option<Mark> {
-    let tag = element.local_name();
-    all(&tag).iter().position(|other| other == element).map(|index| (tag, index))
+    let (page, parent) = (document().document_element()?, element.parent_element());
+    let Some(parent) = parent else { return Some(Vec::new()) };
+    let (scope, selector) = if element.matches(ROW).ok()? {
+        let label = |name| Some(format!("[{name}='{}']", element.get_attribute(name)?));
+        (parent.closest("[tabindex]").ok()??, label("aria-posinset").or(label("aria-rowindex"))?)
+    } else {
+        (parent.closest(ROW).ok()?.unwrap_or(page), element.local_name())
+    };
+    let index = own(&scope, &selector).iter().position(|other| other == element)?;
+    Some([mark(&scope)?, vec![(selector, index)]].concat())
 }
 
-fn find((tag, index): &Mark) -> Option<HtmlInputElement> {
-    all(tag).into_iter().nth(*index).map(JsCast::unchecked_into)
+fn find(mark: &Mark) -> Option<HtmlInputElement> {
+    let step =
+        |scope, (selector, index): &(String, usize)| own(&scope, selector).into_iter().nth(*index);
+    mark.iter().try_fold(document().document_element()?, step).map(JsCast::unchecked_into)
+}
+
+fn restore_lists(spots: &[(Mark, Spot)]) {
+    for list in lists::all() {
+        let own = mark(&list.spot().0);
+        spots
+            .iter()
+            .find(|(mark, _)| Some(mark) == own.as_ref())
+            .inspect(|(_, spot)| _ = list.go_to(*spot));
+    }
 }
 
 impl Place {
@@ -55,11 +91,19 @@ impl Place {
             scrolls: scrolled
                 .filter_map(|it| Some((mark(&it)?, it.scroll_left(), it.scroll_top())))
                 .collect(),
+            lists: lists::all()
+                .iter()
+                .map(|list| list.spot())
+                .filter_map(|(it, spot)| Some((mark(&it)?, spot)))
+                .collect(),
         }
     }
 
     /// Once the view is there, and has focused what it wants to.
     pub(super) fn restore(self) {
+        // Lists mount their rows between these two.
+        let spots = self.lists.clone();
+        request_animation_frame(move || restore_lists(&spots));
         request_animation_frame(move || {
             let fields = all(FIELDS);
             for (field, text) in
@@ -81,6 +125,7 @@ impl Place {
                     element.scroll_to_with_x_and_y(f64::from(*left), f64::from(*top))
                 });
             }
+            restore_lists(&self.lists);
         });
     }
 }

@@ -7,25 +7,37 @@ use std::{
     rc::{Rc, Weak},
 };
 
-use gloo::{events::EventListener, timers::callback::Timeout};
+use gloo::{
+    events::{EventListener, EventListenerOptions},
+    timers::callback::Timeout,
+};
 use js_sys::Function;
 use leptos::prelude::{ArcTrigger, Notify, Track, request_animation_frame};
 use wasm_bindgen::{JsCast, closure::Closure};
-use web_sys::{Event, KeyboardEvent, ResizeObserver};
+use web_sys::{
+    Element, Event, IntersectionObserver, IntersectionObserverInit, KeyboardEvent, ResizeObserver,
+};
 
-use super::{scroll_to::Revealer, window::Window};
+use super::{
+    lists::{List, Spot},
+    window::{Wanted, Window},
+};
 use crate::{Table, Value, table::TableKey};
 
 /// With no scrolling for this many milliseconds, the user has paused.
 const PAUSE: u32 = 150;
 
+/// In any other element, Home and End may move a caret or a value.
+const LEAVES_KEYS_ALONE: &str = ":is(a, button):not([role]), [role=gridcell]:read-only";
+
 pub(super) struct Driver<K, V> {
     window: RefCell<Window<K, V>>,
     trigger: ArcTrigger,
     is_due: Cell<bool>,
-    wanted: Cell<Option<K>>,
+    wanted: Cell<Option<Wanted<K>>>,
     pause: Cell<Option<Timeout>>,
     observer: Option<ResizeObserver>,
+    lookout: Option<IntersectionObserver>,
     _listeners: [EventListener; 3],
 }
 
@@ -34,32 +46,45 @@ impl<K: TableKey, V: Value> Driver<K, V> {
         Rc::new_cyclic(|this: &Weak<Self>| {
             let listen = |name, hear: fn(&Self, &Event)| {
                 let this = this.clone();
-                EventListener::new(&window.frame.scroller, name, move |event| {
-                    this.upgrade().inspect(|this| hear(this, event));
-                })
+                let options = EventListenerOptions::enable_prevent_default();
+                EventListener::new_with_options(
+                    &window.frame.scroller,
+                    name,
+                    options,
+                    move |event| {
+                        this.upgrade().inspect(|this| hear(this, event));
+                    },
+                )
             };
             let _listeners = [
                 listen("scroll", |this, _| this.request_draw()),
                 listen("beforeinput", |this, _| this.return_to_focus()),
-                listen("keydown", |this, event| {
-                    if event.dyn_ref::<KeyboardEvent>().is_some_and(|it| it.key() == "Tab") {
-                        this.return_to_focus();
-                    }
-                }),
+                listen("keydown", Self::on_key),
             ];
 
-            let this = this.clone();
-            let on_resize =
-                Closure::<dyn Fn()>::new(move || Self::on_resize(&this)).into_js_value();
-            let observer = ResizeObserver::new(on_resize.unchecked_ref::<Function>()).ok();
+            let callback = |call: fn(Rc<Self>)| -> Function {
+                let this = this.clone();
+                let call = move || this.upgrade().into_iter().for_each(call);
+                Closure::<dyn Fn()>::new(call).into_js_value().unchecked_into()
+            };
+            let observer = ResizeObserver::new(&callback(Self::on_resize)).ok();
             let frame = &window.frame;
             for element in [&frame.scroller, &frame.rows].into_iter().chain(&frame.header) {
                 observer.as_ref().inspect(|observer| observer.observe(element));
             }
 
+            // It tells when the rows have gone out of sight.
+            let (on_sight, options) = (
+                callback(|this| this.window.borrow().undo_reset()),
+                IntersectionObserverInit::new(),
+            );
+            options.set_root(Some(&frame.scroller));
+            let lookout = IntersectionObserver::new_with_options(&on_sight, &options).ok();
+            lookout.as_ref().inspect(|lookout| lookout.observe(&frame.rows));
+
             let (trigger, wanted, pause) = Default::default();
             let (window, is_due) = (RefCell::new(window), Cell::new(true));
-            Self { window, trigger, is_due, wanted, pause, observer, _listeners }
+            Self { window, trigger, is_due, wanted, pause, observer, lookout, _listeners }
         })
     }
 
@@ -87,6 +112,30 @@ impl<K: TableKey, V: Value> Driver<K, V> {
         self.trigger.notify();
     }
 
+    fn go(&self, wanted: Wanted<K>) {
+        self.wanted.set(Some(wanted));
+        self.request_draw();
+    }
+
+    /// The browser would glide to where it took the end to be, and stop when that is put right.
+    fn on_key(&self, event: &Event) {
+        let Some(key) = event.dyn_ref::<KeyboardEvent>() else { return };
+        let is_plain = !(key.default_prevented() || key.shift_key() || key.alt_key());
+        let is_for_the_list = || {
+            let target = event.target().and_then(|it| it.dyn_into::<Element>().ok());
+            event.target() == event.current_target()
+                || target.is_some_and(|it| it.matches(LEAVES_KEYS_ALONE).unwrap_or(false))
+        };
+        match key.key().as_str() {
+            "Tab" => self.return_to_focus(),
+            name @ ("Home" | "End") if is_plain && is_for_the_list() => {
+                event.prevent_default();
+                self.go(if name == "End" { Wanted::End } else { Wanted::Spot((0, 0.0)) });
+            }
+            _ => {}
+        }
+    }
+
     /// Who types or tabs in a row that is out of sight wants to see it, with its neighbours.
     fn return_to_focus(&self) {
         let key = self.window.try_borrow().ok().and_then(|window| window.key_apart());
@@ -94,28 +143,37 @@ impl<K: TableKey, V: Value> Driver<K, V> {
     }
 
     /// Mounting rows from here would resize them again, which a browser reports as an error.
-    fn on_resize(this: &Weak<Self>) {
-        let Some(driver) = this.upgrade() else { return };
-        let mut window = driver.window.borrow_mut();
+    fn on_resize(self: Rc<Self>) {
+        let mut window = self.window.borrow_mut();
         if window.measure() {
             window.place();
         }
-        let this = this.clone();
+        let this = Rc::downgrade(&self);
         request_animation_frame(move || drop(this.upgrade().inspect(|this| this.request_draw())));
     }
 }
 
-impl<K: TableKey, V: Value> Revealer for Driver<K, V> {
+impl<K: TableKey, V: Value> List for Driver<K, V> {
     fn reveal(&self, key: &dyn Any) -> bool {
         let Some(key) = key.downcast_ref::<K>() else { return false };
-        self.wanted.set(Some(key.clone()));
-        self.request_draw();
+        self.go(Wanted::Row(key.clone()));
         true
+    }
+
+    fn spot(&self) -> (Element, Spot) {
+        let window = self.window.borrow();
+        (window.frame.scroller.clone(), window.layout.spot())
+    }
+
+    fn go_to(&self, spot: Spot) -> bool {
+        self.go(Wanted::Spot(spot));
+        spot.0 < self.window.borrow().len()
     }
 }
 
 impl<K, V> Drop for Driver<K, V> {
     fn drop(&mut self) {
         self.observer.as_ref().inspect(|observer| observer.disconnect());
+        self.lookout.as_ref().inspect(|lookout| lookout.disconnect());
     }
 }

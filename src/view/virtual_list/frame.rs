@@ -1,11 +1,9 @@
 //! The elements round the rows. It is not generic, so a bundle holds it once.
 
-use js_sys::Reflect;
+use js_sys::{Reflect, parse_float};
+use leptos::prelude::window;
 use wasm_bindgen::JsCast;
 use web_sys::{Document, Element, HtmlElement, ScrollBehavior, ScrollToOptions};
-
-/// No screen is as tall, so the list has been given no height.
-const UNBOUNDED: i32 = 20_000;
 
 pub(super) struct Frame {
     pub(super) scroller: Element,
@@ -52,13 +50,25 @@ impl Frame {
 
     /// The height in which rows are seen. It is 0 while the list is hidden.
     pub(super) fn view(&self) -> f64 {
-        if self.scroller.client_height() > UNBOUNDED {
-            style(&self.scroller, "max-height", "100vh");
-        }
+        let Ok(Some(computed)) = window().get_computed_style(&self.scroller) else { return 0.0 };
+        let value = |name| computed.get_property_value(name).unwrap_or_default();
+        let padding =
+            ["padding-top", "padding-bottom"].map(|name| parse_float(&value(name)).max(0.0));
         let header = self.header.as_ref().map_or(0.0, height_of);
         // So that the browser does not scroll a focused row under the header.
-        style(&self.scroller, "scroll-padding-top", &pixels(header));
-        (f64::from(self.scroller.client_height()) - header).max(0.0)
+        style(&self.scroller, "scroll-padding-top", &pixels(header + padding[0]));
+
+        let view = || f64::from(self.scroller.client_height()) - header - padding[0] - padding[1];
+        let screen = window().inner_height().ok().and_then(|it| it.as_f64()).unwrap_or(0.0);
+        let is_as_tall_as_its_rows = || (view() - height_of(&self.body)).abs() < 2.0;
+        if view() > screen && is_as_tall_as_its_rows() && value("max-height") == "none" {
+            style(&self.scroller, "max-height", "100vh");
+        }
+        view().max(0.0)
+    }
+
+    pub(super) fn is_shown(&self) -> bool {
+        self.scroller.client_height() > 0
     }
 
     pub(super) fn focused(&self) -> Option<Element> {

@@ -3,7 +3,8 @@
 //! The place is a row and a distance from it, so it holds when other rows come, go or change their
 //! height. The scroll position only approximates it: unmounted rows have a guessed height, and a
 //! browser caps an element's. So the rows follow a small scroll pixel for pixel, and the scroll
-//! position is put right when the user pauses. Setting it sooner would stop a fling.
+//! position is put right when the user pauses. Setting it would stop a fling, so it is done sooner
+//! only where the rows would otherwise race to their end.
 
 use std::ops::Range;
 
@@ -11,12 +12,15 @@ use crate::table::Fate;
 
 /// Firefox allows some 17 million pixels, and Chromium 33 million of the device's.
 const TALLEST: f64 = 8_000_000.0;
+const TALLEST_ON_DEVICE: f64 = 30_000_000.0;
 
 /// At either end of a list that is taller, this much scrolls one to one.
 const UNSCALED_END: f64 = 50_000.0;
 
 /// Rows are mounted this far beyond the view.
 const OVERSCAN: f64 = 240.0;
+
+pub(crate) type Spot = (usize, f64);
 
 #[derive(Default)]
 pub(super) struct Layout {
@@ -29,6 +33,7 @@ pub(super) struct Layout {
     pub(super) measured: Vec<(usize, f64)>,
     /// The height in which rows are seen.
     pub(super) view: f64,
+    pub(super) pixel_ratio: f64,
     /// The top of the view is `offset` below the top of this row.
     anchor: usize,
     offset: f64,
@@ -87,6 +92,19 @@ impl Layout {
         self.go_to(self.above());
     }
 
+    /// The row at the top, and how much of it is above the view.
+    pub(super) fn spot(&self) -> Spot {
+        (self.anchor, self.offset)
+    }
+
+    pub(super) fn go_to_spot(&mut self, (anchor, offset): Spot) {
+        (self.anchor, self.offset) = (anchor.min(self.len), offset);
+    }
+
+    pub(super) fn go_to_end(&mut self) {
+        self.go_to_spot((self.len, -self.view));
+    }
+
     /// Corrects a poor guess at the rows' height. The scroll position must be set after this.
     pub(super) fn learn(&mut self) {
         let (sum, count) = &mut self.seen;
@@ -96,11 +114,13 @@ impl Layout {
         }
     }
 
-    /// The rows to mount.
+    /// The rows to mount. However tall they are, Tab must find one more on either side.
     pub(super) fn range(&self) -> Range<usize> {
-        let end =
-            self.index_at(self.above() + self.view + OVERSCAN).saturating_add(1).min(self.len);
-        self.index_at(self.above() - OVERSCAN).min(end)..end
+        let (top, bottom) = (self.above(), self.above() + self.view);
+        let first = self.index_at(top - OVERSCAN).min(self.index_at(top).saturating_sub(1));
+        let last = self.index_at(bottom + OVERSCAN).max(self.index_at(bottom).saturating_add(1));
+        let end = last.saturating_add(1).min(self.len);
+        first.min(end)..end
     }
 
     /// Where a row belongs in the body. One that is far away is at least out of sight.
@@ -119,13 +139,15 @@ impl Layout {
             true => (self.above(), from),
             false => (self.reach() - self.above(), self.scroll_reach() - from),
         };
+        // A wheel or a key does not go as far as a quarter of a pixel of the scrollbar.
+        let least_drag = (2.0 * self.view).max(self.body / self.view / 4.0);
         if to == from {
             return;
         } else if to == 0.0 {
             (self.anchor, self.offset) = (0, 0.0);
         } else if to > self.scroll_reach() - 1.0 {
-            (self.anchor, self.offset) = (self.len, -self.view);
-        } else if (to - from).abs() > 2.0 * self.view {
+            self.go_to_end();
+        } else if (to - from).abs() > least_drag {
             self.go_to(rescaled(to, self.scroll_reach(), self.reach()));
         } else if rows_left.min(scroll_left) < 2.0 * self.view {
             // So that both come to their end together.
@@ -151,8 +173,11 @@ impl Layout {
     pub(super) fn follow(&mut self, len: usize, fates: &[(usize, Fate)]) {
         let (above, end) = (self.above(), self.index_at(self.above() + self.view));
         let in_view = fates.iter().filter(|(index, _)| (self.anchor..=end).contains(index));
-        if let Some((old, new)) = steady(in_view.copied().collect()).filter(|_| above > 0.0) {
+        let in_view: Vec<_> = in_view.copied().filter(|_| above > 0.0).collect();
+        if let Some((old, new)) = steady(&in_view) {
             (self.anchor, self.offset) = (new, above - self.top_of(old));
+        } else if let [(_, Fate::Gone(gap)), ..] = in_view[..] {
+            (self.anchor, self.offset) = (gap, 0.0);
         }
         self.measured.retain_mut(|(index, _)| {
             let new = fates.iter().find(|(old, _)| old == index).and_then(|(_, fate)| fate.index());
@@ -164,7 +189,7 @@ impl Layout {
 
     /// The height and the scroll position that belong to the place.
     pub(super) fn settled(&self) -> (f64, f64) {
-        let body = self.top_of(self.len).min(TALLEST);
+        let body = self.top_of(self.len).min(TALLEST).min(TALLEST_ON_DEVICE / self.pixel_ratio);
         (body, rescaled(self.above(), self.reach(), (body - self.view).max(0.0)))
     }
 
@@ -175,7 +200,8 @@ impl Layout {
             true => (scroll, self.scroll),
             false => (body - self.view - scroll, self.scroll_reach() - self.scroll),
         };
-        due.min(left) > 2.0 * self.view && !(1.0 / 3.0..3.0).contains(&(due / left))
+        let most = if due.min(left) > 3.0 * self.view { 3.0 } else { 1.02 };
+        (due - left).abs() > 1.0 && !(1.0 / most..most).contains(&(due / left))
     }
 
     /// Whether the user would not notice that those are not the present ones.
@@ -188,7 +214,7 @@ impl Layout {
 
 /// The old and the new index of the row to hold in place. A row that has moved on its own would take
 /// the view along, and after a new sort none is better than the same index.
-fn steady(fates: Vec<(usize, Fate)>) -> Option<(usize, usize)> {
+fn steady(fates: &[(usize, Fate)]) -> Option<(usize, usize)> {
     let left: Vec<_> = fates.iter().filter_map(|(old, fate)| Some((*old, fate.index()?))).collect();
     let stayed = fates.iter().find(|(_, fate)| matches!(fate, Fate::Stayed(_)));
     stayed

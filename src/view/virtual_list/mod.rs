@@ -3,6 +3,7 @@
 mod driver;
 mod frame;
 mod layout;
+pub(crate) mod lists;
 mod scroll_to;
 mod window;
 
@@ -52,7 +53,7 @@ pub fn VirtualList<K, V, F, Row>(
     /// Lets each row be as tall as its content.
     #[prop(optional)]
     measured: bool,
-    /// The element's `id`, by which [`ScrollTo`] finds the list.
+    /// The element's `id`, by which [`ScrollTo`] finds the list. Each list of the page needs its own.
     #[prop(optional, into)]
     id: Option<String>,
     /// The cells of a row that stays at the top.
@@ -76,8 +77,10 @@ where
         style(&element, "box-sizing", "border-box");
         // Either way the margins of its content stay inside.
         style(&element, "contain", "layout");
-        if !measured {
-            style(&element, "height", &pixels(row_height));
+        style(&element, "margin-block", "0");
+        match measured {
+            true => style(&element, "min-height", "1px"),
+            false => style(&element, "height", &pixels(row_height)),
         }
         (element, Box::new(row))
     });
@@ -90,7 +93,7 @@ where
         let (frame, (owner, id, build)) =
             (Frame { scroller, header: element(head), body, rows }, parts.take()?);
         let driver = Driver::new(Window::new(frame, owner, row_height, measured, build));
-        id.into_iter().for_each(|id| scroll_to::enlist(id, Rc::<Driver<K, V>>::downgrade(&driver)));
+        lists::add(id, Rc::<Driver<K, V>>::downgrade(&driver));
         Some(driver)
     };
     Effect::new(move |driver: Option<Option<Rc<Driver<K, V>>>>| {

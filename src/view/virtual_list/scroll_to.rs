@@ -1,10 +1,6 @@
-use std::{
-    any::{Any, type_name},
-    cell::RefCell,
-    fmt::Debug,
-    rc::Weak,
-};
+use std::{any::type_name, fmt::Debug};
 
+use super::lists;
 use crate::{Fx, Reply, event::without_paths, page, time};
 
 /// The effect that brings a row of a [`VirtualList`](super::VirtualList) into view, by the shortest
@@ -25,23 +21,6 @@ impl<K> ScrollTo<K> {
     }
 }
 
-pub(super) trait Revealer {
-    /// Says whether the key is of the list's type.
-    fn reveal(&self, key: &dyn Any) -> bool;
-}
-
-thread_local! {
-    /// An id names one element of the page, whichever store that belongs to.
-    static LISTS: RefCell<Vec<(String, Weak<dyn Revealer>)>> = const { RefCell::new(Vec::new()) };
-}
-
-pub(super) fn enlist(id: String, list: Weak<dyn Revealer>) {
-    LISTS.with_borrow_mut(|lists| {
-        lists.retain(|(_, list)| list.strong_count() > 0);
-        lists.push((id, list));
-    });
-}
-
 impl<K: Debug + 'static> Fx for ScrollTo<K> {
     type Output = ();
 
@@ -50,14 +29,7 @@ impl<K: Debug + 'static> Fx for ScrollTo<K> {
         if page::window().is_some() {
             time::frame().await;
             let Self { list: id, key } = self;
-            let list = LISTS.with_borrow(|lists| {
-                lists
-                    .iter()
-                    .rev()
-                    .filter(|(own, _)| *own == id)
-                    .find_map(|(_, list)| list.upgrade())
-            });
-            match list.map(|list| list.reveal(&key)) {
+            match lists::with_id(&id).map(|list| list.reveal(&key)) {
                 Some(true) => {}
                 Some(false) => {
                     let given = without_paths(type_name::<K>());

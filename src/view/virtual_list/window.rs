@@ -2,12 +2,12 @@
 
 use std::cell::RefCell;
 
-use leptos::prelude::{Mountable, Owner};
+use leptos::prelude::{Mountable, Owner, window};
 use web_sys::Element;
 
 use super::{
     frame::{Frame, height_of, pixels, style},
-    layout::Layout,
+    layout::{Layout, Spot},
 };
 use crate::{
     Table, Value,
@@ -21,10 +21,17 @@ const MOST_PASSES: usize = 8;
 /// Builds a row, and gives its element too.
 pub(super) type Build<K> = Box<dyn Fn(K) -> (Element, Box<dyn Mountable>)>;
 
+/// Where the view is to go.
+pub(super) enum Wanted<K> {
+    Row(K),
+    Spot(Spot),
+    End,
+}
+
 pub(super) struct Window<K, V> {
     pub(super) frame: Frame,
     table: Table<K, V>,
-    layout: Layout,
+    pub(super) layout: Layout,
     is_measured: bool,
     list: List,
     rows: Vec<Row>,
@@ -77,10 +84,20 @@ impl<K: TableKey, V: Value> Window<K, V> {
     /// Says whether the user has scrolled.
     pub(super) fn follow_scroll(&mut self) -> bool {
         // A list that is hidden says 0, and gets its place back when it is shown.
-        let scroll =
-            (self.layout.view > 0.0 && self.frame.view() > 0.0).then(|| self.frame.scroll());
+        let scroll = (self.layout.view > 0.0 && self.frame.is_shown()).then(|| self.frame.scroll());
         let scroll = scroll.filter(|scroll| *scroll != self.layout.scroll);
         scroll.inspect(|scroll| self.layout.scroll_to(*scroll)).is_some()
+    }
+
+    /// An element that is moved in the page is scrolled to its top, and no event says so.
+    pub(super) fn undo_reset(&self) {
+        if self.frame.is_shown() && self.frame.scroll() == 0.0 {
+            self.frame.scroll_to(self.layout.scroll);
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.table.len()
     }
 
     pub(super) fn key_apart(&self) -> Option<K> {
@@ -89,30 +106,49 @@ impl<K: TableKey, V: Value> Window<K, V> {
     }
 
     /// Mounts the rows that are due, and puts them in place.
-    pub(super) fn draw(&mut self, wanted: Option<K>) {
-        let wanted = wanted.and_then(|key| self.table.position(&key));
-        self.is_scrolling &= wanted.is_none() && !self.layout.is_astray();
+    pub(super) fn draw(&mut self, wanted: Option<Wanted<K>>) {
+        self.is_scrolling &= wanted.is_none();
+        self.layout.pixel_ratio = window().device_pixel_ratio();
         // First, since a list with a `max-height` is as tall as its rows.
         self.size_body();
         self.layout.view = self.frame.view();
         for _ in 0..MOST_PASSES {
-            wanted.inspect(|index| self.layout.reveal(*index));
+            match &wanted {
+                Some(Wanted::Row(key)) => {
+                    _ = self.table.position(key).map(|it| self.layout.reveal(it))
+                }
+                Some(Wanted::Spot(spot)) => self.layout.go_to_spot(*spot),
+                Some(Wanted::End) => self.layout.go_to_end(),
+                None => {}
+            }
             self.mount();
             if !self.measure() {
                 break;
             }
         }
         self.layout.rest();
+        self.is_scrolling &= !self.layout.is_astray();
         if !self.is_scrolling && self.layout.view > 0.0 {
-            self.layout.learn();
-            self.size_body();
-            let (_, scroll) = self.layout.settled();
-            if (scroll - self.frame.scroll()).abs() >= 1.0 {
-                self.frame.scroll_to(scroll);
-            }
-            self.layout.scroll = self.frame.scroll();
+            self.settle();
         }
         self.place();
+    }
+
+    /// Puts the scroll position right.
+    fn settle(&mut self) {
+        self.layout.learn();
+        self.size_body();
+        let (_, scroll) = self.layout.settled();
+        if (scroll - self.frame.scroll()).abs() >= 1.0 {
+            // The rows first, in case the browser snaps to one.
+            self.layout.scroll = scroll;
+            self.place();
+            self.frame.scroll_to(scroll);
+        }
+        match self.frame.scroll() {
+            near if (near - scroll).abs() < 2.0 => self.layout.scroll = near,
+            snapped => self.layout.scroll_to(snapped),
+        }
     }
 
     fn size_body(&mut self) {
@@ -165,7 +201,7 @@ impl<K: TableKey, V: Value> Window<K, V> {
 
     /// Says whether any height is news.
     pub(super) fn measure(&mut self) -> bool {
-        if !self.is_measured || self.layout.view == 0.0 {
+        if !self.is_measured || self.layout.view == 0.0 || !self.frame.is_shown() {
             return false;
         }
         let rows = self.rows.iter().filter(|row| !row.is_apart);

@@ -109,9 +109,9 @@ fn the_place_goes_with_the_rows_that_keep_together() {
         100
     );
     assert_eq!(
-        anchor_after(|row| if row % 2 == 0 { Fate::Moved(row / 2) } else { Fate::Gone }),
+        anchor_after(|row| if row % 2 == 0 { Fate::Moved(row / 2) } else { Fate::Gone(row / 2) }),
         50
     );
     assert_eq!(anchor_after(|row| Fate::Moved(999 - row)), 100);
-    assert_eq!(anchor_after(|_| Fate::Gone), 100);
+    assert_eq!(anchor_after(|_| Fate::Gone(30)), 30);
 }

@@ -2,6 +2,7 @@
 
 mod controls;
 mod editing;
+mod lists;
 mod requests;
 mod together;
 
@@ -138,6 +139,7 @@ fn main() {
     let router = match location().pathname().as_deref() {
         Ok("/sub/controls") => return controls::mount(),
         Ok("/sub/editing") => return editing::mount(),
+        Ok(path) if path.starts_with("/sub/lists") => return lists::mount(),
         Ok(path) if path.starts_with("/sub/together") => return together::mount(),
         Ok("/sub/hash") => Router::hash,
         _ => Router::history,
