@@ -1,6 +1,8 @@
 //! The keyed table on plain Leptos, tuned: a reference-counted signal for each label, a `Selector`
 //! for the selection, `<For>`, `template!`, event delegation and string interning.
 
+#[path = "../../click.rs"]
+mod click;
 #[path = "../../label.rs"]
 mod label;
 
@@ -59,11 +61,16 @@ fn Page() -> impl IntoView {
         template! {
             <tr class:danger=move || is_selected.selected(&Some(id))>
                 <td>{id}</td>
-                <td><a on:click=move |_| selected.set(Some(id))>{move || label.get()}</a></td>
-                <td><a on:click=move |_| rows.update(|rows| rows.retain(|row| row.id != id))></a></td>
+                <td><a>{move || label.get()}</a></td>
+                <td><a></a></td>
                 <td></td>
             </tr>
         }
+    };
+    let on_click = move |click| match click::link_of(&click) {
+        Some((id, true)) => selected.set(Some(id)),
+        Some((id, false)) => rows.update(|rows| rows.retain(|row| row.id != id)),
+        None => {}
     };
     view! {
         {button("run", "Create 1,000 rows", Action::Create(1000))}
@@ -73,7 +80,7 @@ fn Page() -> impl IntoView {
         {button("clear", "Clear", Action::Clear)}
         {button("swaprows", "Swap rows", Action::Swap)}
         <table>
-            <tbody>
+            <tbody on:click=on_click>
                 <For each=move || rows.get() key=|row| row.id children=row />
             </tbody>
         </table>

@@ -1,5 +1,7 @@
 //! The keyed table on Domino: all state is in the db, and every click is an event.
 
+#[path = "../../click.rs"]
+mod click;
 #[path = "../../label.rs"]
 mod label;
 
@@ -82,11 +84,16 @@ pub fn Page() -> impl IntoView {
         template! {
             <tr class=selected.class("danger")>
                 <td>{id}</td>
-                <td><a on:click=move |_| store.dispatch(Event::Select(id))>{label.text(|label| label)}</a></td>
-                <td><a on:click=move |_| store.dispatch(Event::Remove(id))></a></td>
+                <td><a>{label.text(|label| label)}</a></td>
+                <td><a></a></td>
                 <td></td>
             </tr>
         }
+    };
+    let on_click = move |click| match click::link_of(&click) {
+        Some((id, true)) => store.dispatch(Event::Select(id)),
+        Some((id, false)) => store.dispatch(Event::Remove(id)),
+        None => {}
     };
     view! {
         {button("run", "Create 1,000 rows", Event::Create(1000))}
@@ -96,7 +103,7 @@ pub fn Page() -> impl IntoView {
         {button("clear", "Clear", Event::Clear)}
         {button("swaprows", "Swap rows", Event::Swap)}
         <table>
-            <tbody>
+            <tbody on:click=on_click>
                 <Each keys=store.subscribe(labels) children=row />
             </tbody>
         </table>
