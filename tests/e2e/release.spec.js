@@ -16,3 +16,8 @@ test("a release build holds none of the developer tools that a debug build holds
   expect(found("todomvc")).toEqual(traces);
   expect(found("todomvc-release")).toEqual([]);
 });
+
+test("an app without an operator holds none of their code", () => {
+  const hasOperators = (build) => /subscription(::|4)live/.test(code(build));
+  expect([hasOperators("todomvc"), hasOperators("conduit")]).toEqual([true, false]);
+});
