@@ -42,13 +42,17 @@ pub(crate) fn log_error(line: &str) {
 /// There are two stacks. Rust's starts the memory and grows down, so an address on it is the room
 /// that is left. The engine's can only be tried, and not in Firefox, so the depth is bounded too.
 pub(crate) fn stack_at(depth: usize) -> Stack {
-    match (depth, (&raw const depth).addr() >> 10) {
-        (1000.., _) | (1.., ..24) => Stack::UsedUp,
-        (250.., _) if push_arguments(&JsValue::NULL, &Array::new_with_length(8192)).is_err() => {
-            Stack::UsedUp
-        }
-        (250.., _) | (_, ..96) => Stack::Low,
-        _ => Stack::Ample,
+    let lacks = |kilobytes: u32| {
+        let arguments = || Array::new_with_length(kilobytes << 7);
+        depth >= 250 && push_arguments(&JsValue::NULL, &arguments()).is_err()
+    };
+    let (own, is_low) = ((&raw const depth).addr() >> 10, lacks(96));
+    if depth >= 1000 || depth > 0 && own < 24 || is_low && lacks(64) {
+        Stack::UsedUp
+    } else if depth >= 950 || own < 96 || is_low {
+        Stack::Low
+    } else {
+        Stack::Ample
     }
 }
 

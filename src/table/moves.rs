@@ -12,15 +12,14 @@ pub(crate) enum Fate {
     /// At this index, only because others came or went.
     Stayed(usize),
     Moved(usize),
-    /// With the index of the gap that it has left.
-    Gone(usize),
+    Gone,
 }
 
 impl Fate {
     pub(crate) fn index(self) -> Option<usize> {
         match self {
             Self::Stayed(index) | Self::Moved(index) => Some(index),
-            Self::Gone(_) => None,
+            Self::Gone => None,
         }
     }
 }
@@ -71,6 +70,19 @@ impl<K: Eq + Hash, V> Table<K, V> {
         Splice { start, places, len: ends.1 - start }
     }
 
+    /// Where the first row from `index` on that is in `new` is now.
+    pub(crate) fn survivor_in(&self, new: &Self, index: usize) -> Option<usize> {
+        let (mut start, mut count) = (index, 256);
+        while start < self.len() && !new.is_empty() {
+            let end = self.len().min(start + count);
+            if let Some(index) = self.fates_in(new, start..end).into_iter().find_map(Fate::index) {
+                return Some(index);
+            }
+            (start, count) = (end, count.saturating_mul(8));
+        }
+        None
+    }
+
     /// What has become of the rows at these indexes. It needs neither table's index of keys.
     pub(crate) fn fates_in(&self, new: &Self, indexes: impl Iterator<Item = usize>) -> Vec<Fate> {
         let (mut fates, mut missing) = (Vec::new(), FxHashMap::default());
@@ -79,7 +91,7 @@ impl<K: Eq + Hash, V> Table<K, V> {
                 fates.push(Fate::Stayed(new.rows.count_below(rank)));
             } else {
                 missing.insert(&row.key, fates.len());
-                fates.push(Fate::Gone(new.rows.count_below(rank)));
+                fates.push(Fate::Gone);
             }
         }
         changes(&self.rows, &new.rows, &mut |change| {

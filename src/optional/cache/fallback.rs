@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Fallback {
-    previous: Option<Arc<str>>,
+    pub(super) previous: Option<Arc<str>>,
     /// Shared by the copies of an entry, and never read by the handler.
     last_good: Arc<Mutex<Option<Arc<str>>>>,
 }

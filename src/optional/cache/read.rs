@@ -62,16 +62,31 @@ fn patches(q: &Query<Cache>, key: String) -> Vec<Patch> {
     lying.filter_map(|write| write.patch.clone()).collect()
 }
 
-fn body(q: &Query<Cache>, key: String) -> Option<(Arc<str>, Fallback)> {
-    let entry = q.get(entries.at(key)).as_ref()?;
-    Some((entry.body.clone()?, entry.fallback.clone()))
+/// What an entry's data is made from.
+#[derive(PartialEq)]
+struct Bodies {
+    latest: Arc<str>,
+    /// For the comparison, since any two fallbacks are equal.
+    previous: Option<Arc<str>>,
+    fallback: Fallback,
+}
+
+fn bodies(q: &Query<Cache>, key: String) -> Option<Bodies> {
+    let Entry { body, fallback, .. } = q.get(entries.at(key)).as_ref()?;
+    Some(Bodies {
+        latest: body.clone()?,
+        previous: fallback.previous.clone(),
+        fallback: fallback.clone(),
+    })
 }
 
 /// The latest reply that is a `T`, and what is wrong with the very latest if that is not one. It is
 /// apart from [`state`], so that a patch or a refetch decodes nothing, and a table in the data stays
 /// shared with its last version.
 fn decoded<T: DeserializeOwned>(q: &Query<Cache>, key: String) -> (Option<T>, Option<HttpError>) {
-    let Some((latest, fallback)) = q.get(body.with(key)) else { return (None, None) };
+    let Some(Bodies { latest, fallback, .. }) = q.get(bodies.with(key)) else {
+        return (None, None);
+    };
     let decode =
         |body: &Arc<str>| decode_body(body.as_bytes()).inspect(|_| fallback.note_good(body));
     match decode(latest) {

@@ -16,7 +16,7 @@ use js_sys::Reflect;
 use web_sys::{ScrollBehavior, ScrollRestoration, ScrollToOptions, Window};
 
 use super::{anchor, mode::fragment, state::Scroll};
-use crate::view::virtual_list::lists::Bookmark;
+use crate::view::virtual_list::lists::{self, Bookmark};
 
 /// Ten seconds at 60 Hz.
 const PATIENCE_FRAMES: u32 = 600;
@@ -103,7 +103,8 @@ impl Scroller {
         positions.truncate(REMEMBERED_ENTRIES);
         let mut bookmarks = self.bookmarks.borrow_mut();
         bookmarks.retain(|(own, _)| positions[1..].iter().any(|it| it[0] == *own));
-        bookmarks.extend(Bookmark::all().into_iter().map(|it| (index, it)));
+        bookmarks
+            .extend(lists::all().into_iter().filter_map(|list| Some((index, list.bookmark()?))));
     }
 
     pub(super) fn go(self: &Rc<Self>, scroll: Scroll) {
@@ -122,17 +123,17 @@ impl Scroller {
         };
         let all = self.bookmarks.borrow();
         let own = all.iter().filter(|(index, _)| remembered.is_some_and(|it| it[0] == *index));
-        self.try_from_next_frame(target, own.map(|(_, it)| it.clone()).collect(), 0);
+        lists::leave(own.map(|(_, it)| it.clone()));
+        self.try_from_next_frame(target, 0);
     }
 
-    fn try_from_next_frame(self: &Rc<Self>, target: Target, mut lists: Vec<Bookmark>, frame: u32) {
+    fn try_from_next_frame(self: &Rc<Self>, target: Target, frame: u32) {
         let weak = Rc::downgrade(self);
         self.attempt.replace(Some(request_animation_frame(move |_| {
             let Some(scroller) = weak.upgrade() else { return };
             scroller.attempt.take();
-            lists.retain(|list| !list.restore());
-            if !(scroller.reach(&target, frame) && lists.is_empty()) && frame < PATIENCE_FRAMES {
-                scroller.try_from_next_frame(target, lists, frame + 1);
+            if !scroller.reach(&target, frame) && frame < PATIENCE_FRAMES {
+                scroller.try_from_next_frame(target, frame + 1);
             }
         })));
     }

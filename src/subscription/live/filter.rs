@@ -15,6 +15,8 @@ type Convert<'a, K, V, W> = Pick<'a, K, V, Option<Arc<W>>>;
 impl<'a, K: TableKey, V, W: Value> Operator<K, V, Convert<'a, K, V, W>> for FilterMap<K, W> {
     type Output = Table<K, W>;
 
+    const SKIPS_EQUAL_ROWS: bool = true;
+
     fn build(pick: &Convert<'a, K, V, W>, input: &Table<K, V>) -> Self {
         let convert = &mut |_, row: &Row<K, V>| pick(row).map(|value| row.with(value));
         Self(Draft::new(input.rows.filter_map(convert)))

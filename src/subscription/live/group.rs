@@ -95,6 +95,8 @@ impl<G: TableKey, K: TableKey, V: Value, N: Summand>
 {
     type Output = Table<G, N>;
 
+    const SKIPS_EQUAL_ROWS: bool = true;
+
     fn build(pick: &Pick<'static, K, V, N>, input: &Table<G, Table<K, V>>) -> Self {
         let mut all =
             Self { out: Draft::new(Trie::Empty), sums: FxHashMap::default(), departed: Vec::new() };

@@ -17,6 +17,11 @@ pub(super) type Pick<'a, K, V, T> = dyn Fn(&Row<K, V>) -> T + 'a;
 pub(super) trait Operator<K, V, P: ?Sized>: 'static {
     type Output: Value;
 
+    /// Whether it is spared the rows that are equal but not shared, as in a table that was loaded
+    /// again. One that takes back what it added for a row must have seen that very row, in case its
+    /// equality leaves something out.
+    const SKIPS_EQUAL_ROWS: bool = false;
+
     fn build(pick: &P, input: &Table<K, V>) -> Self;
 
     /// `None` says that it is out of step, as when a function gives something new for an old row.
@@ -57,8 +62,7 @@ impl<K: TableKey, V: Value, Op> Follower<K, V, Op> {
         let patched = last.and_then(|Self { input: old, mut operator }| {
             let (mut all, most) = (Vec::new(), Op::most_changes(input.len()));
             let are_few = changes(&old, &input.rows, &mut |change| {
-                // A table that was loaded again shares nothing, and may differ in little.
-                (change.old != change.new).then(|| all.push(change));
+                (!Op::SKIPS_EQUAL_ROWS || change.old != change.new).then(|| all.push(change));
                 all.len() <= most
             });
             are_few.then_some(())?;

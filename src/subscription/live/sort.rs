@@ -27,6 +27,8 @@ impl<K: TableKey, V: Value, T: PartialOrd + 'static> Operator<K, V, Pick<'static
 {
     type Output = Table<K, V>;
 
+    const SKIPS_EQUAL_ROWS: bool = true;
+
     fn build(pick: &Pick<'static, K, V, T>, input: &Table<K, V>) -> Self {
         // The rows themselves are sorted, since fetching each by its index would miss the cache.
         let (mut rows, mut last) = (Vec::with_capacity(input.len()), Vec::new());

@@ -69,7 +69,7 @@ fn restore_lists(spots: &[(Mark, Spot)]) {
         spots
             .iter()
             .find(|(mark, _)| Some(mark) == own.as_ref())
-            .inspect(|(_, spot)| _ = list.go_to(*spot));
+            .inspect(|(_, spot)| list.go_to(*spot));
     }
 }
 

@@ -19,7 +19,8 @@ use web_sys::{
 };
 
 use super::{
-    lists::{List, Spot},
+    layout::Layout,
+    lists::{self, Bookmark, List, Spot},
     window::{Wanted, Window},
 };
 use crate::{Table, Value, table::TableKey};
@@ -31,6 +32,7 @@ const PAUSE: u32 = 150;
 const LEAVES_KEYS_ALONE: &str = ":is(a, button):not([role]), [role=gridcell]:read-only";
 
 pub(super) struct Driver<K, V> {
+    id: Option<String>,
     window: RefCell<Window<K, V>>,
     trigger: ArcTrigger,
     is_due: Cell<bool>,
@@ -42,7 +44,7 @@ pub(super) struct Driver<K, V> {
 }
 
 impl<K: TableKey, V: Value> Driver<K, V> {
-    pub(super) fn new(window: Window<K, V>) -> Rc<Self> {
+    pub(super) fn new(id: Option<String>, window: Window<K, V>) -> Rc<Self> {
         Rc::new_cyclic(|this: &Weak<Self>| {
             let listen = |name, hear: fn(&Self, &Event)| {
                 let this = this.clone();
@@ -73,18 +75,14 @@ impl<K: TableKey, V: Value> Driver<K, V> {
                 observer.as_ref().inspect(|observer| observer.observe(element));
             }
 
-            // It tells when the rows have gone out of sight.
-            let (on_sight, options) = (
-                callback(|this| this.window.borrow().undo_reset()),
-                IntersectionObserverInit::new(),
-            );
+            let (on_sight, options) = (callback(Self::on_sight), IntersectionObserverInit::new());
             options.set_root(Some(&frame.scroller));
             let lookout = IntersectionObserver::new_with_options(&on_sight, &options).ok();
-            lookout.as_ref().inspect(|lookout| lookout.observe(&frame.rows));
+            lookout.as_ref().inspect(|lookout| lookout.observe(&frame.top));
 
             let (trigger, wanted, pause) = Default::default();
             let (window, is_due) = (RefCell::new(window), Cell::new(true));
-            Self { window, trigger, is_due, wanted, pause, observer, lookout, _listeners }
+            Self { id, window, trigger, is_due, wanted, pause, observer, lookout, _listeners }
         })
     }
 
@@ -103,8 +101,28 @@ impl<K: TableKey, V: Value> Driver<K, V> {
             })));
         }
         if window.follow(table) || is_due {
-            window.draw(self.wanted.take());
+            let wanted = self.wanted.take();
+            let marked = self.marked(&window, wanted.is_some());
+            window.draw(wanted.or(marked.map(Wanted::Spot)));
         }
+    }
+
+    /// The place of a bookmark that waits for this list, unless that has found a place of its own.
+    fn marked(&self, window: &Window<K, V>, is_on_its_way: bool) -> Option<Spot> {
+        let mut spot = None;
+        lists::claim(self.id.as_deref()?, &mut |mark| {
+            if is_on_its_way || !window.layout.is_at_top() {
+                return true;
+            }
+            spot = window.spot_of(mark.key.downcast_ref(), mark.spot);
+            spot.is_some()
+        });
+        spot
+    }
+
+    fn in_next_frame(self: &Rc<Self>, job: fn(&Self)) {
+        let this = Rc::downgrade(self);
+        request_animation_frame(move || drop(this.upgrade().inspect(|this| job(this))));
     }
 
     fn request_draw(&self) {
@@ -126,9 +144,13 @@ impl<K: TableKey, V: Value> Driver<K, V> {
             event.target() == event.current_target()
                 || target.is_some_and(|it| it.matches(LEAVES_KEYS_ALONE).unwrap_or(false))
         };
+        let can_go = |name| {
+            let is_there = if name == "End" { Layout::is_at_end } else { Layout::is_at_top };
+            self.window.try_borrow().is_ok_and(|window| !is_there(&window.layout))
+        };
         match key.key().as_str() {
             "Tab" => self.return_to_focus(),
-            name @ ("Home" | "End") if is_plain && is_for_the_list() => {
+            name @ ("Home" | "End") if is_plain && is_for_the_list() && can_go(name) => {
                 event.prevent_default();
                 self.go(if name == "End" { Wanted::End } else { Wanted::Spot((0, 0.0)) });
             }
@@ -142,18 +164,28 @@ impl<K: TableKey, V: Value> Driver<K, V> {
         key.inspect(|key| _ = self.reveal(key));
     }
 
+    /// The top has come in sight, or left it. If that was by scrolling, the next frame will say so.
+    fn on_sight(self: Rc<Self>) {
+        if self.window.borrow().seems_reset() {
+            self.in_next_frame(|this| this.window.borrow().undo_reset());
+        }
+    }
+
     /// Mounting rows from here would resize them again, which a browser reports as an error.
     fn on_resize(self: Rc<Self>) {
         let mut window = self.window.borrow_mut();
         if window.measure() {
             window.place();
         }
-        let this = Rc::downgrade(&self);
-        request_animation_frame(move || drop(this.upgrade().inspect(|this| this.request_draw())));
+        self.in_next_frame(Self::request_draw);
     }
 }
 
 impl<K: TableKey, V: Value> List for Driver<K, V> {
+    fn id(&self) -> Option<&str> {
+        self.id.as_deref()
+    }
+
     fn reveal(&self, key: &dyn Any) -> bool {
         let Some(key) = key.downcast_ref::<K>() else { return false };
         self.go(Wanted::Row(key.clone()));
@@ -165,9 +197,18 @@ impl<K: TableKey, V: Value> List for Driver<K, V> {
         (window.frame.scroller.clone(), window.layout.spot())
     }
 
-    fn go_to(&self, spot: Spot) -> bool {
+    fn go_to(&self, spot: Spot) {
         self.go(Wanted::Spot(spot));
-        spot.0 < self.window.borrow().len()
+    }
+
+    fn bookmark(self: Rc<Self>) -> Option<Bookmark> {
+        let (id, window) = (self.id.clone()?, self.window.borrow());
+        let key = Rc::new(window.key_at_top().filter(|_| !window.layout.is_at_top())?);
+        Some(Bookmark { id, list: Rc::<Self>::downgrade(&self), key, spot: window.layout.spot() })
+    }
+
+    fn redraw(&self) {
+        self.request_draw();
     }
 }
 

@@ -7,6 +7,8 @@ use web_sys::{Document, Element, HtmlElement, ScrollBehavior, ScrollToOptions};
 
 pub(super) struct Frame {
     pub(super) scroller: Element,
+    /// Empty, and in sight when nothing is scrolled.
+    pub(super) top: Element,
     pub(super) header: Option<Element>,
     /// As tall as all rows, and holds `rows`.
     pub(super) body: Element,
@@ -48,23 +50,31 @@ impl Frame {
         self.scroller.scroll_to_with_scroll_to_options(&options);
     }
 
-    /// The height in which rows are seen. It is 0 while the list is hidden.
-    pub(super) fn view(&self) -> f64 {
-        let Ok(Some(computed)) = window().get_computed_style(&self.scroller) else { return 0.0 };
-        let value = |name| computed.get_property_value(name).unwrap_or_default();
-        let padding =
-            ["padding-top", "padding-bottom"].map(|name| parse_float(&value(name)).max(0.0));
+    /// The height in which rows are seen, which is 0 while the list is hidden, and its padding.
+    pub(super) fn view(&self) -> (f64, f64) {
+        let computed = window().get_computed_style(&self.scroller).ok().flatten();
+        let length = |name| Some(parse_float(&computed.as_ref()?.get_property_value(name).ok()?));
+        let [top, bottom] =
+            ["padding-top", "padding-bottom"].map(|name| length(name).unwrap_or(0.0).max(0.0));
         let header = self.header.as_ref().map_or(0.0, height_of);
         // So that the browser does not scroll a focused row under the header.
-        style(&self.scroller, "scroll-padding-top", &pixels(header + padding[0]));
+        style(&self.scroller, "scroll-padding-top", &pixels(header + top));
 
-        let view = || f64::from(self.scroller.client_height()) - header - padding[0] - padding[1];
+        let view = || f64::from(self.scroller.client_height()) - header - top - bottom;
         let screen = window().inner_height().ok().and_then(|it| it.as_f64()).unwrap_or(0.0);
-        let is_as_tall_as_its_rows = || (view() - height_of(&self.body)).abs() < 2.0;
-        if view() > screen && is_as_tall_as_its_rows() && value("max-height") == "none" {
+        if view() > screen && view() > height_of(&self.body) - 2.0 && self.is_unbounded() {
             style(&self.scroller, "max-height", "100vh");
         }
-        view().max(0.0)
+        (view().max(0.0), top.max(bottom))
+    }
+
+    /// Whether it would grow with its rows for ever.
+    fn is_unbounded(&self) -> bool {
+        let before = self.scroller.client_height();
+        style(&self.top, "height", "100000px");
+        let after = self.scroller.client_height();
+        style(&self.top, "height", "");
+        after - before > 90_000
     }
 
     pub(super) fn is_shown(&self) -> bool {

@@ -33,6 +33,8 @@ pub(super) struct Layout {
     pub(super) measured: Vec<(usize, f64)>,
     /// The height in which rows are seen.
     pub(super) view: f64,
+    /// Rows show through the element's padding too.
+    pub(super) padding: f64,
     pub(super) pixel_ratio: f64,
     /// The top of the view is `offset` below the top of this row.
     anchor: usize,
@@ -101,6 +103,14 @@ impl Layout {
         (self.anchor, self.offset) = (anchor.min(self.len), offset);
     }
 
+    pub(super) fn is_at_top(&self) -> bool {
+        self.above() < 1.0
+    }
+
+    pub(super) fn is_at_end(&self) -> bool {
+        self.reach() - self.above() < 1.0
+    }
+
     pub(super) fn go_to_end(&mut self) {
         self.go_to_spot((self.len, -self.view));
     }
@@ -117,8 +127,9 @@ impl Layout {
     /// The rows to mount. However tall they are, Tab must find one more on either side.
     pub(super) fn range(&self) -> Range<usize> {
         let (top, bottom) = (self.above(), self.above() + self.view);
-        let first = self.index_at(top - OVERSCAN).min(self.index_at(top).saturating_sub(1));
-        let last = self.index_at(bottom + OVERSCAN).max(self.index_at(bottom).saturating_add(1));
+        let beyond = OVERSCAN + self.padding;
+        let first = self.index_at(top - beyond).min(self.index_at(top).saturating_sub(1));
+        let last = self.index_at(bottom + beyond).max(self.index_at(bottom).saturating_add(1));
         let end = last.saturating_add(1).min(self.len);
         first.min(end)..end
     }
@@ -127,8 +138,9 @@ impl Layout {
     pub(super) fn y_of(&self, index: usize) -> f64 {
         let distance = self.top_of(index) - self.above();
         let scaled = distance.abs() * self.scroll_reach() / self.reach().max(1.0);
-        let least =
-            2.0 * self.view + 2.0 * OVERSCAN + self.measured.iter().map(|it| it.1).sum::<f64>();
+        let least = 2.0 * self.view
+            + 2.0 * (OVERSCAN + self.padding)
+            + self.measured.iter().map(|it| it.1).sum::<f64>();
         self.scroll + distance.abs().min(scaled.max(least)).copysign(distance)
     }
 
@@ -170,14 +182,22 @@ impl Layout {
 
     /// The table has `len` rows now, and this has become of those that are mounted. At the very top
     /// the list stays there, as a page does.
-    pub(super) fn follow(&mut self, len: usize, fates: &[(usize, Fate)]) {
+    /// If all in sight have gone, it goes on to the `survivor` of those from an index on.
+    pub(super) fn follow(
+        &mut self,
+        len: usize,
+        fates: &[(usize, Fate)],
+        survivor: &dyn Fn(usize) -> Option<usize>,
+    ) {
         let (above, end) = (self.above(), self.index_at(self.above() + self.view));
         let in_view = fates.iter().filter(|(index, _)| (self.anchor..=end).contains(index));
         let in_view: Vec<_> = in_view.copied().filter(|_| above > 0.0).collect();
         if let Some((old, new)) = steady(&in_view) {
             (self.anchor, self.offset) = (new, above - self.top_of(old));
-        } else if let [(_, Fate::Gone(gap)), ..] = in_view[..] {
-            (self.anchor, self.offset) = (gap, 0.0);
+        } else if in_view.iter().all(|(_, fate)| *fate == Fate::Gone)
+            && let Some(next) = in_view.first().and_then(|(index, _)| survivor(*index))
+        {
+            (self.anchor, self.offset) = (next, 0.0);
         }
         self.measured.retain_mut(|(index, _)| {
             let new = fates.iter().find(|(old, _)| old == index).and_then(|(_, fate)| fate.index());

@@ -13,59 +13,60 @@ use std::{
 pub(crate) use super::layout::Spot;
 
 pub(crate) trait List {
+    fn id(&self) -> Option<&str>;
+
     /// Says whether the key is of the list's type.
     fn reveal(&self, key: &dyn Any) -> bool;
 
     /// Its scrolling element, and its place.
     fn spot(&self) -> (web_sys::Element, Spot);
 
-    /// Says whether it has that many rows.
-    fn go_to(&self, spot: Spot) -> bool;
+    fn go_to(&self, spot: Spot);
+
+    /// If it has an id, and is scrolled.
+    fn bookmark(self: Rc<Self>) -> Option<Bookmark>;
+
+    fn redraw(&self);
 }
 
-/// With the element's id.
-type Listed = (Option<String>, Weak<dyn List>);
+/// Where a list was, for the next one with its id.
+#[derive(Clone)]
+pub(crate) struct Bookmark {
+    pub(super) id: String,
+    pub(super) list: Weak<dyn List>,
+    /// Of the row at the top.
+    pub(super) key: Rc<dyn Any>,
+    pub(super) spot: Spot,
+}
 
-thread_local!(static LISTS: RefCell<Vec<Listed>> = const { RefCell::new(Vec::new()) });
+thread_local! {
+    static LISTS: RefCell<Vec<Weak<dyn List>>> = const { RefCell::new(Vec::new()) };
+    static WAITING: RefCell<Vec<Bookmark>> = const { RefCell::new(Vec::new()) };
+}
 
-pub(super) fn add(id: Option<String>, list: Weak<dyn List>) {
+pub(super) fn add(list: Weak<dyn List>) {
     LISTS.with_borrow_mut(|lists| {
-        lists.retain(|(_, list)| list.strong_count() > 0);
-        lists.push((id, list));
+        lists.retain(|list| list.strong_count() > 0);
+        lists.push(list);
     });
 }
 
-pub(super) fn with_id(id: &str) -> Option<Rc<dyn List>> {
-    LISTS.with_borrow(|lists| {
-        let named = lists.iter().filter(|(own, _)| own.as_deref() == Some(id));
-        named.rev().find_map(|(_, list)| list.upgrade())
-    })
-}
-
 pub(crate) fn all() -> Vec<Rc<dyn List>> {
-    LISTS.with_borrow(|lists| lists.iter().filter_map(|(_, list)| list.upgrade()).collect())
+    LISTS.with_borrow(|lists| lists.iter().filter_map(Weak::upgrade).collect())
 }
 
-/// Where a list with an id was, for one that is mounted in its place.
-#[derive(Clone)]
-pub(crate) struct Bookmark {
-    id: String,
-    list: Weak<dyn List>,
-    spot: Spot,
+pub(super) fn with_id(id: &str) -> Option<Rc<dyn List>> {
+    all().into_iter().rfind(|list| list.id() == Some(id))
 }
 
-impl Bookmark {
-    pub(crate) fn all() -> Vec<Self> {
-        let of = |(id, list): &Listed| {
-            Some(Self { id: id.clone()?, list: list.clone(), spot: list.upgrade()?.spot().1 })
-        };
-        LISTS.with_borrow(|lists| lists.iter().filter_map(of).collect())
-    }
+/// Leaves these, and no others, for lists to claim when they have their rows. A list that has stayed
+/// mounted stays where it is.
+pub(crate) fn leave(bookmarks: impl Iterator<Item = Bookmark>) {
+    let due = bookmarks.filter(|it| it.list.strong_count() == 0);
+    WAITING.set(due.inspect(|it| drop(with_id(&it.id).inspect(|list| list.redraw()))).collect());
+}
 
-    /// Says whether it is done with. A list that has stayed mounted stays where it is.
-    pub(crate) fn restore(&self) -> bool {
-        self.list.strong_count() > 0
-            || self.spot == (0, 0.0)
-            || with_id(&self.id).is_some_and(|list| list.go_to(self.spot))
-    }
+/// `take` says whether the bookmark for `id` is done with.
+pub(super) fn claim(id: &str, take: &mut dyn FnMut(&Bookmark) -> bool) {
+    WAITING.with_borrow_mut(|all| all.retain(|it| it.id != id || !take(it)));
 }

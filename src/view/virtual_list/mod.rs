@@ -68,7 +68,7 @@ where
     F: Fn(K) -> Row + 'static,
     Row: IntoView + 'static,
 {
-    let [scroller, head, body, mounted] = std::array::from_fn(|_| NodeRef::<Div>::new());
+    let [scroller, top, head, body, mounted] = std::array::from_fn(|_| NodeRef::<Div>::new());
     let is_grid = header.is_some();
     let build: Build<K> = Box::new(move |key| {
         let role = if is_grid { "row" } else { "listitem" };
@@ -90,10 +90,12 @@ where
     let start = move || {
         let element = |node: NodeRef<Div>| node.get().map(Element::from);
         let (scroller, body, rows) = (element(scroller)?, element(body)?, element(mounted)?);
-        let (frame, (owner, id, build)) =
-            (Frame { scroller, header: element(head), body, rows }, parts.take()?);
-        let driver = Driver::new(Window::new(frame, owner, row_height, measured, build));
-        lists::add(id, Rc::<Driver<K, V>>::downgrade(&driver));
+        let (frame, (owner, id, build)) = (
+            Frame { scroller, top: element(top)?, header: element(head), body, rows },
+            parts.take()?,
+        );
+        let driver = Driver::new(id, Window::new(frame, owner, row_height, measured, build));
+        lists::add(Rc::<Driver<K, V>>::downgrade(&driver));
         Some(driver)
     };
     Effect::new(move |driver: Option<Option<Rc<Driver<K, V>>>>| {
@@ -114,6 +116,7 @@ where
             style:overflow="auto"
             style:overflow-anchor="none"
         >
+            <div node_ref=top role="none" />
             {header}
             <div node_ref=body role="none" style:display="flow-root" style:position="relative" style:overflow-y="clip">
                 <div node_ref=mounted role="none" />

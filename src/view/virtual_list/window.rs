@@ -74,7 +74,7 @@ impl<K: TableKey, V: Value> Window<K, V> {
         self.follow_scroll();
         let indexes = || self.rows.iter().filter_map(|row| row.index);
         let fates: Vec<_> = indexes().zip(old.fates_in(&self.table, indexes())).collect();
-        self.layout.follow(self.table.len(), &fates);
+        self.layout.follow(self.table.len(), &fates, &|index| old.survivor_in(&self.table, index));
         self.rows.iter_mut().zip(fates).for_each(|(row, (_, fate))| row.index = fate.index());
         self.frame.count(self.table.len());
         self.is_scrolling &= self.layout.is_nearly_settled();
@@ -90,14 +90,25 @@ impl<K: TableKey, V: Value> Window<K, V> {
     }
 
     /// An element that is moved in the page is scrolled to its top, and no event says so.
+    pub(super) fn seems_reset(&self) -> bool {
+        self.layout.scroll > 0.0 && self.frame.is_shown() && self.frame.scroll() == 0.0
+    }
+
     pub(super) fn undo_reset(&self) {
-        if self.frame.is_shown() && self.frame.scroll() == 0.0 {
+        if self.seems_reset() {
             self.frame.scroll_to(self.layout.scroll);
         }
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.table.len()
+    pub(super) fn key_at_top(&self) -> Option<K> {
+        self.table.nth(self.layout.spot().0).map(|(key, _)| key.clone())
+    }
+
+    /// Where a row that was at `spot` is now, or else that spot, if there are enough rows.
+    pub(super) fn spot_of(&self, key: Option<&K>, (index, offset): Spot) -> Option<Spot> {
+        let is_there = |key: &&K| self.table.nth(index).is_some_and(|(own, _)| own == *key);
+        let moved = key.filter(|key| !is_there(key)).and_then(|key| self.table.position(key));
+        moved.or(Some(index).filter(|it| *it < self.table.len())).map(|index| (index, offset))
     }
 
     pub(super) fn key_apart(&self) -> Option<K> {
@@ -111,7 +122,7 @@ impl<K: TableKey, V: Value> Window<K, V> {
         self.layout.pixel_ratio = window().device_pixel_ratio();
         // First, since a list with a `max-height` is as tall as its rows.
         self.size_body();
-        self.layout.view = self.frame.view();
+        (self.layout.view, self.layout.padding) = self.frame.view();
         for _ in 0..MOST_PASSES {
             match &wanted {
                 Some(Wanted::Row(key)) => {

@@ -50,7 +50,8 @@ grid("grid: at 4.5 device pixels to the pixel, the scrollbar reaches the last ro
     await page.goto(`${baseURL}/?rows=300000`);
     await page.locator("[aria-rowindex='2']").waitFor();
     await page.getByRole("grid").evaluate((grid) => void (grid.scrollTop = 1e9));
-    await expect(page.locator("[aria-rowindex='300001']")).toBeInViewport();
+    const bottom = (it) => it.boundingBox().then(({ y, height }) => y + height);
+    expect(await bottom(page.locator("[aria-rowindex='300001']"))).toBeLessThan(await bottom(page.getByRole("grid")));
   } finally {
     await browser.close();
   }

@@ -2,7 +2,7 @@
 
 import { expect } from "../support/fixtures.js";
 import { frames, test } from "../together/page.js";
-import { UNEVEN, expectFilled, expectWhole, first, ids, open, rest, scroll, send, slips } from "./page.js";
+import { UNEVEN, expectFilled, expectWhole, first, ids, input, open, rest, scroll, send, slips } from "./page.js";
 
 test.describe("styles", () => {
   test("with padding, the last row can be scrolled to", async ({ page }) => {
@@ -205,4 +205,40 @@ test.describe("ten times the size", () => {
     await send(page, ...Array.from({ length: 100 }, (_, panel) => ({ Panel: [panel, 100 + panel] })));
     for (const panel of [0, 50, 99]) expect(await ids(page, `#panel${panel}`)).toContain(100 + panel);
   });
+});
+
+test("a list with a max-height that bounds nothing mounts few rows", async ({ page }) => {
+  await open(page, { rows: 2000, css: "#list { height: auto; max-height: 100% }" });
+  expect(await page.locator("#list [data-id]").count()).toBeLessThan(100);
+});
+
+test("a list taller than the window keeps its height when its rows once just fit", async ({ page }) => {
+  await open(page, { css: "#list { height: 900px }" });
+  await send(page, { Remove: [30, 1000] });
+  await send(page, "Undo");
+  expect((await page.locator("#list").boundingBox()).height).toBe(900);
+});
+
+test("a list with much padding below is filled", async ({ page }) => {
+  await open(page, { css: "#list { box-sizing: border-box; height: 600px; padding-bottom: 50vh }" });
+  await scroll(page, 15_000);
+  await expectFilled(page);
+});
+
+test("End in a list that does not scroll goes to the end of the page", async ({ page }) => {
+  await open(page, { rows: 3, css: "body { height: 5000px }" });
+  await page.locator("#list").press("End");
+  await rest(page);
+  expect(await page.evaluate(() => scrollY)).toBeGreaterThan(0);
+});
+
+test("Home and End in an empty list, and in a field", async ({ page }) => {
+  await open(page);
+  await input(page, 3).press("End");
+  await rest(page);
+  expect((await ids(page))[0]).toBe(0);
+  await send(page, { Filter: "none" });
+  for (const key of ["End", "Home", "End"]) await page.locator("#list").press(key);
+  await send(page, { Filter: "" });
+  expect(await first(page)).toEqual([0, 0]);
 });

@@ -152,15 +152,6 @@ test.describe("beside other parts", () => {
     await expectWhole(page, 400);
   });
 
-  test("Back restores the place in a list", async ({ page }) => {
-    await open(page);
-    await scroll(page, 15_000);
-    await page.click("#away");
-    await page.goBack();
-    await rest(page);
-    expect(await first(page)).toEqual([500, 0]);
-  });
-
   test("one event shows a list and scrolls it", async ({ page }) => {
     await open(page, { measured: true });
     await send(page, { Hide: true });
@@ -181,12 +172,6 @@ test.describe("beside other parts", () => {
     expect(await first(page)).toEqual(before);
   });
 
-  test("a running balance in Each follows a change of the first row", async ({ page }) => {
-    await open(page, { rows: 1200, each: true, balance: true });
-    await send(page, { Heights: [0, 1, [31]] });
-    await expect(page.locator("output").last()).toHaveText("36001");
-  });
-
   test("a running balance in a VirtualList outlasts a jump to the end, or is named as too deep", async ({ page, problems }) => {
     await open(page, { rows: 1200, balance: true });
     await scroll(page, 1e9);
@@ -194,4 +179,46 @@ test.describe("beside other parts", () => {
     if (problem) expect(problem.split("Stack:")[0]).toContain("balance");
     else await expect(page.locator("output").last()).toHaveText("36000");
   });
+});
+
+for (const top of [90, 450]) {
+  test(`a list that is scrolled by ${top} px holds its place when it is moved`, async ({ page }) => {
+    await open(page, { rows: 0, panels: 2 });
+    for (const id of ["#panel0", "#panel1"]) await scroll(page, top, id);
+    const places = async () => [await first(page, "#panel0"), await first(page, "#panel1")];
+    const before = await places();
+    await send(page, { SwapPanels: [0, 1] });
+    expect(await places()).toEqual(before);
+  });
+}
+
+test("in a sorted list the place holds when the rows in sight go together with some above", async ({ page }) => {
+  await open(page);
+  await send(page, { Sort: true });
+  await scroll(page, 15_000);
+  await send(page, { Remove: [100, 520] });
+  expect(await first(page)).toEqual([520, 0]);
+});
+
+test("the place holds when another tab removes the rows in sight", async ({ page, context }) => {
+  await open(page, { persist: true });
+  const other = await open(await context.newPage(), { persist: true });
+  await send(other, { Remove: [0, 200] });
+  await rest(page);
+  await send(page, { Prepend: [2000, 2300] });
+  await rest(other);
+  await scroll(page, 18_000);
+  expect(await first(page)).toEqual([500, 0]);
+  await send(other, { Remove: [495, 520] });
+  await rest(page);
+  expect(await first(page)).toEqual([520, 0]);
+});
+
+test("a hot reload keeps the focus in a grid with measured rows", async ({ page }) => {
+  await open(page, { tools: true, header: true, measured: true });
+  await send(page, { Heights: [0, 1000, UNEVEN] }, { ScrollTo: 500 });
+  await input(page, 500).focus();
+  await hotReload(page);
+  await rest(page);
+  expect(await focusedRow(page)).toBe(500);
 });

@@ -139,3 +139,19 @@ fn an_optimistic_patch_of_one_cached_row_costs_a_chain_one_row() {
     let calls = work_of(|| test.send(Event::Write(0, 7)));
     assert_eq!((*starred.get(), calls), (1, 1));
 }
+
+#[test]
+fn a_body_is_decoded_again_after_a_jump_between_two_equal_bad_replies() {
+    let (mut test, owner, slot) = (opened(1), Owner::new(), Shared::<Vec<_>>::default());
+    let subscribe = || slot.borrow_mut().push(use_cached(use_store::<Db>().select(|_| Number(0))));
+    let _view = owner.with(|| test.store().clone().view(subscribe));
+    let shown = || slot.borrow()[0].get_untracked().value().map(|it| it.0);
+    let dbs = [("{}", 0), ("2", 2), ("{}", 2)].map(|(body, expected)| {
+        test.store().run(Invalidate("group 0".into()).into());
+        test.expect::<Http>().respond(200, body);
+        assert_eq!(shown(), Some(expected));
+        test.db().cache.clone()
+    });
+    assert!(test.store().replace_db(Db { cache: dbs[0].clone() }).is_ok());
+    assert_eq!(shown(), Some(0));
+}

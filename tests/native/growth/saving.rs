@@ -130,13 +130,16 @@ fn one_edit_in_another_tab_costs_a_chain_one_row() {
     let [mut own, mut other] =
         [(); 2].map(|()| app(5000).with(storage.clone()).with(persist()).test());
     thread_local!(static CALLS: Cell<u32> = const { Cell::new(0) });
-    let total = own.store().subscribe(rows.sum(|it: &(Counted, f64)| {
-        CALLS.set(CALLS.get() + 1);
-        it.1
-    }));
+    let total = own.store().subscribe(
+        rows.map(|it: &(Counted, f64)| {
+            CALLS.set(CALLS.get() + 1);
+            it.1
+        })
+        .sum(f64::clone),
+    );
     assert_eq!((*total.get(), CALLS.take()), (0.0, 5000));
     other.send(Event::Set(7, 1.0));
     other.advance(Duration::from_secs(1));
     own.advance(Duration::from_secs(1));
-    assert_eq!((*total.get(), CALLS.take()), (1.0, 2));
+    assert_eq!((*total.get(), CALLS.take()), (1.0, 1));
 }

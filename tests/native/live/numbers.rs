@@ -87,3 +87,38 @@ fn the_operators_leave_the_methods_of_numbers_and_iterators_alone() {
         (2, 1.0, 2)
     );
 }
+
+#[test]
+fn a_sum_stays_right_when_a_row_changes_in_what_its_equality_leaves_out() {
+    /// Equal by its version, as a row from a server may be.
+    #[derive(Clone, Debug)]
+    struct Line {
+        version: u32,
+        cents: i64,
+    }
+    impl PartialEq for Line {
+        fn eq(&self, other: &Self) -> bool {
+            self.version == other.version
+        }
+    }
+    struct Lines(Table<u32, Line>);
+    impl App for Lines {
+        type Event = Vec<(u32, Line)>;
+
+        fn handle(&mut self, lines: Self::Event, _: &Coeffects) -> Effects<Self::Event> {
+            self.0.extend(lines);
+            Effects::none()
+        }
+    }
+    fn lines(db: &Lines) -> &Table<u32, Line> {
+        &db.0
+    }
+    let line = |version, cents| Line { version, cents };
+    let store = Store::builder(Lines([(1, line(0, 10))].into_iter().collect())).start();
+    let total = store.subscribe(lines.sum(|it: &Line| it.cents));
+    assert_eq!(*total.get(), 10);
+    store.dispatch_sync(vec![(1, line(0, 50)), (2, line(0, 0))]);
+    total.get();
+    store.dispatch_sync(vec![(1, line(1, 70))]);
+    assert_eq!(*total.get(), 70);
+}

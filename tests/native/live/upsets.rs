@@ -307,3 +307,60 @@ fn self_joins_and_sorted_groups_follow_undo_validate_and_a_replaced_db() {
         }
     }
 }
+
+#[test]
+fn chains_follow_crowded_gaps_and_reloads() {
+    fn third(value: &i64) -> i64 {
+        value / 3
+    }
+    fn parity(value: &i64) -> i64 {
+        value % 2
+    }
+    for seed in 0..6 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut model: Vec<(u32, i64)> = (0..60).map(|id| (id, rng.i64(0..12))).collect();
+        let mut table: Rows = model.iter().copied().collect();
+        let store = app(0).start();
+        let sorted = store.subscribe(rows.sort_by_key(third));
+        let values = store.subscribe(rows.sort_by_key(third).window(5..40).values());
+        let odd = store.subscribe(rows.group_by(parity).group(1).sort_by_key(third));
+        let sums = store.subscribe(rows.group_by(parity).sum_each(own));
+        let mut gap = 30;
+        for id in 100..700 {
+            let at = rng.usize(..model.len());
+            match rng.u8(..100) {
+                0 => table = model.iter().copied().collect(),
+                1 => gap = at,
+                2..15 => {
+                    model[at].1 = rng.i64(0..12);
+                    table.push(model[at].0, model[at].1);
+                }
+                15..30 => _ = table.remove(&model.remove(at).0),
+                _ => {
+                    gap = gap.min(model.len() - 1);
+                    let value = rng.i64(3..6);
+                    table.push(id, value);
+                    table.move_before(&id, Some(&model[gap].0));
+                    model.insert(gap, (id, value));
+                    gap += usize::from([false, true, rng.bool()][seed as usize % 3]);
+                }
+            }
+            let pairs = |it: &Rows| it.iter().map(|(k, v)| (*k, *v)).collect::<Vec<_>>();
+            assert_eq!(pairs(&table), model);
+            let next = table.clone();
+            change(&store, move |db| *db.rows = next);
+            if rng.u8(..4) == 0 {
+                continue;
+            }
+            let mut due = model.clone();
+            due.sort_by_key(|it| third(&it.1));
+            assert_eq!(pairs(&sorted.get()), due);
+            assert!(values.get().iter().eq(due.iter().skip(5).take(35).map(|it| &it.1)));
+            due.retain(|it| it.1 % 2 == 1);
+            let group = odd.get();
+            assert_eq!(pairs(&group), due);
+            assert!(due.iter().enumerate().all(|(at, it)| group.position(&it.0) == Some(at)));
+            assert_eq!(sums.get().get(&1), Some(&due.iter().map(|it| it.1).sum()));
+        }
+    }
+}

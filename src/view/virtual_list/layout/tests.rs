@@ -6,7 +6,7 @@ struct Screen(Layout, fn(usize) -> f64);
 impl Screen {
     fn new(len: usize, height: fn(usize) -> f64) -> Self {
         let mut screen = Self(Layout { view: 400.0, ..Layout::new(20.0) }, height);
-        screen.0.follow(len, &[]);
+        screen.0.follow(len, &[], &|_| None);
         screen.pause();
         screen
     }
@@ -99,7 +99,11 @@ fn the_place_goes_with_the_rows_that_keep_together() {
     let anchor_after = |fate: fn(usize) -> Fate| {
         let mut screen = Screen::new(1000, |_| 20.0);
         screen.scroll_by(2000.0);
-        screen.0.follow(1000, &screen.0.range().map(|it| (it, fate(it))).collect::<Vec<_>>());
+        screen.0.follow(
+            1000,
+            &screen.0.range().map(|it| (it, fate(it))).collect::<Vec<_>>(),
+            &|_| Some(30),
+        );
         screen.pause();
         screen.0.anchor
     };
@@ -109,9 +113,9 @@ fn the_place_goes_with_the_rows_that_keep_together() {
         100
     );
     assert_eq!(
-        anchor_after(|row| if row % 2 == 0 { Fate::Moved(row / 2) } else { Fate::Gone(row / 2) }),
+        anchor_after(|row| if row % 2 == 0 { Fate::Moved(row / 2) } else { Fate::Gone }),
         50
     );
     assert_eq!(anchor_after(|row| Fate::Moved(999 - row)), 100);
-    assert_eq!(anchor_after(|_| Fate::Gone(30)), 30);
+    assert_eq!(anchor_after(|_| Fate::Gone), 30);
 }

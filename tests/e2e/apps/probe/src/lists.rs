@@ -1,7 +1,7 @@
 //! Lists beside undo, `Persist`, children, the router and the tools. `window.setup` is the
-//! JSON of a [`Setup`].
+//! JSON of a [`Setup`], or else the query is.
 
-use leptos::web_sys::js_sys::Reflect;
+use leptos::web_sys::js_sys::{Reflect, decode_uri_component};
 use leptos_domino::{
     devtools::Devtools,
     history::History,
@@ -25,6 +25,8 @@ struct Setup {
     each: bool,
     /// Each row shows the sum of the heights up to it, by a chain of subscriptions.
     balance: bool,
+    /// The page shows the sum of all heights, by a chain that stops at the last row.
+    total: bool,
     /// How many children have a list of their own.
     panels: u32,
     persist: bool,
@@ -194,6 +196,12 @@ fn balance(q: &Query<Db>, id: u32) -> f64 {
     own + id.checked_sub(1).map_or(0.0, |above| *q.get(balance.with(above)))
 }
 
+fn total_from(q: &Query<Db>, index: usize) -> f64 {
+    let all = q.get(rows);
+    let own = all.nth(index).expect("only rows that are there are asked for").1.height;
+    own + if index + 1 < all.len() { *q.get(total_from.with(index + 1)) } else { 0.0 }
+}
+
 #[component]
 fn RowView() -> impl IntoView {
     let store = use_store::<Row>();
@@ -256,12 +264,14 @@ fn Lists(setup: Setup) -> impl IntoView {
         <Show when=move || on_page.get()><Rows setup /></Show>
         <dialog><Show when=move || in_dialog.get()><Rows setup /></Show></dialog>
         <div id="panels"><Each keys=store.subscribe(panels) let:id>{PANELS.view(id, PanelView)}</Each></div>
+        {setup.total.then(|| view! { <p id="total">{store.subscribe(total_from.with(0))}</p> })}
         <button id="after">"After"</button>
     }
 }
 
 fn global(name: &str) -> String {
-    Reflect::get(&window(), &name.into()).unwrap().as_string().unwrap()
+    let query = || decode_uri_component(&location().search().unwrap()[1..]).unwrap().into();
+    Reflect::get(&window(), &name.into()).unwrap().as_string().unwrap_or_else(query)
 }
 
 pub fn mount() {
