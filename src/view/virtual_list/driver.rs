@@ -202,7 +202,7 @@ impl<K: TableKey, V: Value> List for Driver<K, V> {
     }
 
     fn bookmark(self: Rc<Self>) -> Option<Bookmark> {
-        let (id, window) = (self.id.clone()?, self.window.borrow());
+        let (id, window) = (self.id.clone()?, self.window.try_borrow().ok()?);
         let key = Rc::new(window.key_at_top().filter(|_| !window.layout.is_at_top())?);
         Some(Bookmark { id, list: Rc::<Self>::downgrade(&self), key, spot: window.layout.spot() })
     }

@@ -12,12 +12,15 @@ test.beforeEach(async ({ tab, site }) => {
   await tab.texts("#toggle").toEqual(["Toggle"]);
 });
 
-test("an optional date that is blank after its form was hidden and shown can be submitted", async ({ tab }) => {
+test("an optional date that was lost with its hidden form gets a message, and can then be submitted blank", async ({ tab }) => {
   await tab.type("[name=day]", "04/30");
   await tab.click("#toggle");
   await tab.click("#toggle");
   await tab.type("[name=name]", "Ada");
   expect(await tab.run(() => [...document.querySelectorAll("[name=day]")].map((it) => [it.value, it.validity.badInput]))).toEqual([["", false]]);
+  await tab.click("#submit");
+  await tab.sees(() => document.activeElement.matches("[name=day][aria-invalid=true]")).toBe(true);
+  expect(await text(tab, "#sent")).toBe("");
   await tab.click("#submit");
   await tab.texts("#sent").toEqual([expect.stringMatching(/^Ada None/)]);
 });

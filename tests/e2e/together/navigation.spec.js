@@ -2,9 +2,18 @@ import { expect } from "../support/fixtures.js";
 import { db, hotReload } from "../support/lab.js";
 import { field, frames, open, send, shows, test, tool } from "./page.js";
 
+/** One at a time, since navigations that wait in the queue together make one entry. */
+async function visit(page, ...numbers) {
+  for (const Go of numbers) {
+    await send(page, { Go });
+    await page.waitForURL(`**/n/${Go}`);
+  }
+}
+
 async function holdBack(page, parts) {
   await open(page, parts);
-  await send(page, { Go: 1 }, { Go: 2 }, { Guard: null });
+  await visit(page, 1, 2);
+  await send(page, { Guard: null });
   await page.evaluate(() => history.back());
   await expect(page.locator("#held")).toHaveText("Number(1)");
   await expect(page).toHaveURL(/n\/2$/);
@@ -33,7 +42,7 @@ test("a held Back goes back after a look at the past", async ({ page }) => {
 
 test("Back in the past leaves the address with the db, and the history whole", async ({ page }) => {
   await open(page, "tools");
-  await send(page, { Go: 1 }, { Go: 2 }, { Go: 3 });
+  await visit(page, 1, 2, 3);
   await tool(page, "Debugger").click();
   await page.getByLabel("Moment").press("Home");
   await page.evaluate(() => history.back());
@@ -57,7 +66,8 @@ test("a held Back goes back after another tab has written", async ({ page, conte
 for (const wait of [0, 1, 20]) {
   test(`a Back that is resumed after ${wait} ms goes back, and Forward returns`, async ({ page }) => {
     await open(page, "");
-    await send(page, { Go: 1 }, { Go: 2 }, { Guard: wait });
+    await visit(page, 1, 2);
+    await send(page, { Guard: wait });
     await page.evaluate(() => history.back());
     await shows(page, "Number(1) by Some(Traverse)");
     await page.waitForTimeout(700);
@@ -69,7 +79,7 @@ for (const wait of [0, 1, 20]) {
 
 test("Back is held and resumed after the browser's reload", async ({ page }) => {
   await open(page, "persist");
-  await send(page, { Go: 1 }, { Go: 2 });
+  await visit(page, 1, 2);
   await expect(page).toHaveURL(/n\/2$/);
   await page.reload();
   await shows(page, "Number(2) by Some(Load)");
@@ -118,7 +128,7 @@ test("a hot reload is no navigation for a guard to hold", async ({ page }) => {
 
 test("a link that is clicked in the past is followed on resuming, and the history is whole", async ({ page }) => {
   await open(page, "tools");
-  await send(page, { Go: 1 }, { Go: 2 });
+  await visit(page, 1, 2);
   await tool(page, "Debugger").click();
   await page.getByLabel("Moment").press("Home");
   await page.click("#link");
