@@ -188,6 +188,8 @@ async fn the_focused_row_stays_mounted_wherever_it_goes() {
         let app = plain(3000, measured).await;
         let button = app.find("#r3");
         button.focus().unwrap();
+        // WebKit scrolls to a focused element later.
+        frames().await;
         let has_focus = || document().active_element().as_ref() == Some(&button);
         scroll(&app, 30_000).await;
         assert!(first(&app).0 > 500 && has_focus());
