@@ -5,7 +5,7 @@ use std::{any::Any, fmt::Debug, rc::Rc};
 use super::census::Family;
 use crate::{
     App, Effects, Key, Table,
-    effect::home::{Census, Differ, Door},
+    effect::home::{Census, Differ, Door, Field},
     table::{TableKey, changes},
 };
 
@@ -29,7 +29,7 @@ where
 /// To the child in a field.
 pub(super) struct FieldDoor<P, C> {
     pub(super) key: Key,
-    pub(super) field: (&'static str, usize),
+    pub(super) field: Field,
     pub(super) get: Getter<P, C>,
 }
 
@@ -50,7 +50,7 @@ impl<P: App, C: App> Door for FieldDoor<P, C> {
         &self.key
     }
 
-    fn field(&self) -> (&'static str, usize) {
+    fn field(&self) -> Field {
         self.field
     }
 
@@ -84,7 +84,7 @@ impl<P: App, K: TableKey + Debug, C: App> Door for RowDoor<P, K, C> {
         &self.key
     }
 
-    fn field(&self) -> (&'static str, usize) {
+    fn field(&self) -> Field {
         (self.name, self.get as usize)
     }
 

@@ -40,7 +40,8 @@ pub(crate) fn log_error(line: &str) {
 }
 
 /// There are two stacks. Rust's starts the memory and grows down, so an address on it is the room
-/// that is left. The engine's can only be tried, and not in Firefox, so the depth is bounded too.
+/// that is left. The engine's can only be tried, and an engine need not keep arguments on it, so
+/// the depth is bounded too.
 pub(crate) fn stack_at(depth: usize) -> Stack {
     let lacks = |kilobytes: u32| {
         let arguments = || Array::new_with_length(kilobytes << 7);

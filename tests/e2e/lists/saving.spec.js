@@ -24,43 +24,37 @@ test.describe("a large save", () => {
     await stored(1).toBe("last");
   });
 
-  // It is a race with the end of the tab's process, so it is run several times, and with no other tab.
-  test("of 900 kB is not lost when the app's only tab closes right after the change", async ({ context }) => {
+  /** It is a race with the end of the tab's process, so it is run for several texts, and with no other tab. */
+  async function expectKeptOnClosing(context, texts, change) {
     test.setTimeout(120_000);
-    for (const text of ["a", "b", "c", "d", "e"]) {
+    for (const text of texts) {
       const page = await open(await context.newPage(), { rows: 20_000, persist: true });
       await send(page, { Row: [1, "saved"] });
-      await page.evaluate((text) => send({ Row: [1, text] }), text);
+      await page.evaluate(change, text);
       await page.close({ runBeforeUnload: true });
       const reader = await context.newPage();
       await reader.goto("/outside");
       await expect.poll(() => storedText(reader, 1), { timeout: 3000 }).toBe(text);
       await reader.close();
     }
+  }
+
+  test("of 900 kB is not lost when the app's only tab closes right after the change", async ({ context }) => {
+    await expectKeptOnClosing(context, ["a", "b", "c", "d", "e"], (text) => send({ Row: [1, text] }));
   });
 
   test("of 900 kB is not lost when the tab closes right after a burst of changes", async ({ context }) => {
-    test.setTimeout(120_000);
-    for (const text of ["a", "b", "c"]) {
-      const page = await open(await context.newPage(), { rows: 20_000, persist: true });
-      await send(page, { Row: [1, "saved"] });
-      await page.evaluate(async (text) => {
-        const { setItem } = Storage.prototype;
-        await new Promise((next) => {
-          Storage.prototype.setItem = function (...all) {
-            setItem.apply(this, all);
-            next();
-          };
-          send({ Row: [1, "first"] });
-        });
-        send({ Row: [1, text] });
-      }, text);
-      await page.close({ runBeforeUnload: true });
-      const reader = await context.newPage();
-      await reader.goto("/outside");
-      await expect.poll(() => storedText(reader, 1), { timeout: 3000 }).toBe(text);
-      await reader.close();
-    }
+    await expectKeptOnClosing(context, ["a", "b", "c"], async (text) => {
+      const { setItem } = Storage.prototype;
+      await new Promise((next) => {
+        Storage.prototype.setItem = function (...all) {
+          setItem.apply(this, all);
+          next();
+        };
+        send({ Row: [1, "first"] });
+      });
+      send({ Row: [1, text] });
+    });
   });
 
   test("is not lost when the same click leaves the app", async ({ page }) => {

@@ -15,11 +15,11 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 thread_local!(static WORK: Cell<usize> = const { Cell::new(0) });
 
-fn note_work() {
+pub(crate) fn note_work() {
     WORK.set(WORK.get() + 1);
 }
 
-fn work_of(body: impl FnOnce()) -> usize {
+pub(crate) fn work_of(body: impl FnOnce()) -> usize {
     WORK.set(0);
     body();
     WORK.get()

@@ -28,9 +28,9 @@ struct Db {
 }
 
 /// With whether it is a step to undo.
-struct Change(bool, Box<dyn FnOnce(&mut Db)>);
+struct Change<D = Db>(bool, Box<dyn FnOnce(&mut D)>);
 
-impl fmt::Debug for Change {
+impl<D> fmt::Debug for Change<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Change")
     }
@@ -55,7 +55,7 @@ fn start(rows: u32) -> Store<Db> {
         .start()
 }
 
-fn change(store: &Store<Db>, change: impl FnOnce(&mut Db) + 'static) {
+fn change<D: App<Event = Change<D>>>(store: &Store<D>, change: impl FnOnce(&mut D) + 'static) {
     store.dispatch_sync(Change(true, Box::new(change)));
 }
 

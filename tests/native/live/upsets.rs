@@ -1,9 +1,7 @@
 //! Chains under what upsets them: children, reloads, crowded gaps, panics and rollbacks.
 
 use std::{
-    cell::Cell,
     cmp::Reverse,
-    fmt,
     panic::{AssertUnwindSafe, catch_unwind},
     sync::Arc,
 };
@@ -15,19 +13,15 @@ use leptos_domino::{
     undo::{self, Edit, Undoable},
 };
 
-use crate::script::with_errors;
-
-thread_local!(static WORK: Cell<usize> = const { Cell::new(0) });
+use super::{Change, change};
+use crate::{
+    growth::{note_work, work_of},
+    script::with_errors,
+};
 
 fn counted<T>(value: T) -> T {
-    WORK.set(WORK.get() + 1);
+    note_work();
     value
-}
-
-fn work_of(body: impl FnOnce()) -> usize {
-    WORK.set(0);
-    body();
-    WORK.get()
 }
 
 type Rows = Table<u32, i64>;
@@ -51,25 +45,16 @@ impl App for Sheet {
     }
 }
 
-/// With whether it is a step to undo.
-struct Change(bool, Box<dyn FnOnce(&mut Db)>);
-
-impl fmt::Debug for Change {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Change")
-    }
-}
-
 impl App for Db {
-    type Event = Change;
+    type Event = Change<Db>;
 
-    fn handle(&mut self, Change(_, change): Change, _: &Coeffects) -> Effects<Change> {
+    fn handle(&mut self, Change(_, change): Change<Db>, _: &Coeffects) -> Effects<Change<Db>> {
         change(self);
         Effects::none()
     }
 }
 
-fn nothing() -> Change {
+fn nothing() -> Change<Db> {
     Change(false, Box::new(|_| {}))
 }
 
@@ -81,10 +66,6 @@ fn filled(count: u32) -> Rows {
 
 fn app(count: u32) -> Builder<Db> {
     Store::builder(Db { rows: Undoable::new(filled(count)), ..Db::default() })
-}
-
-fn change(store: &Store<Db>, change: impl FnOnce(&mut Db) + 'static) {
-    store.dispatch_sync(Change(true, Box::new(change)));
 }
 
 fn rows(db: &Db) -> &Rows {
@@ -260,7 +241,7 @@ fn self_joins_and_sorted_groups_follow_undo_validate_and_a_replaced_db() {
         let builder = app(keys)
             .intercept(undo::record_rows(
                 |db: &mut Db| &mut db.rows,
-                |it: &Change| it.0.then(|| Edit::new("")),
+                |it: &Change<Db>| it.0.then(|| Edit::new("")),
             ))
             .intercept(interceptor::validate(|db: &Db| if db.is_bad { Err("no") } else { Ok(()) }));
         let store = with_errors(builder).0.start();
