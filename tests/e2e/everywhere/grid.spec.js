@@ -21,7 +21,10 @@ function inSight() {
 
 const rows = (tab, pick) => expect.poll(() => tab.run(inSight).then(pick).catch(String));
 const rowCount = () => Number(document.querySelector("[role=grid]").getAttribute("aria-rowcount"));
-const scrollTo = (tab, share) => tab.run((share) => ((it) => void (it.scrollTop = it.scrollHeight * share))(document.querySelector("[role=grid]")), share);
+async function scrollTo(tab, share) {
+  await tab.drawn();
+  await tab.run((share) => ((it) => void (it.scrollTop = it.scrollHeight * share))(document.querySelector("[role=grid]")), share);
+}
 const header = (column) => `[role=columnheader]:nth-child(${column}) button`;
 const isFalling = (numbers) => numbers.length > 3 && numbers.every((it, index) => index === 0 || it <= numbers[index - 1]);
 const cents = (text) => Number(text.replace(/\D/g, ""));

@@ -53,6 +53,8 @@ function tabOf(session) {
     goto: (url) => post("/url", { url }),
     reload: () => post("/refresh"),
     back: () => run(() => history.back()),
+    /** Until the page has been drawn. Only then does WebKit scroll to what got the focus. */
+    drawn: () => run(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))),
     screenshot: async () => Buffer.from(await call("GET", `${session}/screenshot`), "base64"),
     /** As slowly as a person: the page is drawn between the press and the release. */
     async click(selector) {
