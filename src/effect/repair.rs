@@ -15,7 +15,7 @@ use std::{
     fmt::{self, Debug},
     sync::{
         Arc, Weak,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicU64, Ordering},
     },
 };
 
@@ -61,10 +61,43 @@ pub(crate) struct Claim {
 pub(crate) struct Token {
     /// Whether a handler has ended the claim in any copy, even one that was then rolled back.
     has_ended: AtomicBool,
+    trace: Arc<Trace>,
+}
+
+/// What a store keeps of a token, which outlasts it.
+#[derive(Default)]
+pub(crate) struct Trace {
+    /// The [`moment`] when the last copy went, or 0.
+    dropped_at: AtomicU64,
+    visited_at: AtomicU64,
+}
+
+/// Later than any before it. One count serves all stores, since a db may move between them.
+pub(crate) fn moment() -> u64 {
+    static COUNT: AtomicU64 = AtomicU64::new(1);
+    COUNT.fetch_add(1, Ordering::Relaxed)
+}
+
+impl Drop for Token {
+    fn drop(&mut self) {
+        self.trace.dropped_at.store(moment(), Ordering::Relaxed);
+    }
+}
+
+impl Trace {
+    pub(crate) fn was_dropped_before(&self, moment: u64) -> bool {
+        (1..moment).contains(&self.dropped_at.load(Ordering::Relaxed))
+    }
+
+    /// Says whether it is the first visit at that moment.
+    pub(crate) fn visit(&self, moment: u64) -> bool {
+        self.visited_at.swap(moment, Ordering::Relaxed) != moment
+    }
 }
 
 pub(crate) struct Stake {
-    pub(crate) holder: Weak<Token>,
+    holder: Weak<Token>,
+    pub(crate) trace: Arc<Trace>,
     /// Whether it is for the other effects of the event that staked it.
     pub(crate) is_on_work: bool,
     /// It is told whether that work is still running.
@@ -105,7 +138,8 @@ impl Claim {
         let token = self.held.insert(self.last.upgrade().unwrap_or_default());
         token.has_ended.store(false, Ordering::Relaxed);
         self.last = Arc::downgrade(token);
-        Effects::of(Step::Stake(Box::new(Stake { holder: self.last.clone(), is_on_work, remind })))
+        let (holder, trace) = (self.last.clone(), token.trace.clone());
+        Effects::of(Step::Stake(Box::new(Stake { holder, trace, is_on_work, remind })))
     }
 }
 

@@ -8,7 +8,7 @@ use std::{
 use super::{lanes::Lanes, queue::Lineage};
 use crate::effect::{
     Key,
-    repair::{Occasion, Replaced, Stake},
+    repair::{Occasion, Replaced, Stake, moment},
     step::Step,
 };
 
@@ -42,7 +42,9 @@ pub(super) fn lane_of(lineage: u32) -> Key {
 #[derive(Default)]
 pub(super) struct Repairs {
     replaced: Cell<Option<Replaced>>,
+    /// With some that no longer count, until it is [tidied](Self::tidy).
     staked: RefCell<Vec<Staked>>,
+    swept_at: Cell<u64>,
     /// So that an ordinary event does not look through the stakes.
     any_is_due: Cell<bool>,
 }
@@ -64,7 +66,12 @@ impl Staked {
 impl Repairs {
     pub(super) fn stake(&self, stake: Box<Stake>, lineage: Lineage) {
         let mut staked = self.staked.borrow_mut();
-        staked.retain(|it| !it.stake.holder.ptr_eq(&stake.holder));
+        if staked.len() == staked.capacity() {
+            self.tidy(&mut staked);
+            // Room for as many again, so that this costs a constant for each stake.
+            let live = staked.len();
+            staked.reserve(live);
+        }
         let work = stake.is_on_work.then_some(lineage.id);
         let is_due = work.is_some() && lineage.occasion == Occasion::Repair;
         self.any_is_due.set(self.any_is_due.get() || is_due);
@@ -77,9 +84,18 @@ impl Repairs {
 
     /// Forgets the stakes that no copy holds. One that a replacement took away is reminded first.
     pub(super) fn sweep(&self) {
-        if self.replaced.get().is_none() {
-            self.staked.borrow_mut().retain(|it| it.stake.holder.strong_count() > 0);
+        if self.replaced.get().is_none() && !self.staked.borrow().is_empty() {
+            self.swept_at.set(moment());
         }
+    }
+
+    /// Removes those that were forgotten, and all but the last of each claim.
+    fn tidy(&self, staked: &mut Vec<Staked>) {
+        let (now, swept_at) = (moment(), self.swept_at.get());
+        staked.reverse();
+        staked
+            .retain(|it| !it.stake.trace.was_dropped_before(swept_at) && it.stake.trace.visit(now));
+        staked.reverse();
     }
 
     pub(super) fn has_work(&self, lanes: &Lanes) -> bool {
@@ -93,6 +109,7 @@ impl Repairs {
     pub(super) fn take(&self, lanes: &Lanes) -> (Option<Replaced>, Vec<(u32, Vec<Step>)>) {
         let (replaced, mut staked) = (self.replaced.take(), self.staked.borrow_mut());
         let (mut ended, mut running) = (Vec::new(), Vec::new());
+        self.tidy(&mut staked);
         for it in staked.iter_mut() {
             let is_running = it.is_running(lanes);
             if replaced.is_some() || it.is_due && !is_running {
