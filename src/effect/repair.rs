@@ -51,16 +51,17 @@ pub(crate) enum Replaced {
 /// decides.
 #[derive(Clone, Default)]
 pub(crate) struct Claim {
-    held: Option<Arc<Token>>,
+    held: Option<(Arc<Token>, Ended)>,
     /// So that all the copies in an undo history are reminded by one event.
     last: Weak<Token>,
 }
 
+/// Whether a handler has ended a stake in any copy, even one that was then rolled back.
+type Ended = Arc<AtomicBool>;
+
 /// Shared by the copies of a claim.
 #[derive(Default)]
-pub(crate) struct Token {
-    /// Whether a handler has ended the claim in any copy, even one that was then rolled back.
-    has_ended: AtomicBool,
+struct Token {
     trace: Arc<Trace>,
 }
 
@@ -69,7 +70,6 @@ pub(crate) struct Token {
 pub(crate) struct Trace {
     /// The [`moment`] when the last copy went, or 0.
     dropped_at: AtomicU64,
-    visited_at: AtomicU64,
 }
 
 /// Later than any before it. One count serves all stores, since a db may move between them.
@@ -88,15 +88,10 @@ impl Trace {
     pub(crate) fn was_dropped_before(&self, moment: u64) -> bool {
         (1..moment).contains(&self.dropped_at.load(Ordering::Relaxed))
     }
-
-    /// Says whether it is the first visit at that moment.
-    pub(crate) fn visit(&self, moment: u64) -> bool {
-        self.visited_at.swap(moment, Ordering::Relaxed) != moment
-    }
 }
 
 pub(crate) struct Stake {
-    holder: Weak<Token>,
+    ended: Ended,
     pub(crate) trace: Arc<Trace>,
     /// Whether it is for the other effects of the event that staked it.
     pub(crate) is_on_work: bool,
@@ -106,7 +101,7 @@ pub(crate) struct Stake {
 
 impl Stake {
     pub(crate) fn has_ended(&self) -> bool {
-        self.holder.upgrade().is_some_and(|token| token.has_ended.load(Ordering::Relaxed))
+        self.ended.load(Ordering::Relaxed)
     }
 }
 
@@ -127,7 +122,7 @@ impl Claim {
     }
 
     pub(crate) fn release(&mut self) {
-        self.held.take().inspect(|token| token.has_ended.store(true, Ordering::Relaxed));
+        self.held.take().inspect(|(_, ended)| ended.store(true, Ordering::Relaxed));
     }
 
     fn staked<E>(
@@ -135,11 +130,11 @@ impl Claim {
         is_on_work: bool,
         remind: Box<dyn Fn(bool) -> Vec<Step>>,
     ) -> Effects<E> {
-        let token = self.held.insert(self.last.upgrade().unwrap_or_default());
-        token.has_ended.store(false, Ordering::Relaxed);
+        let (token, ended) =
+            self.held.insert((self.last.upgrade().unwrap_or_default(), Ended::default()));
         self.last = Arc::downgrade(token);
-        let (holder, trace) = (self.last.clone(), token.trace.clone());
-        Effects::of(Step::Stake(Box::new(Stake { holder, trace, is_on_work, remind })))
+        let (ended, trace) = (ended.clone(), token.trace.clone());
+        Effects::of(Step::Stake(Box::new(Stake { ended, trace, is_on_work, remind })))
     }
 }
 

@@ -284,7 +284,7 @@ impl<A: App> Engine<A> {
     }
 
     fn needs_repair(&self) -> bool {
-        self.runner.repairs.has_work(&self.runner.lanes)
+        self.runner.repairs.has_work()
     }
 
     fn repair(&self) {
@@ -327,6 +327,7 @@ impl<A: App> Engine<A> {
 
     fn on_key_changed(&self, key: &Key) {
         self.graph.touch_key(key);
+        self.runner.repairs.note_lane(key);
         if !self.is_idle() {
             self.pump.wake();
         }

@@ -3,7 +3,13 @@
 use std::{
     cell::{Cell, RefCell},
     fmt::{self, Debug},
+    hash::BuildHasher,
+    rc::Rc,
+    sync::Arc,
 };
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use super::{lanes::Lanes, queue::Lineage};
 use crate::effect::{
@@ -43,28 +49,36 @@ pub(super) fn lane_of(lineage: u32) -> Key {
 pub(super) struct Repairs {
     replaced: Cell<Option<Replaced>>,
     /// With some that no longer count, until it is [tidied](Self::tidy).
-    staked: RefCell<Vec<Staked>>,
+    staked: RefCell<Vec<Rc<Staked>>>,
     swept_at: Cell<u64>,
-    /// So that an ordinary event does not look through the stakes.
-    any_is_due: Cell<bool>,
+    /// Those that are reminded when their work ends, by the hash of its lane.
+    due: RefCell<HashTable<(u64, Rc<Staked>)>>,
+    /// The hashes of such lanes that may have ended.
+    ripe: RefCell<Vec<u64>>,
 }
 
 struct Staked {
     stake: Box<Stake>,
+    /// Its claim and the child that holds it, since a duplicate of a row has the same claim.
+    identity: (usize, u64),
     /// The lineage whose work it is for, until that has ended or been handed on.
-    work: Option<u32>,
-    /// Whether it is reminded when that work ends.
-    is_due: bool,
+    work: Cell<Option<u32>>,
 }
 
 impl Staked {
     fn is_running(&self, lanes: &Lanes) -> bool {
-        self.work.is_some_and(|work| lanes.is_taken(&lane_of(work))) && !self.stake.has_ended()
+        self.work.get().is_some_and(|work| lanes.is_taken(&lane_of(work)))
+            && !self.stake.has_ended()
+    }
+
+    fn remind(&self, is_running: bool) -> (u32, Vec<Step>) {
+        (self.work.take().filter(|_| is_running).unwrap_or(0), (self.stake.remind)(is_running))
     }
 }
 
 impl Repairs {
-    pub(super) fn stake(&self, stake: Box<Stake>, lineage: Lineage) {
+    /// `place` is the key that it was staked under.
+    pub(super) fn stake(&self, stake: Box<Stake>, place: Option<Key>, lineage: Lineage) {
         let mut staked = self.staked.borrow_mut();
         if staked.len() == staked.capacity() {
             self.tidy(&mut staked);
@@ -72,14 +86,25 @@ impl Repairs {
             let live = staked.len();
             staked.reserve(live);
         }
-        let work = stake.is_on_work.then_some(lineage.id);
-        let is_due = work.is_some() && lineage.occasion == Occasion::Repair;
-        self.any_is_due.set(self.any_is_due.get() || is_due);
-        staked.push(Staked { stake, work, is_due });
+        let identity = (Arc::as_ptr(&stake.trace).addr(), FxBuildHasher.hash_one(place));
+        let work = Cell::new(stake.is_on_work.then_some(lineage.id));
+        let new = Rc::new(Staked { stake, identity, work });
+        if new.stake.is_on_work && lineage.occasion == Occasion::Repair {
+            let lane = FxBuildHasher.hash_one(lane_of(lineage.id));
+            self.due.borrow_mut().insert_unique(lane, (lane, new.clone()), |it| it.0);
+        }
+        staked.push(new);
     }
 
     pub(super) fn note(&self, replaced: Replaced) {
         self.replaced.set(self.replaced.get().max(Some(replaced)));
+    }
+
+    /// A lane has started or ended.
+    pub(super) fn note_lane(&self, key: &Key) {
+        if key.is_of_store() && !self.due.borrow().is_empty() {
+            self.ripe.borrow_mut().push(FxBuildHasher.hash_one(key));
+        }
     }
 
     /// Forgets the stakes that no copy holds. One that a replacement took away is reminded first.
@@ -89,37 +114,49 @@ impl Repairs {
         }
     }
 
+    fn is_forgotten(&self, staked: &Staked) -> bool {
+        staked.stake.trace.was_dropped_before(self.swept_at.get())
+    }
+
     /// Removes those that were forgotten, and all but the last of each claim.
-    fn tidy(&self, staked: &mut Vec<Staked>) {
-        let (now, swept_at) = (moment(), self.swept_at.get());
+    fn tidy(&self, staked: &mut Vec<Rc<Staked>>) {
+        let mut seen = HashTable::<(u64, Rc<Staked>)>::new();
         staked.reverse();
-        staked
-            .retain(|it| !it.stake.trace.was_dropped_before(swept_at) && it.stake.trace.visit(now));
+        staked.retain(|it| {
+            let hash = FxBuildHasher.hash_one(it.identity);
+            let is_last = seen.find(hash, |(_, later)| later.identity == it.identity).is_none();
+            is_last.then(|| seen.insert_unique(hash, (hash, it.clone()), |it| it.0));
+            is_last && !self.is_forgotten(it)
+        });
         staked.reverse();
     }
 
-    pub(super) fn has_work(&self, lanes: &Lanes) -> bool {
-        let has_reminder =
-            || self.staked.borrow().iter().any(|it| it.is_due && !it.is_running(lanes));
-        self.replaced.get().is_some() || self.any_is_due.get() && has_reminder()
+    pub(super) fn has_work(&self) -> bool {
+        self.replaced.get().is_some() || !self.ripe.borrow().is_empty()
     }
 
     /// How the db was replaced since the last call, if it was, and the reminders that are due, each
     /// with its lineage. Those of work that runs come last, and so have the last word.
     pub(super) fn take(&self, lanes: &Lanes) -> (Option<Replaced>, Vec<(u32, Vec<Step>)>) {
-        let (replaced, mut staked) = (self.replaced.take(), self.staked.borrow_mut());
+        let (replaced, mut due) = (self.replaced.take(), self.due.borrow_mut());
         let (mut ended, mut running) = (Vec::new(), Vec::new());
-        self.tidy(&mut staked);
-        for it in staked.iter_mut() {
-            let is_running = it.is_running(lanes);
-            if replaced.is_some() || it.is_due && !is_running {
-                let lineage = it.work.take().filter(|_| is_running).unwrap_or(0);
-                let reminders = if is_running { &mut running } else { &mut ended };
-                reminders.push((lineage, (it.stake.remind)(is_running)));
-                it.is_due = false;
+        if replaced.is_some() {
+            let mut staked = self.staked.borrow_mut();
+            self.tidy(&mut staked);
+            for it in staked.iter() {
+                let is_running = it.is_running(lanes);
+                if is_running { &mut running } else { &mut ended }.push(it.remind(is_running));
+            }
+            due.clear();
+        }
+        for lane in self.ripe.take() {
+            while let Ok(entry) = due.find_entry(lane, |it| it.0 == lane && !it.1.is_running(lanes))
+            {
+                let (_, it) = entry.remove().0;
+                let is_awaited = !it.stake.has_ended() && !self.is_forgotten(&it);
+                ended.extend(is_awaited.then(|| it.remind(false)));
             }
         }
-        self.any_is_due.set(staked.iter().any(|it| it.is_due));
         ended.append(&mut running);
         (replaced, ended)
     }

@@ -183,7 +183,7 @@ impl Runner {
                     self.run(steps, ticket.exit(&tag).as_ref().unwrap_or(ticket), source)
                 }
                 Step::Defer(steps) => self.run(steps(), ticket, source),
-                Step::Stake(stake) => self.repairs.stake(stake, self.lineage.get()),
+                Step::Stake(stake) => self.repairs.stake(stake, ticket.key(), self.lineage.get()),
                 Step::Cancel(key) => self.lanes.cancel(&key),
                 Step::Fail(message) => {
                     self.fail(source, message, ticket);

@@ -62,6 +62,12 @@ impl Ticket {
         self.chain().any(|ticket| ticket.lane().is_none_or(|lane| lane.cancelled.get()))
     }
 
+    /// The innermost key that an app or a child has named.
+    pub(super) fn key(&self) -> Option<Key> {
+        let keys = self.lanes().filter_map(|lane| Some(lane.home.as_ref()?.0.clone()));
+        { keys }.find(|key| !key.is_of_store())
+    }
+
     pub(super) fn is_under(&self, key: &Key) -> bool {
         self.lanes().any(|lane| lane.home.as_ref().is_some_and(|(own, _)| own.is_same_lane(key)))
     }

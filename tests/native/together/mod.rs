@@ -4,6 +4,7 @@ mod cache;
 mod children;
 mod drafts;
 mod form;
+mod form_copies;
 mod form_rows;
 mod link;
 mod notifications;
