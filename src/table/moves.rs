@@ -70,12 +70,15 @@ impl<K: Eq + Hash, V> Table<K, V> {
         Splice { start, places, len: ends.1 - start }
     }
 
-    /// Where the first row from `index` on that is in `new` is now.
+    /// Where the first row from `index` on that is in `new` is now. One that has moved counts only if
+    /// those near it have too.
     pub(crate) fn survivor_in(&self, new: &Self, index: usize) -> Option<usize> {
         let (mut start, mut count) = (index, 256);
         while start < self.len() && !new.is_empty() {
             let end = self.len().min(start + count);
-            if let Some(index) = self.fates_in(new, start..end).into_iter().find_map(Fate::index) {
+            let fates = self.fates_in(new, start..end);
+            let stayed = fates.iter().find(|fate| matches!(fate, Fate::Stayed(_)));
+            if let Some(index) = stayed.into_iter().chain(&fates).find_map(|fate| fate.index()) {
                 return Some(index);
             }
             (start, count) = (end, count.saturating_mul(8));

@@ -103,8 +103,7 @@ impl Scroller {
         positions.truncate(REMEMBERED_ENTRIES);
         let mut bookmarks = self.bookmarks.borrow_mut();
         bookmarks.retain(|(own, _)| positions[1..].iter().any(|it| it[0] == *own));
-        bookmarks
-            .extend(lists::all().into_iter().filter_map(|list| Some((index, list.bookmark()?))));
+        bookmarks.extend(lists::bookmarks().into_iter().map(|mark| (index, mark)));
     }
 
     pub(super) fn go(self: &Rc<Self>, scroll: Scroll) {

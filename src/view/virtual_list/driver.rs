@@ -75,7 +75,9 @@ impl<K: TableKey, V: Value> Driver<K, V> {
                 observer.as_ref().inspect(|observer| observer.observe(element));
             }
 
-            let (on_sight, options) = (callback(Self::on_sight), IntersectionObserverInit::new());
+            // The top comes in sight when the list is moved in the page.
+            let on_sight = callback(|this| this.request_draw());
+            let options = IntersectionObserverInit::new();
             options.set_root(Some(&frame.scroller));
             let lookout = IntersectionObserver::new_with_options(&on_sight, &options).ok();
             lookout.as_ref().inspect(|lookout| lookout.observe(&frame.top));
@@ -110,12 +112,13 @@ impl<K: TableKey, V: Value> Driver<K, V> {
     /// The place of a bookmark that waits for this list, unless that has found a place of its own.
     fn marked(&self, window: &Window<K, V>, is_on_its_way: bool) -> Option<Spot> {
         let mut spot = None;
-        lists::claim(self.id.as_deref()?, &mut |mark| {
+        lists::claim(self, &mut |mark| {
             if is_on_its_way || !window.layout.is_at_top() {
                 return true;
             }
-            spot = window.spot_of(mark.key.downcast_ref(), mark.spot);
-            spot.is_some()
+            let keys = mark.keys.downcast_ref::<Vec<K>>().map_or(&[][..], |keys| keys);
+            spot = window.spot_of(keys, mark.spot);
+            window.has_rows()
         });
         spot
     }
@@ -164,13 +167,6 @@ impl<K: TableKey, V: Value> Driver<K, V> {
         key.inspect(|key| _ = self.reveal(key));
     }
 
-    /// The top has come in sight, or left it. If that was by scrolling, the next frame will say so.
-    fn on_sight(self: Rc<Self>) {
-        if self.window.borrow().seems_reset() {
-            self.in_next_frame(|this| this.window.borrow().undo_reset());
-        }
-    }
-
     /// Mounting rows from here would resize them again, which a browser reports as an error.
     fn on_resize(self: Rc<Self>) {
         let mut window = self.window.borrow_mut();
@@ -203,8 +199,8 @@ impl<K: TableKey, V: Value> List for Driver<K, V> {
 
     fn bookmark(self: Rc<Self>) -> Option<Bookmark> {
         let (id, window) = (self.id.clone()?, self.window.try_borrow().ok()?);
-        let key = Rc::new(window.key_at_top().filter(|_| !window.layout.is_at_top())?);
-        Some(Bookmark { id, list: Rc::<Self>::downgrade(&self), key, spot: window.layout.spot() })
+        let keys = (!window.layout.is_at_top()).then(|| Rc::new(window.keys_from_top()))?;
+        Some(Bookmark { id, list: Rc::<Self>::downgrade(&self), keys, spot: window.layout.spot() })
     }
 
     fn redraw(&self) {

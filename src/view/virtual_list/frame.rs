@@ -1,13 +1,25 @@
 //! The elements round the rows. It is not generic, so a bundle holds it once.
 
-use js_sys::{Reflect, parse_float};
+use js_sys::{Array, Reflect, parse_float};
 use leptos::prelude::window;
-use wasm_bindgen::JsCast;
+use wasm_bindgen::{JsCast, JsValue, prelude::wasm_bindgen};
 use web_sys::{Document, Element, HtmlElement, ScrollBehavior, ScrollToOptions};
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_name = CSSStyleSheet)]
+    type Sheet;
+
+    #[wasm_bindgen(catch, constructor, js_class = CSSStyleSheet)]
+    fn new() -> Result<Sheet, JsValue>;
+
+    #[wasm_bindgen(method, js_class = CSSStyleSheet, js_name = replaceSync)]
+    fn replace_sync(this: &Sheet, rules: &str);
+}
 
 pub(super) struct Frame {
     pub(super) scroller: Element,
-    /// Empty, and in sight when nothing is scrolled.
+    /// Of no height, and in sight when nothing is scrolled. It is itself scrolled sideways.
     pub(super) top: Element,
     pub(super) header: Option<Element>,
     /// As tall as all rows, and holds `rows`.
@@ -63,9 +75,34 @@ impl Frame {
         let view = || f64::from(self.scroller.client_height()) - header - top - bottom;
         let screen = window().inner_height().ok().and_then(|it| it.as_f64()).unwrap_or(0.0);
         if view() > screen && view() > height_of(&self.body) - 2.0 && self.is_unbounded() {
-            style(&self.scroller, "max-height", "100vh");
+            self.bound();
         }
         (view().max(0.0), top.max(bottom))
+    }
+
+    /// By a rule that any of the app's own overrides, unless such a rule is what unbounds it.
+    fn bound(&self) {
+        let _ = self.scroller.set_attribute("data-unbounded", "");
+        let sheets = Reflect::get(&self.scroller.get_root_node(), &"adoptedStyleSheets".into());
+        if self.is_unbounded()
+            && let (Some(sheets), Ok(sheet)) =
+                (sheets.ok().filter(JsValue::is_object), Sheet::new())
+        {
+            sheet.replace_sync("@layer { [data-unbounded] { max-height: 100vh } }");
+            sheets.unchecked_into::<Array>().push(&sheet);
+        }
+        if self.is_unbounded() {
+            style(&self.scroller, "max-height", "100vh");
+        }
+    }
+
+    /// Whether it has been put into the page since the last call. That scrolls all that is in it
+    /// back, and no event says so.
+    pub(super) fn was_moved(&self) -> bool {
+        self.top.scroll_left() == 0 && {
+            self.top.set_scroll_left(4);
+            self.top.scroll_left() != 0
+        }
     }
 
     /// Whether it would grow with its rows for ever.
@@ -73,7 +110,7 @@ impl Frame {
         let before = self.scroller.client_height();
         style(&self.top, "height", "100000px");
         let after = self.scroller.client_height();
-        style(&self.top, "height", "");
+        style(&self.top, "height", "0");
         after - before > 90_000
     }
 

@@ -192,7 +192,7 @@ impl Layout {
         let (above, end) = (self.above(), self.index_at(self.above() + self.view));
         let in_view = fates.iter().filter(|(index, _)| (self.anchor..=end).contains(index));
         let in_view: Vec<_> = in_view.copied().filter(|_| above > 0.0).collect();
-        if let Some((old, new)) = steady(&in_view) {
+        if let Some((old, new)) = steady(&in_view, fates) {
             (self.anchor, self.offset) = (new, above - self.top_of(old));
         } else if in_view.iter().all(|(_, fate)| *fate == Fate::Gone)
             && let Some(next) = in_view.first().and_then(|(index, _)| survivor(*index))
@@ -234,13 +234,18 @@ impl Layout {
 
 /// The old and the new index of the row to hold in place. A row that has moved on its own would take
 /// the view along, and after a new sort none is better than the same index.
-fn steady(fates: &[(usize, Fate)]) -> Option<(usize, usize)> {
-    let left: Vec<_> = fates.iter().filter_map(|(old, fate)| Some((*old, fate.index()?))).collect();
-    let stayed = fates.iter().find(|(_, fate)| matches!(fate, Fate::Stayed(_)));
-    stayed
-        .and_then(|(old, fate)| Some((*old, fate.index()?)))
-        .or_else(|| left.first().copied().filter(|_| left.is_sorted_by_key(|(_, new)| *new)))
-        .or_else(|| left.windows(2).find(|pair| pair[0].1 + 1 == pair[1].1).map(|pair| pair[0]))
+fn steady(in_view: &[(usize, Fate)], mounted: &[(usize, Fate)]) -> Option<(usize, usize)> {
+    let indexes = |(old, fate): &(usize, Fate)| Some((*old, fate.index()?));
+    if let Some(stayed) = in_view.iter().find(|(_, fate)| matches!(fate, Fate::Stayed(_))) {
+        return indexes(stayed);
+    }
+    let mut left: Vec<_> = mounted.iter().filter_map(indexes).collect();
+    if let Some(at) = left.windows(2).position(|pair| pair[0].1 > pair[1].1) {
+        let distance = |(old, new): (usize, usize)| old.abs_diff(new);
+        left.remove(at + usize::from(distance(left[at + 1]) > distance(left[at])));
+    }
+    let is_in_order = left.is_sorted_by_key(|(_, new)| *new);
+    in_view.iter().filter_map(indexes).find(|row| is_in_order && left.contains(row))
 }
 
 /// The point of `0..to` that `y` is of `0..from`.

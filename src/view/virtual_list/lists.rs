@@ -6,9 +6,11 @@
 
 use std::{
     any::Any,
-    cell::RefCell,
+    cell::{Cell, RefCell},
     rc::{Rc, Weak},
 };
+
+use leptos::prelude::request_animation_frame;
 
 pub(crate) use super::layout::Spot;
 
@@ -34,13 +36,14 @@ pub(crate) trait List {
 pub(crate) struct Bookmark {
     pub(super) id: String,
     pub(super) list: Weak<dyn List>,
-    /// Of the row at the top.
-    pub(super) key: Rc<dyn Any>,
+    /// Of the rows from the top on.
+    pub(super) keys: Rc<dyn Any>,
     pub(super) spot: Spot,
 }
 
 thread_local! {
     static LISTS: RefCell<Vec<Weak<dyn List>>> = const { RefCell::new(Vec::new()) };
+    static IS_BARRED: Cell<bool> = const { Cell::new(false) };
     static WAITING: RefCell<Vec<Bookmark>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -59,14 +62,35 @@ pub(super) fn with_id(id: &str) -> Option<Rc<dyn List>> {
     all().into_iter().rfind(|list| list.id() == Some(id))
 }
 
+/// Where the lists are, and where those that have no rows yet will be.
+pub(crate) fn bookmarks() -> Vec<Bookmark> {
+    let mut marks: Vec<_> = all().into_iter().filter_map(List::bookmark).collect();
+    WAITING.with_borrow(|waiting| marks.extend_from_slice(waiting));
+    marks
+}
+
 /// Leaves these, and no others, for lists to claim when they have their rows. A list that has stayed
 /// mounted stays where it is.
 pub(crate) fn leave(bookmarks: impl Iterator<Item = Bookmark>) {
-    let due = bookmarks.filter(|it| it.list.strong_count() == 0);
-    WAITING.set(due.inspect(|it| drop(with_id(&it.id).inspect(|list| list.redraw()))).collect());
+    // A list that is there now may be of the page that is going, so it has to wait for a frame.
+    let bar = |mark: Bookmark| match with_id(&mark.id) {
+        Some(present) => Bookmark { list: Rc::downgrade(&present), ..mark },
+        None => mark,
+    };
+    WAITING.set(bookmarks.filter(|it| it.list.strong_count() == 0).map(bar).collect());
+    request_animation_frame(|| {
+        for mark in WAITING.with_borrow(Vec::clone) {
+            mark.list.upgrade().inspect(|list| list.redraw());
+        }
+        IS_BARRED.set(false);
+    });
+    IS_BARRED.set(true);
 }
 
-/// `take` says whether the bookmark for `id` is done with.
-pub(super) fn claim(id: &str, take: &mut dyn FnMut(&Bookmark) -> bool) {
-    WAITING.with_borrow_mut(|all| all.retain(|it| it.id != id || !take(it)));
+/// `take` says whether the bookmark for `list` is done with.
+pub(super) fn claim(list: &dyn List, take: &mut dyn FnMut(&Bookmark) -> bool) {
+    let is_barred =
+        |mark: &Bookmark| IS_BARRED.get() && std::ptr::addr_eq(mark.list.as_ptr(), list);
+    let is_due = |mark: &Bookmark| list.id() == Some(&mark.id) && !is_barred(mark);
+    WAITING.with_borrow_mut(|all| all.retain(|it| !is_due(it) || !take(it)));
 }

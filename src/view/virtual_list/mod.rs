@@ -94,6 +94,10 @@ where
             Frame { scroller, top: element(top)?, header: element(head), body, rows },
             parts.take()?,
         );
+        // A rule for all elements, as for reduced motion, would delay each change of size.
+        for element in [&frame.top, &frame.body, &frame.rows] {
+            style(element, "transition-property", "none");
+        }
         let driver = Driver::new(id, Window::new(frame, owner, row_height, measured, build));
         lists::add(Rc::<Driver<K, V>>::downgrade(&driver));
         Some(driver)
@@ -116,7 +120,9 @@ where
             style:overflow="auto"
             style:overflow-anchor="none"
         >
-            <div node_ref=top role="none" />
+            <div node_ref=top role="none" dir="ltr" style:height="0" style:overflow="hidden" style:scroll-behavior="auto">
+                <div style:height="1px" style:width="calc(100% + 8px)" />
+            </div>
             {header}
             <div node_ref=body role="none" style:display="flow-root" style:position="relative" style:overflow-y="clip">
                 <div node_ref=mounted role="none" />

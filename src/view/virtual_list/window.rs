@@ -18,6 +18,8 @@ use crate::{
 /// Measuring rows may show that more are needed. After this many times that waits for a frame.
 const MOST_PASSES: usize = 8;
 
+const BOOKMARKED_ROWS: usize = 100;
+
 /// Builds a row, and gives its element too.
 pub(super) type Build<K> = Box<dyn Fn(K) -> (Element, Box<dyn Mountable>)>;
 
@@ -84,31 +86,30 @@ impl<K: TableKey, V: Value> Window<K, V> {
     /// Says whether the user has scrolled.
     pub(super) fn follow_scroll(&mut self) -> bool {
         // A list that is hidden says 0, and gets its place back when it is shown.
-        let scroll = (self.layout.view > 0.0 && self.frame.is_shown()).then(|| self.frame.scroll());
-        let scroll = scroll.filter(|scroll| *scroll != self.layout.scroll);
+        if self.layout.view == 0.0 || !self.frame.is_shown() {
+            return false;
+        } else if self.frame.was_moved() && self.frame.scroll() == 0.0 {
+            self.frame.scroll_to(self.layout.scroll);
+        }
+        let scroll = Some(self.frame.scroll()).filter(|scroll| *scroll != self.layout.scroll);
         scroll.inspect(|scroll| self.layout.scroll_to(*scroll)).is_some()
     }
 
-    /// An element that is moved in the page is scrolled to its top, and no event says so.
-    pub(super) fn seems_reset(&self) -> bool {
-        self.layout.scroll > 0.0 && self.frame.is_shown() && self.frame.scroll() == 0.0
+    pub(super) fn keys_from_top(&self) -> Vec<K> {
+        let rows = (self.layout.spot().0..).map_while(|index| self.table.nth(index));
+        rows.take(BOOKMARKED_ROWS).map(|(key, _)| key.clone()).collect()
     }
 
-    pub(super) fn undo_reset(&self) {
-        if self.seems_reset() {
-            self.frame.scroll_to(self.layout.scroll);
-        }
-    }
-
-    pub(super) fn key_at_top(&self) -> Option<K> {
-        self.table.nth(self.layout.spot().0).map(|(key, _)| key.clone())
-    }
-
-    /// Where a row that was at `spot` is now, or else that spot, if there are enough rows.
-    pub(super) fn spot_of(&self, key: Option<&K>, (index, offset): Spot) -> Option<Spot> {
-        let is_there = |key: &&K| self.table.nth(index).is_some_and(|(own, _)| own == *key);
-        let moved = key.filter(|key| !is_there(key)).and_then(|key| self.table.position(key));
+    /// Where the first that is left of the rows from `spot` on is now, or else that spot, if there
+    /// are enough rows.
+    pub(super) fn spot_of(&self, keys: &[K], (index, offset): Spot) -> Option<Spot> {
+        let is_unmoved = self.table.nth(index).map(|(key, _)| key) == keys.first();
+        let moved = keys.iter().filter(|_| !is_unmoved).find_map(|key| self.table.position(key));
         moved.or(Some(index).filter(|it| *it < self.table.len())).map(|index| (index, offset))
+    }
+
+    pub(super) fn has_rows(&self) -> bool {
+        !self.table.is_empty()
     }
 
     pub(super) fn key_apart(&self) -> Option<K> {
@@ -141,6 +142,7 @@ impl<K: TableKey, V: Value> Window<K, V> {
         self.is_scrolling &= !self.layout.is_astray();
         if !self.is_scrolling && self.layout.view > 0.0 {
             self.settle();
+            self.frame.was_moved();
         }
         self.place();
     }
