@@ -7,10 +7,10 @@
 //! | step | start at |
 //! |---|---|
 //! | one db, and a pure handler for its events | [`App`], [`Coeffects`] |
-//! | effects as data | [`Effects`], [`Fx`], [`time`], [`http`], [`history`], [`storage`] |
+//! | effects as data | [`Effects`], [`Fx`], [`time`], [`http`], [`history`], [`storage`], [`browser`] |
 //! | subscriptions as plain functions | [`Subscription`], [`Query`], [`Table`], [`live`] |
 //! | the store | [`Store::builder`], [`interceptor`], [`Plugin`] |
-//! | views | [`use_store`], [`Sub`], [`Each`], [`IfSome`], [`virtual_list`] |
+//! | views | [`use_store`], [`Sub`], [`Each`], [`IfSome`], [`switch_view!`], [`virtual_list`], [`sortable`] |
 //! | tests | [`testing`] |
 //!
 //! `use leptos_domino::prelude::*` brings in these and Leptos's own prelude.
@@ -50,6 +50,32 @@ mod tools;
 pub mod testing;
 
 pub use leptos;
+/// A view for each arm of a `match` on a [`Sub`], such as the route.
+///
+/// The view is built anew when another arm matches, however deep the patterns look. While the same
+/// one does it stays, with its focus and scroll, and each name that its pattern binds is a `Sub`. So
+/// nested routes keep their layout. In a guard the names are plain references.
+///
+/// ```
+/// use leptos_domino::{prelude::*, switch_view};
+///
+/// #[derive(Clone, PartialEq)]
+/// enum Job {
+///     Sent(u8),
+///     Done(String),
+/// }
+///
+/// #[component]
+/// fn Status(job: Sub<Option<Job>>) -> impl IntoView {
+///     switch_view!(match job {
+///         None => "Idle",
+///         Some(Job::Sent(percent)) if *percent >= 100 => "Nearly there",
+///         Some(Job::Sent(percent)) => view! { <progress max="100" value=percent /> },
+///         Some(Job::Done(name)) => view! { <p>"Saved " {name}</p> },
+///     })
+/// }
+/// ```
+pub use leptos_domino_macros::switch_view;
 pub use uuid::Uuid;
 
 #[cfg(feature = "cache")]
@@ -83,7 +109,7 @@ pub use self::{
     compose::{Child, ChildTable, OptionalChild, flow},
     effect::{Coeffects, Cofx, Effects, Fx, Key, NewUuid, Now, Outputs, Random, Reply, Timestamp},
     event::{App, EventName, interceptor},
-    fx::{Async, history, http, json, page, storage, time, url},
+    fx::{Async, browser, history, http, json, page, storage, time, url},
     platform::{Host, ManualHost},
     store::{
         Builder, Change, Dispatcher, Plugin, Replacement, Store, StoreError, WeakStore, plugin,
@@ -94,8 +120,8 @@ pub use self::{
     },
     table::{Table, value::Value},
     view::{
-        Binding, Each, EachProps, IfSome, IfSomeProps, IntoSub, StoreHandle, Sub, focus, use_store,
-        virtual_list,
+        Binding, Each, EachProps, IfSome, IfSomeProps, IntoSub, StoreHandle, Sub, focus, sortable,
+        use_store, virtual_list,
     },
 };
 

@@ -4,7 +4,10 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Attribute, DeriveInput, Result};
 
-use crate::named::{self, Named};
+use crate::{
+    children::Children,
+    named::{self, Named, camel_case},
+};
 
 fn own(attributes: &[Attribute]) -> impl Iterator<Item = &Attribute> {
     attributes.iter().filter(|attribute| attribute.path().is_ident("fields"))
@@ -17,20 +20,28 @@ pub(crate) fn derive(input: &DeriveInput) -> Result<TokenStream> {
         own(&input.attrs).map(Attribute::parse_args).collect::<Result<Vec<syn::Meta>>>()?;
     let (mut variants, mut arms, mut constants) = (Vec::new(), Vec::new(), Vec::new());
 
-    for Named { field, ident, name, constant } in named::fields(input, "Fields")? {
+    let mut children = Children::default();
+
+    for named in named::fields(input, "Fields")? {
+        let Named { field, ident, name, constant } = &named;
         let (mut skip, mut nested) = (false, false);
         for attribute in own(&field.attrs) {
             attribute.parse_nested_meta(|meta| {
-                skip |= meta.path.is_ident("skip");
-                nested |= meta.path.is_ident("nested");
-                if skip || nested { Ok(()) } else { Err(meta.error("expected `nested` or `skip`")) }
+                let word = meta.path.require_ident()?.to_string();
+                *if word == "nested" { &mut nested } else { &mut skip } = true;
+                match &*word {
+                    "nested" | "skip" => Ok(()),
+                    "child" => children.add_field(whole, &named, &meta),
+                    "children" => children.add_variants(whole, &named, &meta),
+                    _ => Err(meta.error("expected `child`, `children`, `nested` or `skip`")),
+                }
             })?;
         }
         if skip {
             continue;
         }
         let (ty, field_vis, variant) =
-            (&field.ty, &field.vis, format_ident!("{}", camel_case(&name)));
+            (&field.ty, &field.vis, format_ident!("{}", camel_case(name)));
         let (payload, apply) = if nested {
             (
                 quote!(<#ty as #module::Fields>::Change),
@@ -51,11 +62,14 @@ pub(crate) fn derive(input: &DeriveInput) -> Result<TokenStream> {
     }
 
     let doc = format!("A change to one field of [`{whole}`].");
+    let children = children.finish(input);
     Ok(quote! {
+        #children
+
         #[doc = #doc]
         #[derive(Debug)]
         #(#[#passed_on])*
-        #[allow(dead_code)]
+        #[allow(dead_code, private_interfaces)]
         #vis enum #change { #(#variants),* }
 
         #[automatically_derived]
@@ -70,12 +84,4 @@ pub(crate) fn derive(input: &DeriveInput) -> Result<TokenStream> {
         #[allow(dead_code)]
         impl #whole { #(#constants)* }
     })
-}
-
-fn camel_case(name: &str) -> String {
-    let capitalised = |word: &str| {
-        let mut letters = word.chars();
-        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>()
-    };
-    name.split('_').map(capitalised).collect()
 }

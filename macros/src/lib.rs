@@ -1,9 +1,11 @@
-//! The derives of `leptos_domino`, which re-exports and documents them.
+//! The macros of `leptos_domino`, which re-exports and documents them.
 
+mod children;
 mod fields;
 mod form;
 mod named;
 mod route;
+mod switch;
 
 use proc_macro::TokenStream;
 use syn::{DeriveInput, Error, Result};
@@ -14,7 +16,7 @@ pub fn derive_route(input: TokenStream) -> TokenStream {
     expand(input, route::derive)
 }
 
-/// Derives "set this field" events and lenses for a struct: see the trait of the same name.
+/// Derives subscriptions, children and "set this field" events for a struct: see the trait of the same name.
 #[proc_macro_derive(Fields, attributes(fields))]
 pub fn derive_fields(input: TokenStream) -> TokenStream {
     expand(input, fields::derive)
@@ -24,6 +26,16 @@ pub fn derive_fields(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(FormValue)]
 pub fn derive_form_value(input: TokenStream) -> TokenStream {
     expand(input, form::derive)
+}
+
+#[proc_macro]
+pub fn switch_view(input: TokenStream) -> TokenStream {
+    let hint = |error: Error| {
+        Error::new(error.span(), format!("{error}: write `switch_view!(match sub {{ … }})`"))
+    };
+    syn::parse(input)
+        .map_or_else(|it| hint(it).into_compile_error(), |it| switch::expand(&it))
+        .into()
 }
 
 fn expand(

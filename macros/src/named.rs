@@ -31,3 +31,11 @@ pub(crate) fn fields<'a>(input: &'a DeriveInput, derive: &str) -> Result<Vec<Nam
     };
     Ok(fields.iter().filter_map(named).collect())
 }
+
+pub(crate) fn camel_case(name: &str) -> String {
+    let capitalised = |word: &str| {
+        let mut letters = word.chars();
+        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>()
+    };
+    name.split('_').map(capitalised).collect()
+}

@@ -102,7 +102,7 @@ impl Coeffects {
     fn read<C: Cofx>(&self, cofx: &C) -> C::Value {
         match self.source(TypeId::of::<C>()).and_then(|source| source.downcast_ref::<Source<C>>()) {
             Some(source) => source(cofx),
-            None => cofx.read(),
+            None => platform::outside_a_page(|| cofx.read(), || no_browser(cofx)),
         }
     }
 
@@ -135,6 +135,15 @@ impl Coeffects {
     fn source(&self, kind: TypeId) -> Option<&dyn Any> {
         self.replaced.iter().find(|(id, _)| *id == kind).map(|(_, source)| &**source)
     }
+}
+
+fn no_browser<C: Cofx>(cofx: &C) -> String {
+    let name = std::any::type_name::<C>().split('<').next().unwrap_or_default();
+    let name = name.rsplit("::").next().unwrap_or_default();
+    format!(
+        "the coeffect `{cofx:?}` needs a browser: replace it, with `.reg_cofx(|_: &{name}| …)` on \
+         the store's builder or `.with(|_: &{name}| …)` on `Coeffects`"
+    )
 }
 
 impl Debug for Coeffects {

@@ -1,6 +1,8 @@
 //! The built-in effects. Each keeps its data apart from its interpreter. `json` and `url` are how
 //! they read and write what crosses to the outside.
 
+mod as_effects;
+pub mod browser;
 mod future;
 pub mod history;
 pub mod http;
@@ -10,4 +12,5 @@ pub mod storage;
 pub mod time;
 pub mod url;
 
+pub(crate) use as_effects::{as_effects, methods};
 pub use future::Async;

@@ -1,4 +1,4 @@
-//! Plain fields without hand-written events or subscriptions (feature `fields`).
+//! Fields and children without hand-written subscriptions, events or mounting (feature `fields`).
 //!
 //! ```
 //! use leptos_domino::prelude::*;
@@ -54,13 +54,22 @@ use crate::{
     subscription::{Root, Source},
 };
 
-/// A struct whose fields can be set by events. Derived on `Db`, it makes
+/// A struct whose fields have constants. Derived on `Db`, it makes
 ///
-/// - an enum `DbChange`, with a variant for each field;
-/// - a [`FieldLens`] constant for each field: `Db::FIRST_NAME`.
+/// - a [`FieldLens`] for each plain field, which is its subscription: `Db::FIRST_NAME`;
+/// - an enum `DbChange` with a variant for each, for an event that sets any of them;
+/// - a [`Child`](crate::Child), or its like, for each child: `Db::FORM`;
+/// - `self.forward(event, cx)`, which hands an event to whichever child it is for.
 ///
-/// `#[fields(nested)]` on a field that is `Fields` too reaches into it, `#[fields(skip)]` leaves a
-/// field out, and `#[fields(derive(Clone, Serialize))]` on the struct is passed on to the enum.
+/// | `#[fields(…)]` | on a field that is |
+/// |---|---|
+/// | `child` | an [`App`], an `Option` or a `Table` of one, or an `Undoable` of those. The events of `form` are `Event::Form` |
+/// | `child = Event::Row` | the same, with another variant |
+/// | `children(Home(Home), Post(Post))` | an enum, whose variants hold children: `Db::HOME`, with `Event::Home` |
+/// | `nested` | `Fields` too, to reach into it |
+/// | `skip` | to be left out, as one without `Debug` must be |
+///
+/// `#[fields(derive(Clone, Serialize))]` on the struct is passed on to the enum.
 pub trait Fields: Sized + 'static {
     /// A change to one field.
     type Change: Debug;
@@ -81,6 +90,12 @@ pub trait Lens: Copy + Eq + Hash + 'static {
 
     /// The field.
     fn of(self, whole: &Self::Whole) -> &Self::Part;
+
+    /// What tells it from all others of its type.
+    #[doc(hidden)]
+    fn __name(self) -> Option<&'static str> {
+        None
+    }
 
     /// The change that sets the field.
     fn set(self, value: Self::Input) -> <Self::Whole as Fields>::Change;
@@ -111,7 +126,10 @@ impl<A: App, L: Lens<Whole = A, Part: Value + Clone>> Subscription<A, Nested<L, 
         fn field<L: Lens>(db: &L::Whole, lens: L) -> &L::Part {
             lens.of(db)
         }
-        field::<L>.with(self).source(root)
+        match self.__name() {
+            Some(name) => root.field(name, move |db: &A| self.of(db)),
+            None => field::<L>.with(self).source(root),
+        }
     }
 }
 
@@ -136,6 +154,10 @@ impl<W: Fields, P: 'static, Input: 'static> Lens for FieldLens<W, P, Input> {
 
     fn of(self, whole: &W) -> &P {
         (self.of)(whole)
+    }
+
+    fn __name(self) -> Option<&'static str> {
+        Some(self.name)
     }
 
     fn set(self, value: Input) -> W::Change {

@@ -60,3 +60,7 @@ pub(crate) fn stack_at(depth: usize) -> Stack {
 pub(crate) fn with_stack(_depth: usize, body: impl FnOnce()) {
     body();
 }
+
+pub(crate) fn outside_a_page<T>(body: impl FnOnce() -> T, _: impl FnOnce() -> String) -> T {
+    body()
+}

@@ -1,4 +1,5 @@
 use std::{
+    panic::{self, AssertUnwindSafe},
     sync::LazyLock,
     time::{Instant, SystemTime, UNIX_EPOCH},
 };
@@ -39,4 +40,14 @@ pub(crate) fn stack_at(depth: usize) -> Stack {
 
 pub(crate) fn with_stack(depth: usize, body: impl FnOnce()) {
     if depth < 16 { body() } else { stacker::maybe_grow(128 << 10, 4 << 20, body) }
+}
+
+/// Runs `body`. If that calls into JavaScript, which panics here, the panic says `why` instead.
+pub(crate) fn outside_a_page<T>(body: impl FnOnce() -> T, why: impl FnOnce() -> String) -> T {
+    panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or_default();
+        assert!(!text.contains("non-wasm"), "{}", why());
+        panic::resume_unwind(payload)
+    })
 }

@@ -89,6 +89,18 @@ impl<A: App> Builder<A> {
         self
     }
 
+    /// Like [`reg_fx`](Self::reg_fx), but the effects of type `F` that `interpreter` performs go to
+    /// whichever there would be without it.
+    pub(crate) fn around_fx<F: Fx>(
+        self,
+        interpreter: impl AsyncFn(F, Reply<F::Output>) + 'static,
+    ) -> Self {
+        let mut builder = self.reg_fx(interpreter);
+        let interpreters = &mut builder.blueprint.interpreters;
+        interpreters.around = interpreters.by_type.pop();
+        builder
+    }
+
     /// Lets effects of type `F` run their own interpreter in a [`TestStore`](crate::testing::TestStore)
     /// too. It is for a plugin's inner workings, which an app's tests should not have to expect.
     pub fn run_in_tests<F: Fx>(mut self) -> Self {

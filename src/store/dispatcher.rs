@@ -62,7 +62,6 @@ impl<E> Dispatcher<E> {
     }
 
     /// The same number for an effect's output and for all that comes of it without waiting.
-    #[cfg(any(feature = "cache", feature = "remote"))]
     pub(crate) fn lineage(&self) -> Option<u32> {
         Some(self.runner()?.lineage.get().id).filter(|id| *id != 0)
     }
@@ -92,7 +91,13 @@ impl<E> Dispatcher<E> {
         })))
     }
 
-    #[cfg(any(feature = "cache", feature = "remote", feature = "router"))]
+    /// `None` inside a handler, and once the store is gone.
+    pub(crate) fn with_db<A: 'static, R>(&self, mut look: impl FnMut(&A) -> R) -> Option<R> {
+        let mut seen = None;
+        self.runner()?.inputs.with_db(&mut |db| seen = db.downcast_ref().map(&mut look));
+        seen
+    }
+
     fn runner(&self) -> Option<Rc<Runner>> {
         self.outlet.runner.get()?.upgrade()
     }

@@ -39,6 +39,8 @@ type NewObserver = Box<dyn Fn(&dyn Any) -> Option<Observer>>;
 #[derive(Default)]
 pub(super) struct Interpreters {
     pub(super) by_type: Vec<(TypeId, Interpreter)>,
+    /// It goes ahead of all others, but not for the effects of its type that it performs.
+    pub(super) around: Option<(TypeId, Interpreter)>,
     pub(super) fallback: Option<Interpreter>,
     pub(super) never_faked: Vec<TypeId>,
     pub(super) before: Vec<Prepare>,
@@ -46,9 +48,10 @@ pub(super) struct Interpreters {
 }
 
 impl Interpreters {
-    fn start(&self, fx: Box<dyn AnyFx>, sink: Rc<dyn ReplySink>) -> LocalFuture {
+    fn start(&self, fx: Box<dyn AnyFx>, sink: Rc<Task>) -> LocalFuture {
         let kind = (&*fx as &dyn Any).type_id();
-        let registered = self.by_type.iter().rev().find(|(id, _)| *id == kind);
+        let around = self.around.iter().filter(|_| !sink.is_within_its_kind());
+        let registered = around.chain(self.by_type.iter().rev()).find(|(id, _)| *id == kind);
         let fallback = self.fallback.as_ref().filter(|_| !self.never_faked.contains(&kind));
         match registered.map(|(_, interpreter)| interpreter).or(fallback) {
             Some(interpreter) => interpreter(fx, sink),
@@ -79,7 +82,7 @@ pub(super) struct Runner {
     root: Rc<Ticket>,
     interpreters: Interpreters,
     host: Rc<dyn Host>,
-    inputs: Rc<dyn Inputs>,
+    pub(super) inputs: Rc<dyn Inputs>,
     inbox: Weak<dyn Inbox>,
 }
 

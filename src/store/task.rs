@@ -88,6 +88,10 @@ impl Task {
         task
     }
 
+    pub(super) fn is_within_its_kind(&self) -> bool {
+        self.within.contains(&self.kind)
+    }
+
     /// Polls `future` once now, so that effects start in order and those that do not wait never
     /// reach the host.
     pub(super) fn drive(self: Rc<Self>, future: LocalFuture, host: &dyn Host) {

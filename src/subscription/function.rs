@@ -149,3 +149,17 @@ where
         })
     }
 }
+
+#[cfg(feature = "fields")]
+impl Root {
+    /// The part of the db that the type `F` and `name` stand for.
+    pub(crate) fn field<A: App, T: Value + Clone, F: Fn(&A) -> &T + 'static>(
+        &self,
+        name: &'static str,
+        get: F,
+    ) -> Source {
+        Source(self.node.shared::<F, _>(super::node::Named(name), move |_, run| {
+            run.with_parent(|db| run.offer_copy(get(db)))
+        }))
+    }
+}

@@ -36,6 +36,11 @@ pub(crate) trait Formula {
     fn label(&self) -> &'static str;
 }
 
+/// An argument that is also its node's label.
+#[derive(PartialEq, Eq, Hash)]
+#[cfg_attr(not(feature = "fields"), allow(dead_code))]
+pub(super) struct Named(pub(super) &'static str);
+
 /// A formula whose identity is the type `Kind` and the value `arg`.
 struct Closure<Kind, Arg, F> {
     arg: Arg,
@@ -53,7 +58,7 @@ impl<Kind: 'static, Arg: 'static, F: Fn(&Arg, &Run<'_>) -> bool> Formula for Clo
     }
 
     fn label(&self) -> &'static str {
-        type_name::<Kind>()
+        (&self.arg as &dyn Any).downcast_ref().map_or(type_name::<Kind>(), |Named(name)| name)
     }
 }
 

@@ -102,6 +102,21 @@ impl<T: 'static> Reader<T> {
         Reader::new(self.hold.0.anonymous::<F>(move |run| run.offer(run.with_parent(&pick))))
     }
 
+    /// A part that must be there now, and keeps its last value when it is gone.
+    pub(crate) fn last<
+        U: ToOwned<Owned: Value> + PartialEq + ?Sized,
+        F: Fn(&T) -> Option<&U> + 'static,
+    >(
+        &self,
+        pick: F,
+    ) -> Reader<U::Owned> {
+        let part = Reader::new(self.hold.0.anonymous::<F>(move |run| {
+            run.with_parent(|whole| pick(whole).is_some_and(|part| run.offer_copy(part)))
+        }));
+        part.hold.refresh();
+        part
+    }
+
     /// Counts the changes so far, in a way that only says whether there has been another.
     pub(crate) fn version(&self) -> u64 {
         self.hold.refresh();

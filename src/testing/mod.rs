@@ -48,6 +48,7 @@ mod random;
 mod replay;
 #[cfg(feature = "simulator")]
 pub mod simulator;
+mod sources;
 mod test_store;
 mod unexpected;
 

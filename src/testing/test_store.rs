@@ -7,10 +7,17 @@ use std::{
     time::Duration,
 };
 
-use super::{Expected, clock::Clock, random::SplitMix, unexpected::Unexpected};
+use super::{
+    Expected,
+    clock::Clock,
+    random::SplitMix,
+    sources::{self, Sources},
+    unexpected::Unexpected,
+};
 use crate::{
     App, Builder, Coeffects, Fx, Host, ManualHost, NewUuid, Now, Random, Store, StoreError,
     Subscription, Timestamp,
+    browser::chord::Chord,
     effect::{AnyFx, ReplySink},
     interceptor::{Flow, Interceptor, Turn},
     page::{PageEvent, PageEvents},
@@ -26,7 +33,8 @@ const MOST_EVENTS: usize = 1_000_000;
 /// - Events are handled at once, with all that they dispatch or delay by zero.
 /// - Timers run on a virtual clock, which starts at 2025-01-01 00:00 UTC and moves only by
 ///   [`advance`](Self::advance).
-/// - Nothing happens to the page but what is sent with [`page`](Self::page).
+/// - Nothing happens to the page but what is sent with [`page`](Self::page),
+///   [`press`](Self::press) and [`emit`](Self::emit). The user is in UTC, and speaks `en-US`.
 /// - Random numbers are the same in every run, UUIDs count up from 1, and storage reads as empty.
 /// - Any other effect is not run, but waits to be [expected](Self::expect).
 ///
@@ -50,6 +58,7 @@ pub(super) struct World {
     /// Effects that were expected and not answered: they stay under way.
     pub(super) unanswered: RefCell<Vec<Rc<dyn ReplySink>>>,
     page_listeners: RefCell<Vec<Rc<dyn ReplySink>>>,
+    sources: Sources,
     waived: RefCell<Vec<TypeId>>,
     waived_all: Cell<bool>,
     events: RefCell<Vec<String>>,
@@ -70,7 +79,7 @@ impl World {
 
     fn coeffects(self: &Rc<Self>) -> Coeffects {
         let (world, random, ids) = (self.clone(), SplitMix::new(0), Cell::new(0));
-        Coeffects::new()
+        sources::locale(share!(world, move || world.clock.now()))
             .with(move |_: &Now| world.clock.now())
             .with(move |_: &Random| random.next())
             .with(move |_: &NewUuid| {
@@ -148,7 +157,9 @@ impl<A: App> Builder<A> {
                 share!(world, move |fx, sink| {
                     if (&*fx as &dyn Any).is::<PageEvents>() {
                         world.page_listeners.borrow_mut().push(sink);
-                    } else if let Some(fx) = world.clock.take(fx, &sink) {
+                    } else if let Some(fx) = world.clock.take(fx, &sink)
+                        && let Some(fx) = world.sources.take(fx, &sink)
+                    {
                         world.unexpected.borrow_mut().add(fx, sink);
                     }
                     Box::pin(async {})
@@ -179,6 +190,32 @@ impl<A: App> TestStore<A> {
         let listeners = self.world.page_listeners.borrow().clone();
         listeners.iter().for_each(|listener| listener.send(Box::new(event)));
         self.world.settle();
+    }
+
+    /// Presses a [`Shortcut`](crate::browser::Shortcut), and says whether one was listening. The focus
+    /// counts as being wherever that needs it.
+    ///
+    /// # Panics
+    ///
+    /// If `keys` is no shortcut.
+    #[track_caller]
+    pub fn press(&mut self, keys: &str) -> bool {
+        let chord = Chord::parse(keys).unwrap_or_else(|why| panic!("{why}"));
+        self.tell_sources(|sources| sources.press(&chord))
+    }
+
+    /// Has each running [`WindowSize`](crate::browser::WindowSize),
+    /// [`MediaQuery`](crate::browser::MediaQuery) or [`InView`](crate::browser::InView) that equals
+    /// `source` reply with `output`, and says whether there was one.
+    pub fn emit<F: Fx<Output: Clone> + PartialEq>(&mut self, source: F, output: F::Output) -> bool {
+        self.tell_sources(|sources| sources.emit(&source, output))
+    }
+
+    fn tell_sources(&self, tell: impl FnOnce(&Sources) -> bool) -> bool {
+        self.world.settle();
+        let was_heard = tell(&self.world.sources);
+        self.world.settle();
+        was_heard
     }
 
     /// The time on the virtual clock.

@@ -4,10 +4,13 @@ pub(crate) mod bind;
 mod context;
 mod direct;
 mod each;
+mod files;
 mod focus;
 mod handle;
 mod if_some;
+pub mod sortable;
 mod sub;
+mod switch;
 pub mod virtual_list;
 
 pub use bind::Binding;

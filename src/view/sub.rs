@@ -59,6 +59,7 @@ impl<T: Value> Sub<T> {
     ///
     /// A signal for those fields is computed once more after the variant has changed, so let it
     /// yield an `Option` and show that with [`IfSome`](crate::IfSome).
+    #[deprecated = "it goes stale if its `match` looks deeper than the outer variant: use `switch_view!`"]
     pub fn switch(self, view: impl Fn(&T) -> AnyView + Send + 'static) -> impl IntoView {
         let variant = self.map(std::mem::discriminant);
         move || {

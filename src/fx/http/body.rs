@@ -5,6 +5,8 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
+use crate::browser::File;
+
 /// The body of a request. Each kind has its `Content-Type`, unless the request sets another.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -21,6 +23,8 @@ pub enum Body {
     Text(String),
     /// Raw bytes.
     Bytes(Arc<[u8]>),
+    /// A file, which the browser sends without the app reading it.
+    File(File),
 }
 
 impl Debug for Body {
@@ -32,6 +36,7 @@ impl Debug for Body {
             Self::Multipart(parts) => write!(f, "Multipart({:?})", parts.0),
             Self::Text(text) => write!(f, "Text({text:?})"),
             Self::Bytes(bytes) => write!(f, "Bytes({} bytes)", bytes.len()),
+            Self::File(file) => file.fmt(f),
         }
     }
 }
@@ -66,6 +71,12 @@ impl Multipart {
         self
     }
 
+    /// Adds a file that the browser sends without the app reading it.
+    pub fn attach(mut self, name: impl Into<String>, file: File) -> Self {
+        self.0.push(Part::Attached { name: name.into(), file });
+        self
+    }
+
     /// The parts, in order.
     pub fn parts(&self) -> &[Part] {
         &self.0
@@ -94,6 +105,13 @@ pub enum Part {
         /// Its content.
         bytes: Arc<[u8]>,
     },
+    /// A file that is not read.
+    Attached {
+        /// The field's name.
+        name: String,
+        /// The file.
+        file: File,
+    },
 }
 
 impl Debug for Part {
@@ -103,6 +121,7 @@ impl Debug for Part {
             Self::File { name, file_name, content_type, bytes } => {
                 write!(f, "{name}: {file_name} ({content_type}, {} bytes)", bytes.len())
             }
+            Self::Attached { name, file } => write!(f, "{name}: {file:?}"),
         }
     }
 }

@@ -1,55 +1,131 @@
 //! One attempt, with `fetch`. Straight on `web-sys`, where everything that can throw says so.
 
-use std::pin::pin;
+use std::{cell::Cell, pin::pin, time::Duration};
 
 use futures::future::{Either, select};
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
-    AbortController, Blob, BlobPropertyBag, FormData, Headers, Request, RequestCredentials,
-    RequestInit, RequestRedirect, ResponseType, Url, Window, console,
+    AbortController, FormData, Headers, Request, RequestCredentials, RequestInit, RequestRedirect,
+    ResponseType, Url, Window, console,
 };
 
 use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response, origin};
-use crate::{Reply, page, time::Delay, url::encode};
+use crate::{Reply, browser::File, page, platform, time::Delay, url::encode};
 
 pub(super) type Outcome = Result<Response, HttpError>;
 
-/// Aborting a request that has ended does nothing.
-struct AbortOnDrop(AbortController);
+/// A request that the browser has accepted. Dropping it aborts it, unless it has ended.
+pub(super) struct Attempt {
+    window: Window,
+    pub(super) request: Request,
+    abort: AbortController,
+    label: String,
+}
 
-impl Drop for AbortOnDrop {
+impl Drop for Attempt {
     fn drop(&mut self) {
-        self.0.abort();
+        self.abort.abort();
     }
 }
 
 pub(super) async fn send(http: &Http, reply: &Reply<Outcome>) -> Outcome {
-    let label = http.label();
-    let described = |error: JsValue| format!("{} ({label})", page::message_of(&error));
-    let invalid = |error| HttpError::Invalid(described(error));
-    let body = http.body()?;
-    let window = page::window().ok_or_else(|| HttpError::Invalid(page::NO_BROWSER.into()))?;
-    let abort = AbortOnDrop(AbortController::new().map_err(invalid)?);
-    check_url(&window, &http.url).map_err(|why| invalid(why.into()))?;
-    let request = request(http, body, &abort.0).map_err(invalid)?;
-    let is_dropped =
-        |name: &str| name != "content-type" && request.headers().has(name) == Ok(false);
-    for (name, _) in http.headers.iter().filter(|(name, _)| is_dropped(name)) {
-        let why = "was not sent: a browser does not let a page set it";
-        console::warn_1(&format!("Domino: the header `{name}` of {label} {why}").into());
+    let attempt = Attempt::new(http)?;
+    let exchange = async { attempt.read(&attempt.open().await?).await };
+    let timer = reply.perform(Delay(http.time_limit()));
+    match select(pin!(exchange), timer.next()).await {
+        Either::Left((outcome, _)) => outcome,
+        Either::Right(_) => Err(HttpError::Timeout),
+    }
+}
+
+/// When bytes last came or went.
+#[derive(Default)]
+pub(super) struct Pulse(Cell<f64>);
+
+impl Pulse {
+    pub(super) fn beat(&self) {
+        self.0.set(platform::monotonic_millis());
     }
 
-    let timer = reply.perform(Delay(http.time_limit()));
-    match select(pin!(exchange(&window, &request)), timer.next()).await {
-        Either::Left((Ok(Some(mut response)), _)) => {
-            response.request = Some(label);
-            response.into_result()
+    /// Lets `work` take any time, as long as it never stands still for `limit`.
+    pub(super) async fn watch<T>(
+        &self,
+        limit: Duration,
+        reply: &Reply<Outcome>,
+        work: impl Future<Output = Result<T, HttpError>>,
+    ) -> Result<T, HttpError> {
+        let silence = async {
+            let (mut left, mut last) = (limit, None);
+            while last.replace(self.0.get()) != Some(self.0.get()) {
+                reply.perform(Delay(left)).next().await;
+                let since = platform::monotonic_millis() - self.0.get();
+                left = limit.saturating_sub(Duration::from_millis(since as u64));
+            }
+        };
+        match select(pin!(work), pin!(silence)).await {
+            Either::Left((outcome, _)) => outcome,
+            Either::Right(_) => Err(HttpError::Timeout),
         }
-        Either::Left((Ok(None), _)) => Err(HttpError::Redirected(label)),
-        Either::Left((Err(error), _)) => Err(HttpError::Network(described(error))),
-        Either::Right(_) => Err(HttpError::Timeout),
+    }
+}
+
+impl Attempt {
+    pub(super) fn new(http: &Http) -> Result<Self, HttpError> {
+        let label = http.label();
+        let invalid = |error| HttpError::Invalid(format!("{} ({label})", page::message_of(&error)));
+        let body = http.body()?;
+        let window = page::window().ok_or_else(|| HttpError::Invalid(page::NO_BROWSER.into()))?;
+        let abort = AbortController::new().map_err(invalid)?;
+        check_url(&window, &http.url).map_err(|why| invalid(why.into()))?;
+        let request = request(http, body, &abort).map_err(invalid)?;
+        let is_dropped =
+            |name: &str| name != "content-type" && request.headers().has(name) == Ok(false);
+        for (name, _) in http.headers.iter().filter(|(name, _)| is_dropped(name)) {
+            let why = "was not sent: a browser does not let a page set it";
+            console::warn_1(&format!("Domino: the header `{name}` of {label} {why}").into());
+        }
+        Ok(Self { window, request, abort, label })
+    }
+
+    pub(super) fn broken(&self, error: JsValue) -> HttpError {
+        HttpError::Network(format!("{} ({})", page::message_of(&error), self.label))
+    }
+
+    /// Sends it, and waits for the headers.
+    pub(super) async fn open(&self) -> Result<web_sys::Response, HttpError> {
+        let sent = JsFuture::from(self.window.fetch_with_request(&self.request)).await;
+        let reply: web_sys::Response = sent.map_err(|error| self.broken(error))?.unchecked_into();
+        match reply.type_() {
+            ResponseType::Opaqueredirect => Err(HttpError::Redirected(self.label.clone())),
+            _ => Ok(reply),
+        }
+    }
+
+    pub(super) async fn read(&self, reply: &web_sys::Response) -> Outcome {
+        let read = async { page::bytes_of(&JsFuture::from(reply.array_buffer()?).await?) };
+        self.with_body(reply, read.await.map_err(|error| self.broken(error))?)
+    }
+
+    pub(super) fn with_body(&self, reply: &web_sys::Response, body: Vec<u8>) -> Outcome {
+        let mut response = Response::new(reply.status(), body);
+        for entry in reply.headers().entries().into_iter().flatten() {
+            let entry: Array = entry.unchecked_into();
+            if let (Some(name), Some(value)) = (entry.get(0).as_string(), entry.get(1).as_string())
+            {
+                response = response.with_header(&name, value);
+            }
+        }
+        self.answered(response, reply.redirected().then(|| reply.url()))
+    }
+
+    /// `url` is where it came from, if that may be another than was asked for.
+    pub(super) fn answered(&self, mut response: Response, url: Option<String>) -> Outcome {
+        response.is_from_elsewhere =
+            url.is_some_and(|it| !origin::is_meant(&self.request.url(), &it));
+        response.request = Some(self.label.clone());
+        response.into_result()
     }
 }
 
@@ -61,21 +137,28 @@ fn check_url(window: &Window, url: &str) -> Result<(), &'static str> {
     is_plain.then_some(()).ok_or("a URL must not hold a user's name or password")
 }
 
-fn request(http: &Http, body: &Body, abort: &AbortController) -> Result<Request, JsValue> {
-    let (init, headers) = (RequestInit::new(), Headers::new()?);
-    let content: Option<(JsValue, &str)> = match body {
-        Body::Empty => None,
-        Body::Json(json) => Some((json.into(), "application/json")),
-        Body::Text(text) => Some((text.into(), "text/plain;charset=UTF-8")),
-        Body::Bytes(bytes) => Some((Uint8Array::from(&**bytes).into(), "application/octet-stream")),
+/// What the browser is given for a body, and its type.
+pub(super) fn content(body: &Body) -> Result<Option<(JsValue, &str)>, JsValue> {
+    const OPAQUE: &str = "application/octet-stream";
+    Ok(Some(match body {
+        Body::Empty => return Ok(None),
+        Body::Json(json) => (json.into(), "application/json"),
+        Body::Text(text) => (text.into(), "text/plain;charset=UTF-8"),
+        Body::Bytes(bytes) => (Uint8Array::from(&**bytes).into(), OPAQUE),
+        Body::File(file) if file.content_type().is_empty() => (file.blob()?.into(), OPAQUE),
+        Body::File(file) => (file.blob()?.into(), file.content_type()),
         Body::Form(fields) => {
             let pairs =
                 fields.iter().map(|(name, value)| format!("{}={}", encode(name), encode(value)));
-            Some((pairs.collect::<Vec<_>>().join("&").into(), "application/x-www-form-urlencoded"))
+            (pairs.collect::<Vec<_>>().join("&").into(), "application/x-www-form-urlencoded")
         }
-        Body::Multipart(parts) => Some((form_data(parts)?.into(), "")),
-    };
-    if let Some((content, content_type)) = content {
+        Body::Multipart(parts) => (form_data(parts)?.into(), ""),
+    }))
+}
+
+fn request(http: &Http, body: &Body, abort: &AbortController) -> Result<Request, JsValue> {
+    let (init, headers) = (RequestInit::new(), Headers::new()?);
+    if let Some((content, content_type)) = content(body)? {
         init.set_body(&content);
         headers.set("content-type", content_type)?;
     }
@@ -109,39 +192,13 @@ fn form_data(parts: &Multipart) -> Result<FormData, JsValue> {
         match part {
             Part::Text { name, value } => form.append_with_str(name, value)?,
             Part::File { name, file_name, content_type, bytes } => {
-                let options = BlobPropertyBag::new();
-                options.set_type(content_type);
-                let chunks = Array::of1(&Uint8Array::from(&**bytes));
-                let blob = Blob::new_with_u8_array_sequence_and_options(&chunks, &options)?;
+                let blob = File::blob_of(bytes, content_type)?;
                 form.append_with_blob_and_filename(name, &blob, file_name)?;
+            }
+            Part::Attached { name, file } => {
+                form.append_with_blob_and_filename(name, &file.blob()?, file.name())?;
             }
         }
     }
     Ok(form)
-}
-
-/// `None` for a redirect that is not followed.
-async fn exchange(window: &Window, request: &Request) -> Result<Option<Response>, JsValue> {
-    let reply: web_sys::Response =
-        JsFuture::from(window.fetch_with_request(request)).await?.dyn_into()?;
-    if reply.type_() == ResponseType::Opaqueredirect {
-        return Ok(None);
-    }
-    let content = Uint8Array::new(&JsFuture::from(reply.array_buffer()?).await?);
-    // A body too large for wasm's memory must be an error, and not an abort.
-    let (mut body, len) = (Vec::new(), content.length() as usize);
-    body.try_reserve_exact(len).map_err(|_| "the reply is too large")?;
-    body.resize(len, 0);
-    content.copy_to(&mut body);
-
-    let mut response = Response::new(reply.status(), body);
-    response.is_from_elsewhere =
-        reply.redirected() && !origin::is_meant(&request.url(), &reply.url());
-    for entry in reply.headers().entries() {
-        let entry: Array = entry?.unchecked_into();
-        if let (Some(name), Some(value)) = (entry.get(0).as_string(), entry.get(1).as_string()) {
-            response = response.with_header(&name, value);
-        }
-    }
-    Ok(Some(response))
 }

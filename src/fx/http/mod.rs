@@ -13,17 +13,25 @@
 //! ```
 
 mod body;
+mod carrier;
 mod defaults;
+mod download;
 mod error;
+mod event_stream;
 mod fetch;
 mod origin;
 mod remote;
+mod renewal;
 mod request;
 mod response;
 mod retry;
+mod server_events;
+mod transfer;
+mod upload;
 
 pub use body::{Body, Multipart, Part};
 pub use defaults::HttpDefaults;
+pub use download::Download;
 pub use error::HttpError;
 pub use remote::Remote;
 pub use request::{Credentials, Http};
@@ -31,3 +39,6 @@ pub use response::Response;
 #[cfg(feature = "cache")]
 pub(crate) use response::decode_body;
 pub use retry::Retry;
+pub use server_events::{ServerEvent, ServerEvents};
+pub use transfer::{Progress, Transfer};
+pub use upload::Upload;

@@ -5,8 +5,8 @@ use std::{
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::{Body, HttpError, Multipart, Response, Retry, fetch, response::header_in, retry};
-use crate::{Effects, Fx, Reply, json};
+use super::{Body, HttpError, Multipart, Response, Retry, carrier, response::header_in, retry};
+use crate::{Effects, Fx, Reply, browser::File, json};
 
 const LONGEST_LABEL: usize = 150;
 
@@ -31,6 +31,25 @@ pub struct Http {
     pub(super) use_defaults: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) follows_redirects: Option<bool>,
+    #[serde(skip)]
+    pub(super) notes: Notes,
+}
+
+/// What the effects around a request keep with it. It is no part of the request's value.
+#[derive(Clone, Default, Eq)]
+pub(super) struct Notes {
+    /// The id of what sends it in place of a plain `fetch`.
+    pub(super) carrier: Option<u64>,
+    /// The headers that it has from the defaults.
+    pub(super) defaulted: Vec<String>,
+    pub(super) is_renewal: bool,
+    pub(super) retries_itself: bool,
+}
+
+impl PartialEq for Notes {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// When the browser sends cookies with a request.
@@ -59,6 +78,7 @@ impl Http {
             retry: None,
             use_defaults: true,
             follows_redirects: None,
+            notes: Notes::default(),
         }
     }
 
@@ -148,6 +168,11 @@ impl Http {
     /// Sends `application/octet-stream`.
     pub fn bytes_body(self, bytes: impl Into<Vec<u8>>) -> Self {
         self.with_body(Ok(Body::Bytes(bytes.into().into())))
+    }
+
+    /// Sends a file as it is, with its type. For a large one, make it an [`Upload`](super::Upload).
+    pub fn file_body(self, file: File) -> Self {
+        self.with_body(file.check().map(|()| Body::File(file)))
     }
 
     /// Sets when cookies are sent.
@@ -256,6 +281,10 @@ impl Http {
         self.body.as_ref().map_err(|why| HttpError::Invalid(why.clone()))
     }
 
+    pub(super) fn has_own_header(&self, name: &str) -> bool {
+        self.header_value(name).is_some() && !self.notes.defaulted.iter().any(|it| it == name)
+    }
+
     /// `GET /people`, for errors. The query and any password may hold secrets, and are left out.
     pub(crate) fn label(&self) -> String {
         let url = self.url.split(['?', '#']).next().unwrap_or_default();
@@ -291,7 +320,7 @@ impl Fx for Http {
     async fn run(mut self, reply: Reply<Self::Output>) {
         reply.send(match self.retry.take() {
             Some(policy) => retry::attempts(self, policy, &reply).await,
-            None => fetch::send(&self, &reply).await,
+            None => carrier::send(&self, &reply).await,
         });
     }
 

@@ -2,7 +2,7 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Http, HttpError, Response, fetch::Outcome};
+use super::{Http, HttpError, Response, carrier, fetch::Outcome};
 use crate::{
     Now, Random, Reply, Timestamp,
     time::{Delay, backoff},
@@ -48,9 +48,7 @@ impl Retry {
         retries: u32,
         reply: &Reply<Outcome>,
     ) -> Option<Duration> {
-        let may_pass = matches!(error, HttpError::Network(_) | HttpError::Timeout)
-            || matches!(error.status(), Some(408 | 429 | 500 | 502 | 503 | 504));
-        if retries >= self.times || !may_pass || !(http.is_idempotent() || self.any_method) {
+        if retries >= self.times || !may_pass(error) || !(http.is_idempotent() || self.any_method) {
             return None;
         }
         let asked =
@@ -60,8 +58,13 @@ impl Retry {
     }
 }
 
+pub(super) fn may_pass(error: &HttpError) -> bool {
+    matches!(error, HttpError::Network(_) | HttpError::Timeout)
+        || matches!(error.status(), Some(408 | 429 | 500 | 502 | 503 | 504))
+}
+
 /// Seconds, or a date. A date counts from the response's own, since the device's clock may be off.
-fn retry_after(response: &Response, now: Timestamp) -> Option<Duration> {
+pub(super) fn retry_after(response: &Response, now: Timestamp) -> Option<Duration> {
     let date = |text: &str| {
         let since = httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::UNIX_EPOCH);
         Some(Timestamp::default() + since.ok()?)
@@ -76,8 +79,7 @@ fn retry_after(response: &Response, now: Timestamp) -> Option<Duration> {
 pub(super) async fn attempts(http: Http, policy: Retry, reply: &Reply<Outcome>) -> Outcome {
     let mut retries = 0;
     loop {
-        let outcome = reply.perform(http.clone()).next().await;
-        let outcome = outcome.unwrap_or_else(|| Err(HttpError::Network("no reply".to_owned())));
+        let outcome = carrier::perform(http.clone(), reply).await;
         let pause =
             outcome.as_ref().err().and_then(|error| policy.pause(&http, error, retries, reply));
         let Some(pause) = pause else { return outcome };

@@ -19,6 +19,16 @@ pub fn message_of(error: &wasm_bindgen::JsValue) -> String {
     message.as_ref().unwrap_or(error).as_string().unwrap_or_else(|| "unknown error".to_owned())
 }
 
+/// A copy of an `ArrayBuffer`. One too large for wasm's memory must be an error, and not an abort.
+pub(crate) fn bytes_of(buffer: &wasm_bindgen::JsValue) -> Result<Vec<u8>, wasm_bindgen::JsValue> {
+    let content = js_sys::Uint8Array::new(buffer);
+    let (mut bytes, len) = (Vec::new(), content.length() as usize);
+    bytes.try_reserve_exact(len).map_err(|_| "it is too large")?;
+    bytes.resize(len, 0);
+    content.copy_to(&mut bytes);
+    Ok(bytes)
+}
+
 /// The effect that replies with each [`PageEvent`], until it is cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use = "this only describes listening: return it from `App::start`, with `.then(…)`"]
@@ -41,5 +51,5 @@ pub enum PageEvent {
 /// The effect that makes the browser ask before the tab is closed or reloaded, for as long as it
 /// runs. Give it a key, and cancel that when the changes are saved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[must_use = "this only describes the warning: return `Effects::from(ConfirmUnload).latest(key)`"]
+#[must_use = "this only describes the warning: return `ConfirmUnload.latest(key)`"]
 pub struct ConfirmUnload;

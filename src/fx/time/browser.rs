@@ -9,7 +9,7 @@ use crate::{Fx, Reply, page, platform};
 /// `setTimeout` fires at once for anything longer: some 24.8 days.
 const LONGEST_TIMEOUT: f64 = i32::MAX as f64;
 
-async fn sleep(mut millis: f64) {
+pub(crate) async fn sleep(mut millis: f64) {
     loop {
         let (fire, fired) = oneshot::channel();
         let part = millis.min(LONGEST_TIMEOUT).ceil();

@@ -6,7 +6,7 @@ mod browser;
 
 use std::{fmt::Debug, time::Duration};
 
-pub(crate) use self::browser::frame;
+pub(crate) use self::browser::{frame, sleep};
 use crate::{Effects, Fx, Key};
 
 /// Replies once, after a time.

@@ -10,7 +10,7 @@ use crate::{
     http::{Body, Http, HttpError, Response},
 };
 
-const NO_CACHE: &str = "there is no cache: mount a `Cache` as a `Child`, and add that to the builder with `.with(CACHE)`";
+pub(super) const NO_CACHE: &str = "there is no cache: mount a `Cache` as a `Child`, and add that to the builder with `.with(CACHE)`";
 
 /// The effect that keeps a query loaded and fresh for as long as it runs: until its key is
 /// cancelled, or the feature that returned it is removed.
@@ -27,6 +27,9 @@ pub struct Watch {
     pub(super) fresh_for: Duration,
     pub(super) keep_for: Duration,
     pub(super) poll: Option<Duration>,
+    #[cfg(feature = "infinite")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) pages: Option<Box<super::Pages>>,
 }
 
 impl Watch {
@@ -40,6 +43,8 @@ impl Watch {
             fresh_for: Duration::ZERO,
             keep_for,
             poll: None,
+            #[cfg(feature = "infinite")]
+            pages: None,
         }
     }
 
@@ -94,12 +99,22 @@ impl Watch {
 
     pub(super) fn key(&self) -> String {
         let http = &self.request;
+        #[cfg(feature = "infinite")]
+        if let Some(pages) = &self.pages {
+            return serde_json::to_string(&(http, pages)).unwrap_or_default();
+        }
         match (http.method(), http.headers(), http.body()) {
             ("GET", [], Ok(Body::Empty)) => http.url().to_owned(),
             _ => serde_json::to_string(http).unwrap_or_default(),
         }
     }
 }
+
+/// The effect that loads a query ahead of need, unless it is fresh, and leaves it in the cache for its
+/// [`keep_for`](Watch::keep_for). A [`Watch`] that follows shows it at once, or joins its request.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use = "this only describes it: return it from the handler, with `.into()`"]
+pub struct Prefetch(pub Watch);
 
 /// The effect that changes something on the server. It is carried through even if the feature that
 /// returned it is removed; only its event is then dropped.
@@ -109,12 +124,15 @@ pub struct Mutation {
     pub(super) request: Http,
     pub(super) tags: Vec<String>,
     pub(super) patch: Option<Patch>,
+    /// The tags of the queries that get its reply.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) updated: Vec<String>,
 }
 
 impl Mutation {
     /// A mutation that invalidates nothing yet.
     pub fn new(request: Http) -> Self {
-        Self { request, tags: Vec::new(), patch: None }
+        Self { request, tags: Vec::new(), patch: None, updated: Vec::new() }
     }
 
     /// Fetches the queries with this tag again when the request has ended, well or not: one that
@@ -124,8 +142,18 @@ impl Mutation {
         self
     }
 
-    /// Shows the change at once: the queries that it invalidates get `patch` in
-    /// [`Cached::patch`](super::Cached::patch), until the request fails or their refetch is there.
+    /// Writes the reply into the queries with this tag, without fetching them: they get it in
+    /// [`Cached::patch`](super::Cached::patch), as [`Patch::reply`], until they are next fetched.
+    ///
+    /// They are invalidated after all if it fails, if the reply is empty or no JSON, if a later
+    /// mutation with the tag has ended first, and once 32 replies have piled up.
+    pub fn updates(mut self, tag: impl Into<String>) -> Self {
+        self.updated.push(tag.into());
+        self
+    }
+
+    /// Shows the change at once: the queries that it invalidates or updates get `patch` in
+    /// [`Cached::patch`](super::Cached::patch), until it fails, or their refetch or its reply is there.
     pub fn optimistic(self, patch: &impl Serialize) -> Self {
         Self { patch: serde_json::to_value(patch).ok().map(Patch), ..self }
     }
@@ -133,6 +161,10 @@ impl Mutation {
     /// The request.
     pub fn request(&self) -> &Http {
         &self.request
+    }
+
+    pub(super) fn all_tags(&self) -> Vec<String> {
+        [&self.tags[..], &self.updated].concat()
     }
 
     /// Dispatches an event with the reply decoded from JSON.
@@ -152,7 +184,10 @@ impl Mutation {
     }
 }
 
-/// What a mutation is [expected to change](Mutation::optimistic).
+/// The one member of a patch that is a reply.
+const REPLY: &str = "$reply";
+
+/// What a mutation is [expected to change](Mutation::optimistic), or [has changed](Mutation::updates).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Patch(Value);
 
@@ -160,7 +195,17 @@ impl Patch {
     /// The patch, if its JSON fits a `T`. Make an app's patches one enum, so that none is taken for
     /// another of the same shape.
     pub fn get<T: DeserializeOwned>(&self) -> Option<T> {
-        T::deserialize(&self.0).ok()
+        T::deserialize(Some(&self.0).filter(|it| it.get(REPLY).is_none())?).ok()
+    }
+
+    /// The mutation's reply, if this is one and its JSON fits a `T`.
+    pub fn reply<T: DeserializeOwned>(&self) -> Option<T> {
+        T::deserialize(self.0.get(REPLY)?).ok()
+    }
+
+    pub(super) fn of_reply(response: &Response) -> Option<Self> {
+        let reply = response.json().ok().filter(|reply: &Value| !reply.is_null())?;
+        Some(Self([(REPLY, reply)].into_iter().collect()))
     }
 }
 
@@ -190,7 +235,8 @@ macro_rules! needs_the_plugin {
     )*};
 }
 
-needs_the_plugin!(Watch, Invalidate, ClearCache);
+needs_the_plugin!(Watch, Prefetch, Invalidate, ClearCache);
+crate::fx::as_effects!(Watch, Prefetch, Mutation, Invalidate, ClearCache);
 
 impl Fx for Mutation {
     type Output = Result<Response, HttpError>;

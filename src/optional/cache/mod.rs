@@ -56,6 +56,8 @@
 
 mod effects;
 mod fallback;
+#[cfg(feature = "infinite")]
+mod infinite;
 mod labelled;
 mod note;
 mod plugin;
@@ -63,7 +65,10 @@ mod read;
 mod repair;
 mod rows;
 mod state;
+mod writes;
 
-pub use effects::{ClearCache, Invalidate, Mutation, Patch, Watch};
+pub use effects::{ClearCache, Invalidate, Mutation, Patch, Prefetch, Watch};
+#[cfg(feature = "infinite")]
+pub use infinite::{LoadPage, MorePages, Pages, use_more_pages};
 pub use read::{Cached, use_cached};
 pub use state::{Cache, CacheEvent};

@@ -10,7 +10,7 @@ use std::{
 use leptos::prelude::provide_context;
 
 use super::{
-    Cache, CacheEvent, ClearCache, Invalidate, Mutation, Watch,
+    Cache, CacheEvent, ClearCache, Invalidate, Mutation, Prefetch, Watch,
     note::{Note, Outcome},
     repair::Facts,
     state::{Event, lane},
@@ -78,19 +78,18 @@ impl<A: App> Running<A> {
         lane.within(self.child.key())
     }
 
-    async fn watch(&self, query: Watch) {
+    fn watch(&self, query: Watch) -> Watcher<'_, A> {
         let key = query.key();
         let others = self.watched.borrow_mut().remove(&key);
         let joined = others.map(|(count, all)| (count + 1, query.clone().joined(&all)));
         self.watched.borrow_mut().insert(key.clone(), joined.unwrap_or_else(|| (1, query.clone())));
-        let _watcher = Watcher(self, key);
         self.send(Event::Watch(query));
-        std::future::pending().await
+        Watcher(self, key)
     }
 
     fn write(&self, mutation: Mutation, reply: Reply<Outcome>) {
         // Not a counter, which would start again after a hot reload. 53 bits survive JSON.
-        let (id, tags) = (reply.read(Random) >> 11, mutation.tags.clone());
+        let (id, tags) = (reply.read(Random) >> 11, mutation.all_tags());
         self.callers.borrow_mut().insert(id, Caller { reply, tags, is_forgotten: false });
         // In its lane already, so that a repair does not take it for lost while it is queued.
         let write = self.dispatch(Event::Write(id, mutation));
@@ -184,8 +183,18 @@ impl<A: App> Plugin<A> for Child<A, Cache> {
             failures: RefCell::default(),
             is_cleared_by_failure: Cell::new(false),
         });
+        #[cfg(feature = "infinite")]
+        let builder = builder.reg_fx(share!(running, async move |load: super::LoadPage, reply| {
+            load.into_event().map_or_else(|why| reply.fail(why), |event| running.send(event));
+        }));
         builder
-            .reg_fx(share!(running, async move |query, _reply| running.watch(query).await))
+            .reg_fx(share!(running, async move |query, _reply| {
+                let _watcher = running.watch(query);
+                std::future::pending().await
+            }))
+            .reg_fx(share!(running, async move |Prefetch(query), _| {
+                drop(running.watch(Watch { poll: None, ..query }));
+            }))
             .reg_fx(share!(running, async move |mutation, reply| running.write(mutation, reply)))
             .reg_fx(share!(running, async move |Invalidate(tag), _| {
                 running.send(Event::Invalidate(vec![tag]));

@@ -24,7 +24,8 @@ pub trait Cached: Value + Clone + Eq + Hash {
     /// The request, with its tags and times. Return it from a handler to load the query.
     fn watch(&self) -> Watch;
 
-    /// Makes `data` look as it will after an [optimistic](super::Mutation::optimistic) mutation.
+    /// Makes `data` look as it will after an [optimistic](super::Mutation::optimistic) mutation, or
+    /// takes in the reply of one that [updates](super::Mutation::updates) it.
     ///
     /// The data may or may not include that change already. So set values rather than add to them,
     /// or look first: count a like only if the data does not say "liked" yet.
@@ -33,10 +34,35 @@ pub trait Cached: Value + Clone + Eq + Hash {
     }
 }
 
-/// The state of a query, in a view. It loads nothing: a handler does that, with [`Watch`].
+/// The state of a query, in a view: of a fixed one, or of a [`Sub`] of one that changes. It loads
+/// nothing: a handler does that, with [`Watch`].
 #[track_caller]
-pub fn use_cached<Q: Cached>(query: Sub<Q>) -> Sub<Remote<Q::Data>> {
-    use_store::<Cache>().follow(query, |query| state::<Q>.with(query.clone()))
+pub fn use_cached<Q: Cached>(query: impl QueryOrSub<Q>) -> Sub<Remote<Q::Data>> {
+    use_store::<Cache>().follow(query.into_sub(), |query| state::<Q>.with(query.clone()))
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither a query nor a `Sub` of one",
+    note = "a query has `impl Cached`, and `#[derive(Clone, PartialEq, Eq, Hash)]`"
+)]
+pub trait QueryOrSub<Q> {
+    fn into_sub(self) -> Sub<Q>;
+}
+
+impl<Q: Cached> QueryOrSub<Q> for Sub<Q> {
+    fn into_sub(self) -> Self {
+        self
+    }
+}
+
+impl<Q: Cached> QueryOrSub<Q> for Q {
+    #[track_caller]
+    fn into_sub(self) -> Sub<Q> {
+        fn fixed<Q>(_: &Query<Cache>, query: Q) -> Q {
+            query
+        }
+        use_store::<Cache>().subscribe(fixed::<Q>.with(self))
+    }
 }
 
 impl Cache {
@@ -46,7 +72,7 @@ impl Cache {
     }
 }
 
-fn entries(cache: &Cache) -> &Table<String, Entry> {
+pub(super) fn entries(cache: &Cache) -> &Table<String, Entry> {
     &cache.entries
 }
 
@@ -59,7 +85,7 @@ fn patches(q: &Query<Cache>, key: String) -> Vec<Patch> {
     let group = |tag: Label<'_>| q.get(writes_by_label.at(tag.group())).as_ref();
     let tagged = union(Label::tags(&entry.query.tags).filter_map(group));
     let lying = tagged.values().filter(|write| write.lies_on(entry));
-    lying.filter_map(|write| write.patch.clone()).collect()
+    lying.filter_map(|write| write.patch_for(entry)).collect()
 }
 
 /// What an entry's data is made from.

@@ -30,6 +30,9 @@ pub(super) struct Entry {
     pub(super) is_watched: bool,
     #[serde(skip)]
     pub(super) fallback: Fallback,
+    #[cfg(feature = "infinite")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) book: Option<Arc<super::infinite::Book>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,15 +41,33 @@ pub(super) struct Write {
     pub(super) tags: Vec<String>,
     pub(super) patch: Option<Patch>,
     pub(super) succeeded: Option<u64>,
+    /// Those of its tags whose queries get its reply, and are not fetched.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) updated: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) reply: Option<Patch>,
 }
 
 impl Write {
+    pub(super) fn patch_for(&self, entry: &Entry) -> Option<Patch> {
+        self.reply
+            .as_ref()
+            .filter(|_| entry.has_any(&self.updated))
+            .or(self.patch.as_ref())
+            .cloned()
+    }
+
     pub(super) fn lies_on(&self, entry: &Entry) -> bool {
         entry.has_any(&self.tags) && self.succeeded.is_none_or(|succeeded| entry.as_of < succeeded)
     }
 }
 
 impl Entry {
+    pub(super) fn set_body(&mut self, body: String) {
+        self.fallback.keep(self.body.take().filter(|old| **old != *body));
+        (self.body, self.error) = (Some(body.into()), None);
+    }
+
     pub(super) fn has_any(&self, tags: &[String]) -> bool {
         self.query.tags.iter().any(|tag| tags.contains(tag))
     }

@@ -14,14 +14,12 @@ use super::{
     fallback::Fallback,
     labelled::Label,
     note::Note,
-    rows::{Entries, Entry, Write, Writes},
+    rows::{Entries, Entry, Writes},
 };
 use crate::{
     App, Coeffects, Effects, Fx, Table, Timestamp,
-    http::{HttpError, Response},
+    http::{Http, HttpError, Response},
 };
-
-const MOST_FINISHED_WRITES: usize = 32;
 
 /// The cached replies and the writes under way: see the [module](super).
 ///
@@ -57,6 +55,8 @@ pub(super) enum Event {
     Lapse(String),
     /// Drops a write whose end the app has refused, and the data that it lay on.
     Abandon(u64),
+    #[cfg(feature = "infinite")]
+    LoadPage(String, super::infinite::Goal),
 }
 
 /// The lanes of what the cache has running.
@@ -123,16 +123,8 @@ impl App for Cache {
                 let now = cx.now();
                 self.fetch_where(&Table::clone(&self.entries), |entry| entry.is_stale(now))
             }
-            Event::Write(id, Mutation { request, tags, patch }) => {
-                self.writes.change(|all| all.push(id, Write { id, tags, patch, succeeded: None }));
-                // The caller is answered whatever becomes of the event.
-                let end = move |result: Result<Response, HttpError>| {
-                    Effects::dispatch(Event::Written(id, result.clone()))
-                        .and(Note::Ended(id, result))
-                };
-                request.and_then(end).keyed(lane::write(id))
-            }
-            Event::Written(id, result) => self.written(id, result.is_ok()),
+            Event::Write(id, mutation) => self.write(id, mutation),
+            Event::Written(id, result) => self.written(id, result.ok()),
             Event::Clear => self.clear().and(Note::Cleared(self.clock)),
             Event::Advance(clock) => {
                 self.clock = self.clock.max(clock);
@@ -143,45 +135,18 @@ impl App for Cache {
                 self.fetch_if_idle(key)
             }
             Event::Abandon(id) => self.abandon(id),
+            #[cfg(feature = "infinite")]
+            Event::LoadPage(key, goal) => self.load_page(key, goal),
         };
-        for id in in_doubt {
-            if self.writes.get(&id).is_some_and(|write| !self.is_needed(write)) {
-                self.writes.change(|all| all.remove(&id));
-            }
-        }
+        self.drop_needless(in_doubt);
         effects.map(CacheEvent::from)
     }
 }
 
 impl Cache {
-    fn update(&mut self, key: &str, change: impl FnOnce(&mut Entry)) -> Option<&Entry> {
+    pub(super) fn update(&mut self, key: &str, change: impl FnOnce(&mut Entry)) -> Option<&Entry> {
         self.entries.change(|all| all.update(key, change))?;
         self.entries.get(key)
-    }
-
-    /// The writes that may lie on nothing once `event` has been handled.
-    fn writes_in_doubt(&self, event: &Event) -> Vec<u64> {
-        let entry = match event {
-            _ if self.writes.is_empty() => None,
-            Event::Watch(query) => self.entries.get(&query.key()),
-            Event::Collect(key) | Event::Fetched(key, ..) => self.entries.get(key),
-            Event::Written(id, _) => return vec![*id],
-            Event::Clear => return self.writes.keys().copied().collect(),
-            _ => None,
-        };
-        let Some(entry) = entry else { return Vec::new() };
-        let tagged = self.writes.with(Label::tags(&entry.query.tags));
-        tagged.values().filter(|write| write.lies_on(entry)).map(|write| write.id).collect()
-    }
-
-    fn is_needed(&self, write: &Write) -> bool {
-        let mut groups = Label::tags(&write.tags).filter_map(|tag| self.entries.group(tag));
-        // From both ends, since replies tend to come in order.
-        let lies_on_any = |group: &Table<String, Entry>| {
-            let mut ends = group.values().zip(group.values().rev());
-            ends.any(|(first, last)| write.lies_on(first) || write.lies_on(last))
-        };
-        write.succeeded.is_none() || groups.any(lies_on_any)
     }
 
     fn watch(&mut self, query: Watch, now: Timestamp) -> Effects<Event> {
@@ -222,6 +187,8 @@ impl Cache {
             is_invalid: false,
             is_watched: false,
             fallback: Fallback::default(),
+            #[cfg(feature = "infinite")]
+            book: None,
         }
     }
 
@@ -235,22 +202,26 @@ impl Cache {
         stop_polling.and(collect)
     }
 
-    fn fetch(&mut self, key: String) -> Effects<Event> {
-        let sent = self.clock;
-        let start = |it: &mut Entry| (it.fetching, it.is_invalid) = (Some(sent), false);
-        let Some(entry) = self.update(&key, start) else { return Effects::none() };
-        let own = key.clone();
+    pub(super) fn fetch(&mut self, key: String) -> Effects<Event> {
+        let Some(entry) = self.update(&key, |it| it.is_invalid = false) else {
+            return Effects::none();
+        };
+        #[cfg(feature = "infinite")]
+        if entry.query.pages.is_some() {
+            return self.start_reading(key, super::infinite::Goal::Refresh);
+        }
+        let request = entry.query.request.clone();
+        self.send(key, request)
+    }
+
+    pub(super) fn send(&mut self, key: String, request: Http) -> Effects<Event> {
+        let (sent, own) = (self.clock, key.clone());
+        self.update(&key, |it| it.fetching = Some(sent));
         let end = move |result: Result<Response, HttpError>| {
             let note = Effects::from(result.is_err().then_some(Note::FetchFailed(sent)));
             note.and(Effects::dispatch(Event::Fetched(own.clone(), sent, result)))
         };
-        entry
-            .query
-            .request
-            .clone()
-            .and_then(end)
-            .keyed(lane::fetch(&key, sent))
-            .latest(("fetch", key))
+        request.and_then(end).keyed(lane::fetch(&key, sent)).latest(("fetch", key))
     }
 
     fn fetch_if_idle(&mut self, key: String) -> Effects<Event> {
@@ -276,13 +247,16 @@ impl Cache {
         if self.entries.get(key).is_none_or(|entry| entry.fetching != Some(sent)) {
             return Effects::none();
         }
+        #[cfg(feature = "infinite")]
+        if self.entries.get(key).is_some_and(|entry| entry.query.pages.is_some()) {
+            return self.fetched_page(key, result, now);
+        }
         let entry = self.update(key, |entry| {
             (entry.fetching, entry.stand_in) = (None, None);
             match result.and_then(|response| response.json().map(|IgnoredAny| response.text())) {
                 Ok(body) => {
-                    entry.fallback.keep(entry.body.take().filter(|old| **old != *body));
-                    (entry.body, entry.error, entry.as_of, entry.fetched_at) =
-                        (Some(body.into()), None, sent, now)
+                    entry.set_body(body);
+                    (entry.as_of, entry.fetched_at) = (sent, now);
                 }
                 Err(error) => entry.error = Some(error),
             }
@@ -291,7 +265,7 @@ impl Cache {
     }
 
     /// The fetch waits for the queue to empty, so that any number of invalidations cause one.
-    fn invalidate(&mut self, tags: &[String]) -> Effects<Event> {
+    pub(super) fn invalidate(&mut self, tags: &[String]) -> Effects<Event> {
         let (tagged, mut is_any) = (self.entries.with(Label::tags(tags)), false);
         for (key, entry) in tagged.iter().filter(|(_, entry)| entry.has_any(tags)) {
             (!entry.is_invalid).then(|| self.update(key, |entry| entry.is_invalid = true));
@@ -307,44 +281,12 @@ impl Cache {
             .into()
     }
 
-    fn written(&mut self, id: u64, succeeded: bool) -> Effects<Event> {
-        let Some(write) = self.writes.get(&id) else { return Effects::none() };
-        let (tags, stays) = (write.tags.clone(), succeeded && write.patch.is_some());
-        self.writes.change(|all| match stays {
-            true => all.update(&id, |write| write.succeeded = Some(self.clock)),
-            false => all.remove(&id).map(drop),
-        });
-        self.invalidate(&tags).and(self.shed_writes())
-    }
-
-    /// An entry that nobody watches is not fetched, so finished writes pile up on it. Past a bound
-    /// it is collected early, which lets them go.
-    fn shed_writes(&self) -> Effects<Event> {
-        let finished = self.writes.with([Label::Finished]);
-        let index = finished.len().checked_sub(MOST_FINISHED_WRITES + 1);
-        let Some((_, oldest)) = index.and_then(|it| finished.nth(it)) else {
-            return Effects::none();
-        };
-        let tagged = self.entries.with(Label::tags(&oldest.tags));
-        let holders = tagged.iter().filter(|(_, it)| !it.is_watched && oldest.lies_on(it));
-        let collect = |(key, _): (&String, _)| {
-            Effects::cancel(lane::collect(key)).and(Effects::dispatch(Event::Collect(key.clone())))
-        };
-        holders.map(collect).collect()
-    }
-
-    fn abandon(&mut self, id: u64) -> Effects<Event> {
-        if let Some(write) = self.writes.get(&id).filter(|write| write.patch.is_some()).cloned() {
-            let tagged = self.entries.with(Label::tags(&write.tags));
-            for (key, _) in tagged.iter().filter(|(_, it)| write.lies_on(it)) {
-                self.update(key, |it| (it.body, it.fallback) = Default::default());
-            }
-        }
-        self.written(id, false)
-    }
-
     fn clear(&mut self) -> Effects<Event> {
-        self.writes.change(|all| all.update_all(|_, write| write.patch = None));
+        self.writes.change(|all| {
+            all.update_all(|_, write| {
+                (write.patch, write.reply, write.updated) = Default::default();
+            })
+        });
         let old = std::mem::take(&mut self.entries);
         let forget = |(key, entry): (&String, &Entry)| {
             if entry.is_watched {

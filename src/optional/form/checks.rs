@@ -59,6 +59,26 @@ impl Checks<'_> {
         effects.and(self.stake())
     }
 
+    /// Leaves what is now another question for the next submission. Says whether any was being asked.
+    pub(super) fn outdate(
+        &mut self,
+        before: &Questions,
+        after: &Questions,
+        texts: &ByPath,
+    ) -> bool {
+        let digest = |questions: &Questions, path: &str| questions.get(path).map(|it| it.digest);
+        let mut was_asking = false;
+        for path in before.keys().chain(after.keys()) {
+            if digest(before, path) != digest(after, path) && inside(texts, path).next().is_some() {
+                was_asking |= self.checking.remove(path);
+                self.verdicts.remove(path);
+                self.unchecked.insert(path.clone());
+            }
+        }
+        self.release();
+        was_asking
+    }
+
     /// Makes sure that each check without an answer is running.
     pub(super) fn complete(&mut self, questions: Questions) -> Effects<FormEvent> {
         self.verdicts.retain(|path, _| questions.contains_key(path));

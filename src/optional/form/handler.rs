@@ -16,11 +16,10 @@ impl<T: FormRules> Form<T> {
             Phase::Submitting => drop(state.submitted.get_or_insert_with(|| state.texts.clone())),
             Phase::Editing | Phase::Ready => {}
         }
-        let before = Rules::<T>::run(&state.texts).1.questions;
+        let before = Rules::<T>::run(state).1.questions;
         change(&mut state.texts);
         state.rejections.remove(path);
-        let Rules { sheet: Sheet { texts, errors, .. }, questions, .. } =
-            Rules::<T>::run(&state.texts).1;
+        let Rules { sheet: Sheet { texts, errors, .. }, questions, .. } = Rules::<T>::run(state).1;
         state.errors = errors;
         state.checks().follow(path, &texts, before, questions)
     }
@@ -49,7 +48,7 @@ impl<T: FormRules> Form<T> {
         let state = &mut self.state;
         (state.rejections, state.general, state.was_submitted) = (ByPath::new(), Vec::new(), true);
         // A stored draft may have been judged by the rules of another release.
-        let Rules { sheet, questions, .. } = Rules::<T>::run(&state.texts).1;
+        let Rules { sheet, questions, .. } = Rules::<T>::run(state).1;
         state.errors = sheet.errors;
         state.checks().complete(questions).and(self.try_to_submit())
     }
@@ -101,7 +100,7 @@ impl<T: FormRules> App for Form<T> {
                 return cancel;
             }
             FormEvent::Repair => {
-                let questions = Rules::<T>::run(&state.texts).1.questions;
+                let questions = Rules::<T>::run(state).1.questions;
                 return state.checks().verify(&questions);
             }
             FormEvent::Lapsed(Some(path)) => {

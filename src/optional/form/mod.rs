@@ -76,7 +76,6 @@ mod unreadable;
 mod value;
 
 pub use components::{Field, FieldProps, Messages, MessagesProps};
-pub use date::Date;
 pub use event::FormEvent;
 pub use handle::{FormHandle, use_form};
 pub use leptos_domino_macros::FormValue;
@@ -86,3 +85,5 @@ pub use state::Form;
 #[doc(hidden)]
 pub use value::Place;
 pub use value::{FormText, FormValue};
+
+pub use crate::browser::Date;

@@ -1,10 +1,15 @@
-use std::{cell::RefCell, collections::BTreeMap, hash::BuildHasher, marker::PhantomData};
+use std::{
+    cell::RefCell, collections::BTreeMap, hash::BuildHasher, marker::PhantomData, sync::Arc,
+};
 
 use rustc_hash::FxBuildHasher;
+
+use serde::de::DeserializeOwned;
 
 use super::{
     FormValue, Path,
     reads::Reads,
+    state::State,
     value::{ByPath, Sheet, inside, put},
 };
 use crate::Effects;
@@ -29,6 +34,7 @@ pub struct Rules<Root> {
     pub(super) sheet: Sheet,
     pub(super) questions: BTreeMap<String, Question>,
     reads: RefCell<Reads>,
+    context: Option<Arc<str>>,
     root: PhantomData<Root>,
 }
 
@@ -40,14 +46,15 @@ pub(super) struct Question {
 }
 
 impl<Root: FormRules> Rules<Root> {
-    /// Parses `texts` and applies the rules. The value is there if every field parsed.
-    pub(super) fn run(texts: &ByPath) -> (Option<Root>, Self) {
+    /// Parses the texts and applies the rules. The value is there if every field parsed.
+    pub(super) fn run(State { texts, context, .. }: &State) -> (Option<Root>, Self) {
         let mut sheet = Sheet { texts: texts.clone(), ..Sheet::default() };
         let value = Root::read(&mut sheet.at(String::new()));
         let mut rules = Self {
             sheet,
             questions: BTreeMap::new(),
             reads: RefCell::default(),
+            context: context.clone(),
             root: PhantomData,
         };
         Root::check(&mut rules);
@@ -58,6 +65,12 @@ impl<Root: FormRules> Rules<Root> {
     pub fn value<T: FormValue>(&mut self, path: Path<Root, T>) -> Option<T> {
         self.reads.get_mut().note_value(path.to_string());
         T::read(&mut self.sheet.at(path.to_string()))
+    }
+
+    /// What the app has given with [`Form::set_context`](super::Form::set_context), such as today's
+    /// date. It is `None` until then, and if that is not a `C`.
+    pub fn context<C: DeserializeOwned>(&self) -> Option<C> {
+        serde_json::from_str(self.context.as_ref()?).ok()
     }
 
     /// The rows of a list, to state rules for each.

@@ -3,6 +3,7 @@ use std::{
     fmt::{self, Debug},
     marker::PhantomData,
     mem,
+    sync::Arc,
 };
 
 use serde::{Deserialize, Deserializer, Serialize};
@@ -52,6 +53,9 @@ pub(super) struct State {
     /// The texts that were submitted, if they have been changed since.
     #[serde(rename = "$domino.submitted", default, skip_serializing_if = "Option::is_none")]
     pub(super) submitted: Option<ByPath>,
+    /// As JSON.
+    #[serde(rename = "$domino.context", default, skip_serializing_if = "Option::is_none")]
+    pub(super) context: Option<Arc<str>>,
     #[serde(skip)]
     checks_claim: Claim,
     #[serde(skip)]
@@ -90,7 +94,27 @@ impl<T: FormRules> Form<T> {
     pub fn new(value: &T) -> Self {
         let mut sheet = Sheet::default();
         value.write(&mut sheet.at(String::new()));
-        Self::filled(sheet.texts)
+        Self::filled(sheet.texts, None)
+    }
+
+    /// Gives the rules something from outside the form, for [`Rules::context`], and applies them
+    /// anew. Call it before handing the form an event, and whenever that something changes. For
+    /// several things, give a tuple or a struct. It is kept in the form as JSON.
+    ///
+    /// A [question to a server](Rules::ask_server) that it changes is asked when the form is submitted.
+    pub fn set_context(&mut self, context: &impl Serialize) {
+        let (context, state) =
+            (serde_json::to_string(context).ok().map(Arc::from), &mut self.state);
+        if context != state.context {
+            let before = Rules::<T>::run(state).1.questions;
+            state.context = context;
+            let Rules { sheet, questions, .. } = Rules::<T>::run(state).1;
+            state.errors = sheet.errors;
+            let has_cut_off = state.checks().outdate(&before, &questions, &sheet.texts);
+            if has_cut_off && state.phase == Phase::AwaitingChecks {
+                state.enter(Phase::Editing);
+            }
+        }
     }
 
     /// The typed value, once for each submission that passed the rules. Ask after handing the form
@@ -120,7 +144,7 @@ impl<T: FormRules> Form<T> {
         &mut self,
         messages: impl IntoIterator<Item = (Field, String)>,
     ) {
-        let known = Rules::<T>::run(&self.state.texts).1.sheet.fields;
+        let known = Rules::<T>::run(&self.state).1.sheet.fields;
         for (field, message) in messages {
             match (field.as_ref(), self.by_row_ids(field.as_ref())) {
                 (_, path) if known.contains(&path) => {
@@ -136,7 +160,7 @@ impl<T: FormRules> Form<T> {
 
     /// The typed value as the form stands, if it keeps all rules.
     pub fn value(&self) -> Option<T> {
-        Rules::run(&self.state.texts).0.filter(|_| self.is_valid())
+        Rules::run(&self.state).0.filter(|_| self.is_valid())
     }
 
     /// The text of a field, as it was typed. It is empty if the browser could not parse it.
@@ -201,17 +225,16 @@ impl<T: FormRules> Form<T> {
         (self.state.focus_requests, self.state.focus_wish.clone())
     }
 
-    fn filled(texts: ByPath) -> Self {
-        let errors = Rules::<T>::run(&texts).1.sheet.errors;
-        Self {
-            state: Box::new(State { initial: texts.clone(), texts, errors, ..State::default() }),
-            value: PhantomData,
-        }
+    fn filled(texts: ByPath, context: Option<Arc<str>>) -> Self {
+        let mut state =
+            Box::new(State { initial: texts.clone(), texts, context, ..State::default() });
+        state.errors = Rules::<T>::run(&state).1.sheet.errors;
+        Self { state, value: PhantomData }
     }
 
     /// Starts afresh with `texts`, and returns the state that there was.
     pub(super) fn refill(&mut self, texts: ByPath) -> State {
-        let old = *mem::replace(self, Self::filled(texts)).state;
+        let old = *mem::replace(self, Self::filled(texts, self.state.context.clone())).state;
         let new = &mut self.state;
         (new.checks_claim, new.submission_claim) =
             (old.checks_claim.clone(), old.submission_claim.clone());
@@ -250,7 +273,7 @@ impl<'de, T> Deserialize<'de> for Form<T> {
 
 impl<T: FormRules> Default for Form<T> {
     fn default() -> Self {
-        Self::filled(ByPath::new())
+        Self::filled(ByPath::new(), None)
     }
 }
 

@@ -65,3 +65,5 @@ impl Fx for Navigate {
         reply.fail("there is no router: add `.with(Router::history(…))` to the store's builder");
     }
 }
+
+crate::fx::as_effects!(Navigate);

@@ -88,7 +88,8 @@ pub trait Route: Value + Clone + Debug {
     }
 
     /// The `href`, and `aria-current="page"` while this is the db's route, to be spread onto a
-    /// link: `<a {..Page::Home.link()}>`.
+    /// link: `<a {..Page::Home.link()}>`. It has `data-active` then too, and while the db's route is
+    /// below this one, as `/posts/7` and `/posts?page=2` are below `/posts`.
     fn link(self) -> impl Attribute {
         href::attributes(self)
     }

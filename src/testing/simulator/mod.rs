@@ -61,6 +61,7 @@ mod storage;
 mod storms;
 mod story;
 mod traffic;
+mod user;
 mod world;
 
 pub use backend::Backend;

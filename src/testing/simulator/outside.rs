@@ -9,13 +9,18 @@ use std::{
 use super::{network::Request, storage::Storage, storms::Tally};
 use crate::{
     Coeffects, Key, ManualHost, NewUuid, Now, Random, StoreError,
+    browser::Modal,
     effect::{AnyFx, LocalFuture, ReplySink, step::Then},
     history::MemoryHistory,
     http::{Http, Response},
     page::{ConfirmUnload, PageEvent, PageEvents},
     plugin::share,
     storage::{StorageChanges, StorageWrite, Stored},
-    testing::{clock::Clock, random::SplitMix},
+    testing::{
+        clock::Clock,
+        random::SplitMix,
+        sources::{self, Sources},
+    },
 };
 
 #[derive(Default)]
@@ -79,6 +84,7 @@ pub(super) struct Page {
     pub(super) outside: Rc<Outside>,
     random: SplitMix,
     listeners: RefCell<Vec<Rc<dyn ReplySink>>>,
+    pub(super) sources: Sources,
     /// A page that is unloaded runs no `on_stop` hook, while a store that is dropped does.
     pub(super) is_unloaded: Cell<bool>,
     /// With nothing from outside in between.
@@ -98,6 +104,7 @@ impl Page {
             outside,
             random,
             listeners,
+            sources: Sources::default(),
             is_unloaded,
             events_in_a_row,
             standing_claims,
@@ -133,7 +140,7 @@ impl Page {
 
     pub(super) fn coeffects(self: &Rc<Self>) -> Coeffects {
         let page = self;
-        Coeffects::new()
+        sources::locale(share!(page, move || page.outside.clock.now()))
             .with(share!(page, move |_: &Now| page.outside.clock.now()))
             .with(share!(page, move |_: &Random| page.random.next()))
             .with(share!(page, move |_: &NewUuid| {
@@ -149,9 +156,13 @@ impl Page {
     pub(super) fn perform(&self, fx: Box<dyn AnyFx>, sink: Rc<dyn ReplySink>) -> LocalFuture {
         if (&*fx as &dyn Any).is::<ConfirmUnload>() {
             return Box::pin(std::future::pending());
+        } else if (&*fx as &dyn Any).is::<Modal>() {
+            self.sources.add(fx, &sink);
+            return Box::pin(async {});
         }
         let unknown = (!self.is_unloaded.get() && !self.take(&*fx, &sink)).then_some(fx);
         let noting = Rc::new(Noting(sink.clone(), self.tab, Rc::downgrade(&self.outside))) as Rc<_>;
+        let unknown = unknown.and_then(|fx| self.sources.take(fx, &sink));
         match unknown.and_then(|fx| self.outside.clock.take(fx, &noting)) {
             Some(fx) => fx.start(sink),
             None => Box::pin(async {}),

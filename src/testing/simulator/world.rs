@@ -154,6 +154,7 @@ impl<'a> World<'a> {
     fn apply(&mut self, Step { kind, tab, roll, .. }: Step) {
         let (dice, page) = (&mut Dice::of_roll(roll), self.tabs[tab].page.clone());
         match kind {
+            Kind::Act if self.use_a_source(tab, dice) => {}
             Kind::Act => {
                 let events = self.tabs[tab].app.act(dice);
                 if !events.is_empty() {

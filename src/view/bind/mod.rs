@@ -28,6 +28,43 @@ use crate::{App, Value};
 /// Autofill counts as the user's change. A form's reset does not: handle `on:reset` to change the db.
 pub type Binding = Directive<(Element,), Arc<dyn Fn(Element)>, ()>;
 
+/// An [`IntoSub`] of a `String`. It is a trait of its own for the sake of this message.
+#[diagnostic::on_unimplemented(
+    message = "`bind_text` needs a subscription to a `String` of `{A}`, and `{Self}` is none",
+    note = "for an `Option<String>`, bind a function such as `fn note(db: &Db) -> &str {{ db.note.as_deref().unwrap_or_default() }}`, and let the handler turn an empty text into `None`",
+    note = "for a number or a date, keep the text as it was typed in the db, or use a `Form`"
+)]
+pub trait TextSource<A: App, Form> {
+    fn into_text(self, store: StoreHandle<A>) -> Sub<String>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<A: App, Form, S: IntoSub<A, Form>> TextSource<A, Form> for S
+where
+    String: Is<S::Output>,
+{
+    fn into_text(self, store: StoreHandle<A>) -> Sub<String> {
+        String::of(self.into_sub(store))
+    }
+}
+
+pub trait Is<T>: Sized {
+    fn of(sub: Sub<T>) -> Sub<Self>;
+}
+
+impl Is<String> for String {
+    fn of(sub: Sub<String>) -> Sub<String> {
+        sub
+    }
+}
+
+/// A binding that gives `attach` its element. The current owner keeps what that returns, and lets go
+/// when the view is removed or rebuilt.
+pub(super) fn binding<T: 'static>(attach: impl Fn(Element) -> T + 'static) -> Binding {
+    let attach = move |element: Element| _ = StoredValue::new_local(attach(element));
+    directive(IntoDirective::<(Element,), ()>::into_cloneable(attach), ())
+}
+
 /// Input bindings.
 impl<A: App> StoreHandle<A> {
     /// Binds a text `<input>` or a `<textarea>`.
@@ -39,11 +76,11 @@ impl<A: App> StoreHandle<A> {
     /// When the user leaves it, the browser says what is wrong, and the next time it shows the db.
     pub fn bind_text<Form>(
         self,
-        text: impl IntoSub<A, Form, Output = String>,
+        text: impl TextSource<A, Form>,
         event: impl Fn(String) -> A::Event + 'static,
     ) -> Binding {
         let show = |text: &String, input: &Input| kinds::show_text(input, text);
-        self.bind(&TEXT, text.into_sub(self), show, move |input| {
+        self.bind(&TEXT, text.into_text(self), show, move |input| {
             (!input.validity().bad_input()).then(|| event(input.value()))
         })
     }
@@ -116,14 +153,12 @@ impl<A: App> StoreHandle<A> {
         let send = Rc::new(move |input: &Input, done: Box<dyn FnOnce()>| {
             read(input).map(|event| self.dispatch_then(event, done)).is_some()
         });
-        let attach = move |element: Element| {
+        binding(move |element| {
             let control = Control::attach(element, kind, show.clone(), send.clone());
             let weak = Rc::downgrade(&control);
             let listener =
                 reader.on_change(move || drop(weak.upgrade().inspect(|it| it.overrule())));
-            // The current owner keeps both, and lets go when the view is removed or rebuilt.
-            StoredValue::new_local((control, listener));
-        };
-        directive(IntoDirective::<(Element,), ()>::into_cloneable(attach), ())
+            (control, listener)
+        })
     }
 }

@@ -116,7 +116,10 @@ pub(crate) fn tell(control: &Element, what: &str) {
     let _ = Event::new(what).and_then(|event| control.dispatch_event(&event));
 }
 
-pub(super) fn select(root: &Element, selector: &str) -> impl Iterator<Item = Element> + use<> {
+pub(in crate::view) fn select(
+    root: &Element,
+    selector: &str,
+) -> impl Iterator<Item = Element> + use<> {
     let found = root.query_selector_all(selector).ok();
     (0..).map_while(move |index| found.as_ref()?.item(index)).map(JsCast::unchecked_into)
 }

@@ -28,12 +28,12 @@ pub(super) struct Frame {
 }
 
 /// Not by the `style` attribute, which a Content-Security-Policy may forbid.
-pub(super) fn style(element: &Element, name: &str, value: &str) {
+pub(in crate::view) fn style(element: &Element, name: &str, value: &str) {
     let _ = element.unchecked_ref::<HtmlElement>().style().set_property(name, value);
 }
 
 /// Not with Rust's formatting of floats, which would add to the bundle.
-pub(super) fn pixels(length: f64) -> String {
+pub(in crate::view) fn pixels(length: f64) -> String {
     format!("calc({}px / 64)", (length * 64.0).round() as i64)
 }
 

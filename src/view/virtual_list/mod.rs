@@ -1,7 +1,7 @@
 //! A list that mounts only the rows that are in sight.
 
 mod driver;
-mod frame;
+pub(super) mod frame;
 mod layout;
 pub(crate) mod lists;
 mod scroll_to;

@@ -42,3 +42,5 @@ impl<K: Debug + 'static> Fx for ScrollTo<K> {
         reply.send(());
     }
 }
+
+crate::fx::as_effects!(ScrollTo<K> [K]);

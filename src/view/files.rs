@@ -1,0 +1,62 @@
+//! Files that the user chooses or drops.
+
+use std::rc::Rc;
+
+use gloo::events::{EventListener, EventListenerOptions};
+use wasm_bindgen::JsCast;
+use web_sys::{DataTransfer, DragEvent, Element, Event, HtmlInputElement};
+
+use super::{Binding, StoreHandle, bind::binding};
+use crate::{App, browser::File};
+
+const OVER: &str = "data-over";
+
+impl<A: App> StoreHandle<A> {
+    /// Dispatches the files that the user chooses in an `<input type="file">`, or drops on any
+    /// element. Spread it onto the input, or onto an element around it for both.
+    ///
+    /// There is at least one file, and no folder. The input is emptied, so that the same file can be
+    /// chosen again. The element has the attribute `data-over` while files are held over it.
+    pub fn bind_files(self, event: impl Fn(Vec<File>) -> A::Event + 'static) -> Binding {
+        let send: Rc<dyn Fn(Vec<File>)> = Rc::new(move |files| self.dispatch(event(files)));
+        binding(move |element| listen(&element, &send))
+    }
+}
+
+fn listen(element: &Element, send: &Rc<dyn Fn(Vec<File>)>) -> [EventListener; 5] {
+    ["change", "dragenter", "dragover", "dragleave", "drop"].map(|name| {
+        let (zone, send) = (element.clone(), send.clone());
+        let options = EventListenerOptions::enable_prevent_default();
+        EventListener::new_with_options(element, name, options, move |event| {
+            let files = if name == "change" { chosen(event) } else { dropped(&zone, event) };
+            let held = files.into_iter().flatten().map(|file| File::held(file.name(), file.into()));
+            Some(held.collect::<Vec<_>>()).filter(|files| !files.is_empty()).map(&*send);
+        })
+    })
+}
+
+fn chosen(event: &Event) -> Option<Vec<web_sys::File>> {
+    let input: HtmlInputElement = event.target()?.dyn_into().ok()?;
+    let list = input.files()?;
+    let files = (0..list.length()).filter_map(|index| list.item(index)).collect();
+    input.set_value("");
+    Some(files)
+}
+
+fn dropped(zone: &Element, event: &Event) -> Option<Vec<web_sys::File>> {
+    let data: DataTransfer = event.dyn_ref::<DragEvent>()?.data_transfer()?;
+    // One that is prevented is for a zone inside this one.
+    let is_own = data.types().includes(&"Files".into(), 0) && !event.default_prevented();
+    let _ = zone.toggle_attribute_with_force(
+        OVER,
+        is_own && matches!(&*event.type_(), "dragenter" | "dragover"),
+    );
+    is_own.then(|| event.prevent_default())?;
+    let items = data.items();
+    let file_at = |index| {
+        let item = items.get(index)?;
+        let is_folder = item.webkit_get_as_entry().ok()?.is_some_and(|it| it.is_directory());
+        item.get_as_file().ok()?.filter(|_| !is_folder)
+    };
+    (event.type_() == "drop").then(|| (0..items.length()).filter_map(file_at).collect())
+}
