@@ -1,0 +1,149 @@
+//! The server's data, the board's query, and the changes to it.
+
+use leptos_domino::{
+    browser::Date,
+    cache::{Cached, Mutation, Patch, Watch},
+    form::FormValue,
+    http::Retry,
+    prelude::*,
+    sortable::Reorder,
+};
+use serde::{Deserialize, Serialize};
+
+/// The cache's tags.
+pub const BOARD: &str = "board";
+pub const ACTIVITY: &str = "activity";
+
+pub const RETRY_PAUSE: Duration = Duration::from_secs(3);
+pub const LONGEST_TITLE: usize = 200;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Issue {
+    pub id: Uuid,
+    pub status: Status,
+    #[serde(flatten)]
+    pub details: Details,
+    pub attachment: Option<Attachment>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, FormValue)]
+pub struct Details {
+    pub title: String,
+    pub description: String,
+    pub priority: Priority,
+    pub due: Option<Date>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Status {
+    #[default]
+    Todo,
+    Doing,
+    Done,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, FormValue)]
+pub enum Priority {
+    Low,
+    #[default]
+    Normal,
+    High,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Attachment {
+    pub name: String,
+    pub size: u64,
+}
+
+impl Status {
+    pub const ALL: [Self; 3] = [Self::Todo, Self::Doing, Self::Done];
+
+    pub fn name(self) -> &'static str {
+        ["To do", "Doing", "Done"][self as usize]
+    }
+}
+
+/// It shows at once, before the server has confirmed it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Change {
+    Add(Issue),
+    Edit(Uuid, Details),
+    Move(Reorder<Uuid, Status>),
+    Delete(Uuid),
+}
+
+pub fn issue(method: &str, id: Uuid) -> Http {
+    Http::new(method, "/issues").segment(id)
+}
+
+impl Change {
+    pub fn mutation(&self) -> Mutation {
+        let mutation = match self {
+            Self::Add(new) => {
+                let post = Http::post("/issues").json_body(new).retry(Retry::times(2).any_method());
+                Mutation::new(post).updates(BOARD)
+            }
+            Self::Edit(id, details) => {
+                Mutation::new(issue("PUT", *id).json_body(details)).updates(BOARD)
+            }
+            Self::Move(moved) => {
+                Mutation::new(issue("PUT", moved.item).segment("place").json_body(moved))
+                    .invalidates(BOARD)
+            }
+            Self::Delete(id) => Mutation::new(issue("DELETE", *id)).invalidates(BOARD),
+        };
+        mutation.optimistic(self)
+    }
+
+    pub fn apply(self, issues: &mut Vec<Issue>) {
+        let find = |issues: &[Issue], id| issues.iter().position(|issue| issue.id == id);
+        match self {
+            Self::Add(new) => match find(issues, new.id) {
+                Some(index) => issues[index].details = new.details,
+                None => issues.insert(0, new),
+            },
+            Self::Edit(id, details) => {
+                if let Some(index) = find(issues, id) {
+                    issues[index].details = details;
+                }
+            }
+            Self::Move(Reorder { item, to, before }) => {
+                let Some(issue) = find(issues, item).map(|index| issues.remove(index)) else {
+                    return;
+                };
+                let index = before.and_then(|id| find(issues, id)).unwrap_or(issues.len());
+                issues.insert(index, Issue { status: to, ..issue });
+            }
+            Self::Delete(id) => issues.retain(|issue| issue.id != id),
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Board;
+
+impl Cached for Board {
+    type Data = Vec<Issue>;
+
+    fn watch(&self) -> Watch {
+        Watch::new(Http::get("/issues").retry(Retry::times(3))).tag(BOARD)
+    }
+
+    fn patch(&self, issues: &mut Vec<Issue>, patch: &Patch) {
+        if let Some(change) = patch.get().or_else(|| patch.reply().map(Change::Add)) {
+            change.apply(issues);
+        }
+    }
+}
+
+/// What to tell the user of a failure.
+pub fn message(error: &HttpError) -> String {
+    match error.response().filter(|response| matches!(response.status(), 404 | 422)) {
+        Some(response) => response.text(),
+        None if matches!(error, HttpError::Network(_)) => {
+            "The server cannot be reached.".to_owned()
+        }
+        None => format!("Sorry, {error}."),
+    }
+}
