@@ -18,7 +18,7 @@ pub struct Settings {
     pub name: String,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, Fields)]
 pub struct Db {
     pub page: Page,
     pub settings: Settings,
@@ -53,10 +53,3 @@ impl App for Db {
     }
 }
 
-pub fn page(db: &Db) -> &Page {
-    &db.page
-}
-
-pub fn settings(db: &Db) -> &Settings {
-    &db.settings
-}

@@ -13,6 +13,6 @@ const SETTINGS: Stored = Stored::local("starter.settings");
 /// The store, as both `main` and the tests start it.
 pub fn store() -> Builder<Db> {
     Store::builder(Db::default())
-        .with(Persist::new(SETTINGS, db::settings, Event::SettingsLoaded))
-        .with(Router::history(db::page, Event::Navigated))
+        .with(Persist::new(SETTINGS, Db::SETTINGS, Event::SettingsLoaded))
+        .with(Router::history(|db: &Db| &db.page, Event::Navigated))
 }

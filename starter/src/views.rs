@@ -1,6 +1,6 @@
-use leptos_domino::{http::Remote, prelude::*};
+use leptos_domino::{http::Remote, prelude::*, switch_view};
 
-use crate::db::{self, Db, Event, Page};
+use crate::db::{Db, Event, Page};
 
 fn name(db: &Db) -> &str {
     &db.settings.name
@@ -13,23 +13,19 @@ fn greeting(q: &Query<Db>) -> String {
     }
 }
 
-fn news(db: &Db) -> &Remote<Vec<String>> {
-    &db.news
-}
-
 #[component]
 pub fn Site() -> impl IntoView {
-    let page = use_store::<Db>().subscribe(db::page);
+    let page = use_store::<Db>().subscribe(Db::PAGE);
     view! {
         <nav>
             <a {..Page::Home.link()}>"Home"</a>
             <a {..Page::News.link()}>"News"</a>
         </nav>
         <main>
-            {page.switch(|page| match page {
-                Page::Home => view! { <Home /> }.into_any(),
-                Page::News => view! { <News /> }.into_any(),
-                Page::NotFound(_) => view! { <h1>"There is no such page"</h1> }.into_any(),
+            {switch_view!(match page {
+                Page::Home => view! { <Home /> },
+                Page::News => view! { <News /> },
+                Page::NotFound(_) => view! { <h1>"There is no such page"</h1> },
             })}
         </main>
     }
@@ -46,7 +42,7 @@ fn Home() -> impl IntoView {
 
 #[component]
 fn News() -> impl IntoView {
-    let news = use_store::<Db>().subscribe(news);
+    let news = use_store::<Db>().subscribe(Db::NEWS);
     let items = news.map(|news| news.value().cloned().unwrap_or_default());
     let error = news.map(|news| news.error().map(HttpError::to_string));
     view! {

@@ -13,12 +13,20 @@ use crate::{
     session::{self, Session},
 };
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, Fields)]
 pub struct Db {
     pub route: Page,
+    #[fields(child)]
     pub session: Session,
+    #[fields(children(Home(home::Home), Auth(auth::Auth), Settings(settings::Settings)))]
+    #[fields(children(
+        Editor(editor::Editor),
+        Article(article::Reader),
+        Profile(profile::Author)
+    ))]
     pub screen: Screen,
-    cache: Cache,
+    #[fields(child)]
+    pub cache: Cache,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -48,23 +56,11 @@ pub enum Event {
     Profile(profile::Event),
 }
 
-pub const SESSION: Child<Db, Session> = child!(session, Event::Session);
-pub const CACHE: Child<Db, Cache> = child!(cache, Event::Cache);
-pub const HOME: OptionalChild<Db, home::Home> = child!(screen: Screen::Home, Event::Home);
-pub const AUTH: OptionalChild<Db, auth::Auth> = child!(screen: Screen::Auth, Event::Auth);
-pub const SETTINGS: OptionalChild<Db, settings::Settings> =
-    child!(screen: Screen::Settings, Event::Settings);
-pub const EDITOR: OptionalChild<Db, editor::Editor> = child!(screen: Screen::Editor, Event::Editor);
-pub const ARTICLE: OptionalChild<Db, article::Reader> =
-    child!(screen: Screen::Article, Event::Article);
-pub const PROFILE: OptionalChild<Db, profile::Author> =
-    child!(screen: Screen::Profile, Event::Profile);
-
 impl App for Db {
     type Event = Event;
 
     fn start(&mut self, cx: &Coeffects) -> Effects<Event> {
-        SESSION.start(self, cx)
+        Self::SESSION.start(self, cx)
     }
 
     fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
@@ -76,8 +72,8 @@ impl App for Db {
                 Effects::none()
             }
             Event::Navigated(to) => self.enter(to.route, cx),
-            Event::Session(event) => {
-                let effects = SESSION.handle(self, event, cx);
+            Event::Session(_) => {
+                let effects = self.forward(event, cx);
                 let is_shut_out = self.route.is_for_members() && self.session.token().is_none();
                 let is_due = is_shut_out
                     || self.route.is_for_members() && matches!(self.screen, Screen::Waiting);
@@ -93,20 +89,14 @@ impl App for Db {
             Event::Settings(settings::Event::LogOut) => {
                 self.go_as(session::Event::SignOut, Page::HOME, cx)
             }
-            Event::Cache(event) => CACHE.handle(self, event, cx),
-            Event::Home(event) => HOME.handle(self, event, cx),
-            Event::Auth(event) => AUTH.handle(self, event, cx),
-            Event::Settings(event) => SETTINGS.handle(self, event, cx),
-            Event::Editor(event) => EDITOR.handle(self, event, cx),
-            Event::Article(event) => ARTICLE.handle(self, event, cx),
-            Event::Profile(event) => PROFILE.handle(self, event, cx),
+            _ => self.forward(event, cx),
         }
     }
 }
 
 impl Db {
     fn go_as(&mut self, change: session::Event, page: Page, cx: &Coeffects) -> Effects<Event> {
-        SESSION.handle(self, change, cx).and(Navigate::push(page))
+        Self::SESSION.handle(self, change, cx).and(Navigate::push(page))
     }
 
     fn enter(&mut self, route: Page, cx: &Coeffects) -> Effects<Event> {
@@ -140,11 +130,11 @@ impl Db {
             Page::NotFound => Screen::NotFound,
         };
         match self.screen {
-            Screen::Home(_) => HOME.start(self, cx),
-            Screen::Auth(_) => AUTH.start(self, cx),
-            Screen::Editor(_) => EDITOR.start(self, cx),
-            Screen::Article(_) => ARTICLE.start(self, cx),
-            Screen::Profile(_) => PROFILE.start(self, cx),
+            Screen::Home(_) => Self::HOME.start(self, cx),
+            Screen::Auth(_) => Self::AUTH.start(self, cx),
+            Screen::Editor(_) => Self::EDITOR.start(self, cx),
+            Screen::Article(_) => Self::ARTICLE.start(self, cx),
+            Screen::Profile(_) => Self::PROFILE.start(self, cx),
             Screen::Settings(_) | Screen::Waiting | Screen::NotFound => Effects::none(),
         }
     }

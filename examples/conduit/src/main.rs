@@ -17,7 +17,7 @@ mod tests;
 
 use leptos_domino::{Builder, devtools::Devtools, http::HttpDefaults, prelude::*};
 
-use crate::app::{CACHE, Db, Event};
+use crate::app::{Db, Event};
 
 fn store() -> Builder<Db> {
     let defaults = HttpDefaults::new()
@@ -28,7 +28,7 @@ fn store() -> Builder<Db> {
         });
     Store::builder(Db::default())
         .with(defaults)
-        .with(CACHE)
+        .with(Db::CACHE)
         .with(Router::history(|db: &Db| &db.route, Event::Navigated))
 }
 

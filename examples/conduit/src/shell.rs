@@ -3,7 +3,7 @@
 use leptos_domino::prelude::*;
 
 use crate::{
-    app::{ARTICLE, AUTH, Db, EDITOR, HOME, PROFILE, SESSION, SETTINGS, Screen},
+    app::{Db, Screen},
     pages::{article, auth, editor, home, profile, settings},
     parts::avatar,
     route::Page,
@@ -13,16 +13,16 @@ use crate::{
 #[component]
 pub fn Shell() -> impl IntoView {
     let is_lost = use_store::<Db>().select(|db| matches!(db.screen, Screen::NotFound));
-    SESSION.view(move || {
+    Db::SESSION.view(move || {
         view! {
             <Navbar />
             <main>
-                {HOME.view(home::view)}
-                {AUTH.view(auth::view)}
-                {SETTINGS.view(settings::view)}
-                {EDITOR.view(editor::view)}
-                {ARTICLE.view(article::view)}
-                {PROFILE.view(profile::view)}
+                {Db::HOME.view(home::view)}
+                {Db::AUTH.view(auth::view)}
+                {Db::SETTINGS.view(settings::view)}
+                {Db::EDITOR.view(editor::view)}
+                {Db::ARTICLE.view(article::view)}
+                {Db::PROFILE.view(profile::view)}
                 {move || is_lost.get().then(|| view! { <h1 class="container narrow">"There is no such page"</h1> })}
             </main>
         }

@@ -10,8 +10,9 @@ use leptos_domino::{
 
 use crate::counter::{Counter, CounterRow};
 
-#[derive(Default)]
+#[derive(Default, Fields)]
 struct Db {
+    #[fields(child = Event::Counter)]
     counters: Undoable<Table<u32, Counter>>,
     last_id: u32,
 }
@@ -23,8 +24,6 @@ enum Event {
     Undo,
     Redo,
 }
-
-const COUNTERS: ChildTable<Db, u32, Counter> = child!(counters[..], Event::Counter);
 
 impl App for Db {
     type Event = Event;
@@ -38,7 +37,7 @@ impl App for Db {
             Event::Counter(id, counter::Event::Remove) => {
                 self.counters.remove(&id);
             }
-            Event::Counter(id, event) => return COUNTERS.handle(self, id, event, cx),
+            Event::Counter(..) => return self.forward(event, cx),
             Event::Undo => self.counters.undo(),
             Event::Redo => self.counters.redo(),
         }
@@ -83,7 +82,7 @@ fn Counters() -> impl IntoView {
                 </button>
             </div>
             <ul class="list">
-                <Each keys=store.subscribe(ids) let:id>{COUNTERS.view(id, CounterRow)}</Each>
+                <Each keys=store.subscribe(ids) let:id>{Db::COUNTERS.view(id, CounterRow)}</Each>
             </ul>
         </main>
     }

@@ -9,8 +9,9 @@ use crate::sale::{Id, Sale, scatter};
 
 pub const GRID: &str = "sales";
 
-#[derive(Default)]
+#[derive(Default, Fields)]
 pub struct Db {
+    #[fields(skip)]
     pub sales: Undoable<Table<Id, Sale>>,
     pub filter: String,
     pub order: Order,
@@ -79,8 +80,8 @@ impl App for Db {
             Event::Feed(is_on) => {
                 self.fed_until = is_on.then(|| cx.now());
                 let ticks =
-                    is_on.then(|| Effects::every(Duration::from_millis(20), || Event::Tick));
-                return Effects::from(ticks).latest("feed");
+                    || Effects::every(Duration::from_millis(20), || Event::Tick).keyed("feed");
+                return Effects::cancel("feed").and(is_on.then(ticks));
             }
             Event::Tick => self.feed(cx.now(), cx.get(Random)),
         }

@@ -14,22 +14,6 @@ pub fn sales(db: &Db) -> &Table<Id, Sale> {
     &db.sales
 }
 
-pub fn filter(db: &Db) -> &str {
-    &db.filter
-}
-
-pub fn order(db: &Db) -> Order {
-    db.order
-}
-
-pub fn editing(db: &Db) -> Option<Id> {
-    db.editing
-}
-
-pub fn draft(db: &Db) -> &str {
-    &db.draft
-}
-
 pub fn is_fed(db: &Db) -> bool {
     db.fed_until.is_some()
 }
@@ -40,7 +24,7 @@ fn mentions(sale: &Sale, text: &str) -> bool {
 }
 
 pub fn matching(q: &Query<Db>) -> Table<Id, Sale> {
-    q.get(sales.filter((mentions, q.get(filter).trim().to_lowercase()))).clone()
+    q.get(sales.filter((mentions, q.get(Db::FILTER).trim().to_lowercase()))).clone()
 }
 
 #[derive(PartialEq, PartialOrd)]
@@ -62,7 +46,7 @@ fn cell(id: &Id, sale: &Sale, column: &Column) -> Cell {
 
 pub fn shown(q: &Query<Db>) -> Table<Id, Sale> {
     let falling = |id: &Id, sale: &Sale, column: &Column| Reverse(cell(id, sale, column));
-    let sorted = match *q.get(order) {
+    let sorted = match *q.get(Db::ORDER) {
         Order { column, is_falling: false } => matching.sort_by_key((cell, column)),
         Order { column, is_falling: true } => matching.sort_by_key((falling, column)),
     };

@@ -19,7 +19,7 @@ pub fn Sales() -> impl IntoView {
             <header class="row">
                 <h1>{count}</h1>
                 <label class="row">
-                    "Filter" <input type="search" {..store.bind_text(subs::filter, Event::Filter)} />
+                    "Filter" <input type="search" {..store.bind_text(Db::FILTER, Event::Filter)} />
                 </label>
                 <label class="choice">
                     <input type="checkbox" role="switch" {..store.bind_checked(subs::is_fed, Event::Feed)} />
@@ -51,7 +51,7 @@ pub fn Sales() -> impl IntoView {
 fn Headers() -> impl IntoView {
     let store = use_store::<Db>();
     let header = move |column: Column| {
-        let sort = store.subscribe(subs::order).map(move |order| {
+        let sort = store.subscribe(Db::ORDER).map(move |order| {
             (order.column == column).then_some(if order.is_falling {
                 "descending"
             } else {
@@ -71,7 +71,7 @@ fn Headers() -> impl IntoView {
 fn Cells(id: Id) -> impl IntoView {
     let (store, product) = (use_store::<Db>(), NodeRef::<Div>::new());
     let (sale, is_editing) =
-        (store.entry(subs::sales, id), store.subscribe(subs::editing.is(Some(id))));
+        (store.entry(subs::sales, id), store.subscribe(Db::EDITING.is(Some(id))));
     let on_key = move |key: KeyboardEvent| {
         let is_on_cell = key.target() == key.current_target();
         match (key.key().as_str(), is_editing.get_untracked()) {
@@ -97,7 +97,7 @@ fn Cells(id: Id) -> impl IntoView {
                     aria-label="Product"
                     use:focus
                     on:blur=move |_| store.dispatch(Event::Save(id))
-                    {..store.bind_text(subs::draft, Event::Draft)}
+                    {..store.bind_text(Db::DRAFT, Event::Draft)}
                 />
             </Show>
         </div>

@@ -24,13 +24,13 @@ pub struct Person {
     name: String,
 }
 
-#[derive(Default)]
+#[derive(Default, Fields)]
 pub struct Db {
-    page: Page,
-    text: String,
-    found: Remote<Vec<Person>>,
-    headcount: Remote<usize>,
-    polls: u32,
+    pub page: Page,
+    pub text: String,
+    pub found: Remote<Vec<Person>>,
+    pub headcount: Remote<usize>,
+    pub polls: u32,
 }
 
 #[derive(Debug)]
@@ -50,8 +50,7 @@ impl App for Db {
             Event::Navigated(to) => self.enter(to),
             Event::Typed(text) => {
                 self.text = text.clone();
-                Effects::from(Navigate::replace(Page::Search { q: text }))
-                    .debounce("page", TYPING_PAUSE)
+                Navigate::replace(Page::Search { q: text }).debounce("page", TYPING_PAUSE)
             }
             Event::Found(result) => self.found.settle(result),
             Event::Poll => self
@@ -92,30 +91,10 @@ impl Db {
     }
 }
 
-pub fn page(db: &Db) -> &Page {
-    &db.page
-}
-
-pub fn text(db: &Db) -> &str {
-    &db.text
-}
-
-pub fn found(db: &Db) -> &Remote<Vec<Person>> {
-    &db.found
-}
-
-pub fn headcount(db: &Db) -> &Remote<usize> {
-    &db.headcount
-}
-
-pub fn polls(db: &Db) -> u32 {
-    db.polls
-}
-
 /// The demo's server is a static file that ignores the query, so the app filters as well.
 pub fn names(q: &Query<Db>) -> Vec<String> {
-    let Page::Search { q: wanted } = q.get(page) else { return Vec::new() };
+    let Page::Search { q: wanted } = q.get(Db::PAGE) else { return Vec::new() };
     let wanted = wanted.trim().to_lowercase();
-    let names = q.get(found).value().into_iter().flatten().map(|person| &person.name);
+    let names = q.get(Db::FOUND).value().into_iter().flatten().map(|person| &person.name);
     names.filter(|name| name.to_lowercase().contains(&wanted)).cloned().collect()
 }

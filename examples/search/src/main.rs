@@ -10,7 +10,7 @@ use leptos_domino::{Builder, prelude::*};
 use crate::app::{Db, Event};
 
 fn store() -> Builder<Db> {
-    Store::builder(Db::default()).with(Router::history(app::page, Event::Navigated))
+    Store::builder(Db::default()).with(Router::history(|db: &Db| &db.page, Event::Navigated))
 }
 
 fn main() {

@@ -34,5 +34,5 @@ fn polling_stops_when_its_page_is_left() {
     history.apply(leptos_domino::history::History::Push("/nowhere".into()));
     test.advance(POLL_PERIOD * 10);
     assert!(second.is_cancelled());
-    assert_eq!((test.get(app::page), test.get(app::polls)), (Page::NotFound, 1));
+    assert_eq!((test.get(Db::PAGE), test.get(Db::POLLS)), (Page::NotFound, 1));
 }

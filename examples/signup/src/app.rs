@@ -13,9 +13,9 @@ use crate::{
 #[derive(Default, Fields, Serialize)]
 pub struct Db {
     pub show_password: bool,
-    #[fields(skip)]
+    #[fields(child)]
     pub form: Form<Account>,
-    #[fields(skip)]
+    #[fields(child = Event::Note)]
     pub notes: Notifications<String>,
 }
 
@@ -27,9 +27,6 @@ pub enum Event {
     Note(NotificationEvent<String>),
 }
 
-pub const FORM: Child<Db, Form<Account>> = child!(form, Event::Form);
-pub const NOTES: Child<Db, Notifications<String>> = child!(notes, Event::Note);
-
 impl App for Db {
     type Event = Event;
 
@@ -39,8 +36,8 @@ impl App for Db {
                 self.apply(change);
                 Effects::none()
             }
-            Event::Form(event) => {
-                let effects = FORM.handle(self, event, cx);
+            Event::Form(_) => {
+                let effects = self.forward(event, cx);
                 effects.and(
                     self.form
                         .take_submission()
@@ -49,7 +46,7 @@ impl App for Db {
             }
             Event::Registered(Ok(name)) => {
                 self.form = Form::default();
-                NOTES.handle(
+                Self::NOTES.handle(
                     self,
                     NotificationEvent::ShowFor(format!("Welcome, {name}!"), Duration::from_secs(6)),
                     cx,
@@ -57,13 +54,13 @@ impl App for Db {
             }
             Event::Registered(Err(refusal)) => {
                 self.form.reject(refusal);
-                NOTES.handle(
+                Self::NOTES.handle(
                     self,
                     NotificationEvent::Show("The account was not created.".into()),
                     cx,
                 )
             }
-            Event::Note(event) => NOTES.handle(self, event, cx),
+            Event::Note(_) => self.forward(event, cx),
         }
     }
 }

@@ -6,12 +6,12 @@ use leptos_domino::{
 
 use crate::{
     account::{Account, Address, Country, Interest, Plan},
-    app::{Db, Event, FORM, NOTES},
+    app::{Db, Event},
 };
 
 #[component]
 pub fn Page() -> impl IntoView {
-    let form = use_form(FORM);
+    let form = use_form(Db::FORM);
     let is_submitting = form.store().subscribe(Form::is_submitting);
     view! {
         <form class="card" {..form.bind()}>
@@ -32,7 +32,7 @@ pub fn Page() -> impl IntoView {
                 <button type="reset" disabled=form.store().select(|form| !form.is_dirty())>"Reset"</button>
             </div>
         </form>
-        {NOTES.view(Notes)}
+        {Db::NOTES.view(Notes)}
     }
 }
 

@@ -1,7 +1,7 @@
 use leptos_domino::{persist::PersistError, prelude::*};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, Fields)]
 pub struct Db {
     pub todos: Table<Uuid, Todo>,
     pub filter: Filter,

@@ -16,10 +16,10 @@ use crate::{db::Db, events::Event};
 const STORAGE: Stored = Stored::local("todos-domino");
 
 fn app() -> Builder<Db> {
-    let saved = subs::todos.values();
+    let saved = Db::TODOS.values();
     Store::builder(Db::default())
         .with(Persist::new(STORAGE, saved, Event::Loaded).on_trouble(Event::Trouble))
-        .with(Router::hash(subs::filter, Event::Navigated))
+        .with(Router::hash(|db: &Db| &db.filter, Event::Navigated))
 }
 
 fn main() {

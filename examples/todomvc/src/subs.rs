@@ -2,26 +2,6 @@ use leptos_domino::{live::Collection, prelude::*};
 
 use crate::db::{Db, Filter, Todo};
 
-pub fn todos(db: &Db) -> &Table<Uuid, Todo> {
-    &db.todos
-}
-
-pub fn filter(db: &Db) -> &Filter {
-    &db.filter
-}
-
-pub fn draft(db: &Db) -> &str {
-    &db.draft
-}
-
-pub fn editing(db: &Db) -> Option<Uuid> {
-    db.editing
-}
-
-pub fn edit_text(db: &Db) -> &str {
-    &db.edit_text
-}
-
 pub fn has_todos(db: &Db) -> bool {
     !db.todos.is_empty()
 }
@@ -31,11 +11,11 @@ pub fn trouble(db: &Db) -> Option<String> {
 }
 
 pub fn visible(q: &Query<Db>) -> Table<Uuid, Todo> {
-    q.get(todos.filter((Todo::is_in, *q.get(filter)))).clone()
+    q.get(Db::TODOS.filter((Todo::is_in, *q.get(Db::FILTER)))).clone()
 }
 
 pub fn active_count(q: &Query<Db>) -> usize {
-    *q.get(todos.filter((Todo::is_in, Filter::Active)).count())
+    *q.get(Db::TODOS.filter((Todo::is_in, Filter::Active)).count())
 }
 
 pub fn all_completed(q: &Query<Db>) -> bool {
@@ -43,5 +23,5 @@ pub fn all_completed(q: &Query<Db>) -> bool {
 }
 
 pub fn any_completed(q: &Query<Db>) -> bool {
-    *q.get(active_count) < q.get(todos).len()
+    *q.get(active_count) < q.get(Db::TODOS).len()
 }

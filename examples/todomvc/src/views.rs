@@ -37,7 +37,7 @@ fn Header() -> impl IntoView {
                         store.dispatch(Event::Add);
                     }
                 }
-                {..store.bind_text(subs::draft, Event::Draft)}
+                {..store.bind_text(Db::DRAFT, Event::Draft)}
             />
         </header>
     }
@@ -67,9 +67,9 @@ fn List() -> impl IntoView {
 #[component]
 fn Item(id: Uuid) -> impl IntoView {
     let store = use_store::<Db>();
-    let todo = store.entry(subs::todos, id);
+    let todo = store.entry(Db::TODOS, id);
     let completed = todo.map(|todo| todo.completed);
-    let editing = store.subscribe(subs::editing.is(Some(id)));
+    let editing = store.subscribe(Db::EDITING.is(Some(id)));
     let class = move || {
         if editing.get() { Some("editing") } else { completed.get().then_some("completed") }
     };
@@ -106,7 +106,7 @@ fn Editor(id: Uuid) -> impl IntoView {
                 "Escape" => store.dispatch(Event::DiscardEdit),
                 _ => {}
             }
-            {..store.bind_text(subs::edit_text, Event::EditText)}
+            {..store.bind_text(Db::EDIT_TEXT, Event::EditText)}
         />
     }
 }
@@ -138,7 +138,7 @@ fn Footer() -> impl IntoView {
 
 #[component]
 fn FilterLink(filter: Filter, label: &'static str) -> impl IntoView {
-    let selected = use_store::<Db>().subscribe(subs::filter.is(filter));
+    let selected = use_store::<Db>().subscribe(Db::FILTER.is(filter));
     view! {
         <li>
             <a class=selected.class("selected") {..filter.link()}>{label}</a>

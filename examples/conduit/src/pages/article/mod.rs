@@ -94,8 +94,7 @@ impl App for Reader {
     type Event = Event;
 
     fn start(&mut self, _: &Coeffects) -> Effects<Event> {
-        Effects::from(ArticleBySlug(self.slug.clone()).watch())
-            .and(CommentsOn(self.slug.clone()).watch())
+        ArticleBySlug(self.slug.clone()).watch().and(CommentsOn(self.slug.clone()).watch())
     }
 
     fn handle(&mut self, event: Event, _: &Coeffects) -> Effects<Event> {

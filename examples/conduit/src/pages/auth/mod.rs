@@ -9,9 +9,10 @@ use serde_json::json;
 pub use self::view::view;
 use crate::api::{self, UserReply};
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize, Fields)]
 pub struct Auth {
     is_new: bool,
+    #[fields(child)]
     form: Form<Credentials>,
 }
 
@@ -30,8 +31,6 @@ pub enum Event {
     /// A success is the parent's to act on.
     Done(Result<UserReply, HttpError>),
 }
-
-const FORM: Child<Auth, Form<Credentials>> = child!(form, Event::Form);
 
 impl Auth {
     pub fn sign_in() -> Self {
@@ -59,9 +58,9 @@ impl App for Auth {
 
     fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
         match event {
-            Event::Form(event) => {
-                return FORM
-                    .handle(self, event, cx)
+            Event::Form(_) => {
+                return self
+                    .forward(event, cx)
                     .and(self.form.take_submission().map(|it| self.send(it)));
             }
             Event::Done(Ok(_)) => self.form.accept(),

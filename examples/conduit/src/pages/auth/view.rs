@@ -1,10 +1,10 @@
 use leptos_domino::{form::*, prelude::*};
 
-use super::{Auth, Credentials, FORM};
+use super::{Auth, Credentials};
 use crate::{parts::form_errors, route::Page};
 
 pub fn view() -> impl IntoView {
-    let (is_new, form) = (use_store::<Auth>().select(|auth| auth.is_new), use_form(FORM));
+    let (is_new, form) = (use_store::<Auth>().select(|auth| auth.is_new), use_form(Auth::FORM));
     let title = is_new.map(|&is_new| if is_new { "Sign up" } else { "Sign in" });
     let other = move || {
         let (page, question) = if is_new.get() {

@@ -10,12 +10,13 @@ use crate::{
     route::Page,
 };
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize, Fields)]
 pub struct Editor {
     /// Of the article that is edited, unless it is a new one.
     slug: Option<String>,
     is_filled: bool,
     load_errors: Vec<String>,
+    #[fields(child)]
     form: Form<Draft>,
     tags: Vec<String>,
     new_tag: String,
@@ -39,8 +40,6 @@ pub enum Event {
     RemoveTag(String),
     Published(Result<ArticleReply, HttpError>),
 }
-
-const FORM: Child<Editor, Form<Draft>> = child!(form, Event::Form);
 
 impl Editor {
     pub fn new(slug: Option<String>) -> Self {
@@ -95,9 +94,9 @@ impl App for Editor {
                 tag_list.iter().for_each(|tag| self.add_tag(tag));
             }
             Event::Loaded(Err(error)) => self.load_errors = api::messages(&error),
-            Event::Form(event) => {
-                return FORM
-                    .handle(self, event, cx)
+            Event::Form(_) => {
+                return self
+                    .forward(event, cx)
                     .and(self.form.take_submission().map(|it| self.publish(it)));
             }
             Event::NewTag(text) => self.new_tag = text,

@@ -1,6 +1,6 @@
 use leptos_domino::{form::*, prelude::*};
 
-use super::{Draft, Editor, Event, FORM};
+use super::{Draft, Editor, Event};
 use crate::parts::{error_list, form_errors};
 
 pub fn view() -> impl IntoView {
@@ -16,7 +16,7 @@ pub fn view() -> impl IntoView {
 
 #[component]
 fn Fields() -> impl IntoView {
-    let (store, form) = (use_store::<Editor>(), use_form(FORM));
+    let (store, form) = (use_store::<Editor>(), use_form(Editor::FORM));
     let tag = move |tag: String| {
         let (label, own) = (format!("Remove {tag}"), tag.clone());
         view! {

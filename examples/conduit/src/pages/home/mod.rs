@@ -12,15 +12,14 @@ use crate::{
     feed::{self, Feed},
 };
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize, Fields)]
 pub struct Home {
+    #[fields(child = Event)]
     feed: Feed,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Event(feed::Event);
-
-const FEED: Child<Home, Feed> = child!(feed, Event);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct PopularTags;
@@ -48,11 +47,11 @@ impl App for Home {
     type Event = Event;
 
     fn start(&mut self, cx: &Coeffects) -> Effects<Event> {
-        FEED.start(self, cx).and(PopularTags.watch())
+        Self::FEED.start(self, cx).and(PopularTags.watch())
     }
 
-    fn handle(&mut self, Event(event): Event, cx: &Coeffects) -> Effects<Event> {
-        FEED.handle(self, event, cx)
+    fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
+        self.forward(event, cx)
     }
 }
 

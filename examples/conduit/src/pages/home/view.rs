@@ -1,6 +1,6 @@
 use leptos_domino::{cache::use_cached, prelude::*};
 
-use super::{FEED, Home, PopularTags};
+use super::{Home, PopularTags};
 use crate::{
     feed::{self, Source},
     session::Session,
@@ -12,8 +12,7 @@ pub fn view() -> impl IntoView {
         store.select(|home| home.feed.source.clone()),
         use_store::<Session>().subscribe(Session::user),
     );
-    let tags = use_cached(store.select(|_| PopularTags))
-        .map(|state| state.value().map(|it| it.tags.clone()));
+    let tags = use_cached(PopularTags).map(|state| state.value().map(|it| it.tags.clone()));
 
     let tab = move |own: Source, name: String| {
         let href = own.route(1).href();
@@ -30,7 +29,7 @@ pub fn view() -> impl IntoView {
                         {tab(Source::Everyone, "Global Feed".into())}
                         {move || if let Source::Tag(tag) = source.get() { Some(tab(source.get(), tag)) } else { None }}
                     </div>
-                    {FEED.view(feed::view)}
+                    {Home::FEED.view(feed::view)}
                 </div>
                 <aside class="sidebar">
                     <p>"Popular Tags"</p>

@@ -12,17 +12,16 @@ use crate::{
     feed::{self, Feed, Source},
 };
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize, Fields)]
 pub struct Author {
     name: String,
+    #[fields(child = Event)]
     feed: Feed,
 }
 
 /// Following is a toggle like those of the feed, so the feed's events serve the whole page.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Event(feed::Event);
-
-const FEED: Child<Author, Feed> = child!(feed, Event);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct ProfileOf(String);
@@ -54,11 +53,11 @@ impl App for Author {
     type Event = Event;
 
     fn start(&mut self, cx: &Coeffects) -> Effects<Event> {
-        Effects::from(ProfileOf(self.name.clone()).watch()).and(FEED.start(self, cx))
+        ProfileOf(self.name.clone()).watch().and(Self::FEED.start(self, cx))
     }
 
-    fn handle(&mut self, Event(event): Event, cx: &Coeffects) -> Effects<Event> {
-        FEED.handle(self, event, cx)
+    fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
+        self.forward(event, cx)
     }
 }
 

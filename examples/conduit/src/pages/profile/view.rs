@@ -1,6 +1,6 @@
 use leptos_domino::{cache::use_cached, prelude::*};
 
-use super::{Author, Event, FEED, ProfileOf};
+use super::{Author, Event, ProfileOf};
 use crate::{
     api::{Profile, Toggle},
     feed::{self, Source},
@@ -32,7 +32,7 @@ pub fn view() -> impl IntoView {
                 <UserInfo profile />
                 <div class="container">
                     <div class="articles-toggle tabs">{tab(Source::By, "My Articles")} {tab(Source::FavoritesOf, "Favorited Articles")}</div>
-                    {FEED.view(feed::view)}
+                    {Author::FEED.view(feed::view)}
                 </div>
             </IfSome>
         </div>

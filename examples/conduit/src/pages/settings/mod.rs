@@ -7,8 +7,9 @@ use serde_json::json;
 pub use self::view::view;
 use crate::api::{self, User, UserReply};
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize, Fields)]
 pub struct Settings {
+    #[fields(child)]
     form: Form<Account>,
 }
 
@@ -32,8 +33,6 @@ pub enum Event {
     LogOut,
 }
 
-const FORM: Child<Settings, Form<Account>> = child!(form, Event::Form);
-
 impl From<User> for Settings {
     fn from(User { username, email, bio, image, .. }: User) -> Self {
         let (image, bio) = (image.unwrap_or_default(), bio.unwrap_or_default());
@@ -46,11 +45,11 @@ impl App for Settings {
 
     fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
         match event {
-            Event::Form(event) => {
+            Event::Form(_) => {
                 let save = |account| {
                     Http::put("/user").json_body(&json!({ "user": account })).json(Event::Saved)
                 };
-                return FORM.handle(self, event, cx).and(self.form.take_submission().map(save));
+                return self.forward(event, cx).and(self.form.take_submission().map(save));
             }
             Event::Saved(Ok(_)) => self.form.accept(),
             Event::Saved(Err(error)) => self.form.reject(api::rejection(&error)),

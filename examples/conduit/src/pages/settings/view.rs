@@ -1,10 +1,10 @@
 use leptos_domino::{form::*, prelude::*};
 
-use super::{Account, Event, FORM, Settings};
+use super::{Account, Event, Settings};
 use crate::parts::form_errors;
 
 pub fn view() -> impl IntoView {
-    let (store, form) = (use_store::<Settings>(), use_form(FORM));
+    let (store, form) = (use_store::<Settings>(), use_form(Settings::FORM));
     view! {
         <form class="settings-page container narrow" {..form.bind()}>
             <h1>"Your Settings"</h1>
