@@ -1,11 +1,16 @@
 //! The browser's sources and coeffects, for a test or a simulation.
 
-use std::{any::Any, cell::RefCell, rc::Rc};
+use std::{
+    any::Any,
+    cell::{Cell, RefCell},
+    rc::{Rc, Weak},
+};
 
 use crate::{
     Coeffects, Fx, Timestamp,
     browser::{
-        Date, InView, Language, MediaQuery, Shortcut, TimeZone, Today, WindowSize, chord::Chord,
+        Date, InView, Language, MediaQuery, Modal, Shortcut, TimeZone, Today, WindowSize,
+        chord::Chord,
     },
     effect::{AnyFx, ReplySink},
 };
@@ -13,7 +18,13 @@ use crate::{
 pub(super) type Source = Rc<(Box<dyn AnyFx>, Rc<dyn ReplySink>)>;
 
 #[derive(Default)]
-pub(super) struct Sources(RefCell<Vec<Source>>);
+pub(super) struct Sources {
+    all: RefCell<Vec<Source>>,
+    /// Of each [`Modal`] so far.
+    modals: RefCell<Vec<Weak<dyn ReplySink>>>,
+    window: Cell<Option<(u32, u32)>>,
+    matching: RefCell<Vec<MediaQuery>>,
+}
 
 impl Sources {
     /// Takes `fx` if it is a source, and otherwise gives it back.
@@ -29,9 +40,13 @@ impl Sources {
                 return None;
             }
         } else if any.is::<WindowSize>() {
-            sink.send(Box::new((1280_u32, 800_u32)));
-        } else if any.is::<MediaQuery>() {
-            sink.send(Box::new(false));
+            sink.send(Box::new(self.window.get().unwrap_or((1280, 800))));
+        } else if let Some(query) = any.downcast_ref::<MediaQuery>() {
+            let matches = self.matching.borrow().contains(query);
+            sink.send(Box::new(matches));
+        } else if any.is::<Modal>() {
+            self.modals.borrow_mut().push(Rc::downgrade(sink));
+            return Some(fx);
         } else if !any.is::<InView>() {
             return Some(fx);
         }
@@ -40,35 +55,50 @@ impl Sources {
     }
 
     pub(super) fn add(&self, fx: Box<dyn AnyFx>, sink: &Rc<dyn ReplySink>) {
-        self.0.borrow_mut().push(Rc::new((fx, sink.clone())));
+        self.all.borrow_mut().push(Rc::new((fx, sink.clone())));
     }
 
     #[cfg(feature = "simulator")]
     pub(super) fn end(&self, source: &Source) {
-        let kept = self.0.take().into_iter().filter(|other| !Rc::ptr_eq(other, source));
-        self.0.replace(kept.collect());
+        let kept = self.all.take().into_iter().filter(|other| !Rc::ptr_eq(other, source));
+        self.all.replace(kept.collect());
     }
 
     /// Oldest first.
     pub(super) fn running(&self) -> Vec<Source> {
-        let mut all = self.0.borrow_mut();
+        let mut all = self.all.borrow_mut();
         all.retain(|source| !source.1.is_cancelled());
         all.clone()
     }
 
     pub(super) fn emit<F: Fx<Output: Clone> + PartialEq>(&self, fx: &F, output: F::Output) -> bool {
+        self.remember(fx, &output);
         let mut equal = self.running();
         equal.retain(|source| of(source) == Some(fx));
         equal.iter().for_each(|source| source.1.send(Box::new(output.clone())));
         !equal.is_empty()
     }
 
+    /// For the sources that start later.
+    pub(super) fn remember(&self, fx: &dyn Any, output: &dyn Any) {
+        if fx.is::<WindowSize>() {
+            self.window.set(output.downcast_ref().copied());
+        } else if let Some(query) = fx.downcast_ref::<MediaQuery>() {
+            let mut matching = self.matching.borrow_mut();
+            matching.retain(|other| other != query);
+            matching.extend((output.downcast_ref() == Some(&true)).then(|| query.clone()));
+        }
+    }
+
     /// As in a page, only one gets it: the oldest for a part of the page, or else the oldest.
     pub(super) fn press(&self, chord: &Chord) -> bool {
+        let is_open =
+            |modal: &Weak<dyn ReplySink>| modal.upgrade().is_some_and(|it| !it.is_cancelled());
+        let has_modal = self.modals.borrow().iter().any(is_open);
         let ranked = self.running().into_iter().filter_map(|source| {
             let shortcut: &Shortcut = of(&source)?;
             (Chord::parse(&shortcut.keys).as_ref() == Ok(chord)).then_some(())?;
-            Some((shortcut.within.is_none(), source))
+            (shortcut.within.is_some() || !has_modal).then_some((shortcut.within.is_none(), source))
         });
         ranked.min_by_key(|(rank, _)| *rank).map(|(_, it)| it.1.send(Box::new(()))).is_some()
     }

@@ -7,7 +7,10 @@ use wasm_bindgen::JsCast;
 use web_sys::{DataTransfer, DragEvent, Element, Event, HtmlInputElement};
 
 use super::{Binding, StoreHandle, bind::binding};
-use crate::{App, browser::File};
+use crate::{
+    App,
+    browser::{File, element},
+};
 
 const OVER: &str = "data-over";
 
@@ -17,6 +20,7 @@ impl<A: App> StoreHandle<A> {
     ///
     /// There is at least one file, and no folder. The input is emptied, so that the same file can be
     /// chosen again. The element has the attribute `data-over` while files are held over it.
+    /// A disabled input takes no drop. Its `accept` and `multiple` guide only the browser's chooser.
     pub fn bind_files(self, event: impl Fn(Vec<File>) -> A::Event + 'static) -> Binding {
         let send: Rc<dyn Fn(Vec<File>)> = Rc::new(move |files| self.dispatch(event(files)));
         binding(move |element| listen(&element, &send))
@@ -47,11 +51,15 @@ fn dropped(zone: &Element, event: &Event) -> Option<Vec<web_sys::File>> {
     let data: DataTransfer = event.dyn_ref::<DragEvent>()?.data_transfer()?;
     // One that is prevented is for a zone inside this one.
     let is_own = data.types().includes(&"Files".into(), 0) && !event.default_prevented();
-    let _ = zone.toggle_attribute_with_force(
-        OVER,
-        is_own && matches!(&*event.type_(), "dragenter" | "dragover"),
-    );
+    let is_off = element::is(zone, ":disabled, :has(input[type=file]:disabled)");
+    let is_over = is_own && !is_off && matches!(&*event.type_(), "dragenter" | "dragover");
+    let _ = zone.toggle_attribute_with_force(OVER, is_over);
+    // Also when it is off, or the browser would leave the app to show the file.
     is_own.then(|| event.prevent_default())?;
+    if is_off {
+        data.set_drop_effect("none");
+        return None;
+    }
     let items = data.items();
     let file_at = |index| {
         let item = items.get(index)?;

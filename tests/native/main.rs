@@ -18,6 +18,7 @@ mod live;
 mod mistakes;
 mod persist;
 mod queue;
+mod ready_made;
 mod recorder;
 mod redact;
 mod released;

@@ -2,6 +2,7 @@
 
 use leptos_domino::prelude::*;
 
+#[derive(Fields)]
 struct Db {
     now: Timestamp,
     colour: String,
@@ -35,18 +36,14 @@ fn time(db: &Db) -> String {
     format!("{:02}:{:02}:{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60)
 }
 
-fn colour(db: &Db) -> &str {
-    &db.colour
-}
-
 #[component]
 fn Clock() -> impl IntoView {
     let store = use_store::<Db>();
     view! {
         <main class="card">
             <h1>"The time in UTC"</h1>
-            <time class="figure" style:color=store.subscribe(colour)>{store.subscribe(time)}</time>
-            <label>"Colour" <input {..store.bind_text(colour, Event::Colour)} /></label>
+            <time class="figure" style:color=store.subscribe(Db::COLOUR)>{store.subscribe(time)}</time>
+            <label>"Colour" <input {..store.bind_text(Db::COLOUR, Event::Colour)} /></label>
         </main>
     }
 }

@@ -1,16 +1,22 @@
 //! Finding an element that the same event may only just have asked for.
 
 use gloo::events::EventListener;
-use js_sys::Promise;
-use wasm_bindgen::{JsCast, JsValue};
+use js_sys::{Array, Function, Promise};
+use wasm_bindgen::{JsCast, JsValue, closure::Closure};
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Document, Element, HtmlElement, ScrollIntoViewOptions, ScrollLogicalPosition};
+use web_sys::{
+    Document, Element, HtmlElement, MutationObserver, MutationObserverInit, ScrollIntoViewOptions,
+    ScrollLogicalPosition,
+};
 
 use super::BrowserError;
 use crate::{page, time};
 
 /// The pauses between attempts, in milliseconds: half a second in all.
 const PAUSES: [u8; 10] = [0, 4, 12, 16, 32, 48, 64, 80, 116, 128];
+
+/// What the window is told when the app scrolls, so that the router does not.
+pub(crate) const SCROLLED: &str = "dominoscroll";
 
 pub(crate) fn document() -> Option<Document> {
     page::window()?.document()
@@ -43,17 +49,42 @@ pub(super) async fn act_on(
     }
 }
 
+/// Tells of changes to the page until it is dropped.
+pub(super) struct Changes(MutationObserver);
+
+impl Changes {
+    /// Of its elements and their attributes.
+    pub(super) fn watch(document: &Document, tell: impl Fn() + 'static) -> Result<Self, JsValue> {
+        let tell: Function = Closure::<dyn Fn(Array)>::new(move |_| tell()).into_js_value().into();
+        let (observer, options) = (MutationObserver::new(&tell)?, MutationObserverInit::new());
+        options.set_subtree(true);
+        options.set_child_list(true);
+        options.set_attributes(true);
+        observer.observe_with_options(document, &options)?;
+        Ok(Self(observer))
+    }
+}
+
+impl Drop for Changes {
+    fn drop(&mut self) {
+        self.0.disconnect();
+    }
+}
+
 /// Focuses any element, also a heading. Says whether it took the focus.
 pub(crate) fn focus(element: &Element) -> bool {
     let element: &HtmlElement = element.unchecked_ref();
-    let is_lent = element.tab_index() < 0
-        && !element.has_attribute("tabindex")
-        && !element.is_content_editable();
+    let root: Document = element.get_root_node().unchecked_into();
+    let before = root.active_element();
+    let _ = element.focus();
+    // `tabIndex` does not tell: it is 0 for an `<a>` without `href`.
+    let is_lent = root.active_element() == before
+        && before.as_ref() != Some(element.as_ref())
+        && !element.has_attribute("tabindex");
     if is_lent {
         element.set_tab_index(-1);
+        let _ = element.focus();
     }
-    let _ = element.focus();
-    let root: Document = element.get_root_node().unchecked_into();
     let has_focus = element.contains(root.active_element().as_deref());
     if is_lent {
         let lent = element.clone();

@@ -1,9 +1,9 @@
 //! Taking the user to an element.
 
-use web_sys::Element;
+use web_sys::{Element, Event};
 
 use super::{BrowserError, element};
-use crate::{Fx, Reply};
+use crate::{Fx, Reply, page};
 
 /// The effect that focuses an element, which the same event may have added. One that takes no focus
 /// by itself, such as a heading, is made to.
@@ -36,7 +36,8 @@ impl Fx for Focus {
 }
 
 /// The effect that scrolls an element into view by the shortest way. The same event may have added
-/// it. CSS says the rest, with `scroll-behavior` and `scroll-margin`.
+/// it, and after a navigation it takes the place of the router's scrolling. CSS says the rest,
+/// with `scroll-behavior` and `scroll-margin`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use = "this only describes scrolling: return it from the handler, with `.into()`"]
 pub struct ScrollIntoView(String);
@@ -54,6 +55,9 @@ impl Fx for ScrollIntoView {
     async fn run(self, reply: Reply<Self::Output>) {
         let scroll = |it: &Element| {
             element::reveal(it);
+            if let (Some(window), Ok(event)) = (page::window(), Event::new(element::SCROLLED)) {
+                let _ = window.dispatch_event(&event);
+            }
             Ok(())
         };
         reply.send(element::act_on(&self.0, &scroll).await.map(drop));

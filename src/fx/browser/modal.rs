@@ -1,16 +1,18 @@
 use futures::{StreamExt, channel::mpsc};
-use gloo::events::EventListener;
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlDialogElement};
 
-use super::{BrowserError, element};
+use super::{
+    BrowserError,
+    element::{self, Changes},
+};
 use crate::{Fx, Reply};
 
 /// The effect that shows a `<dialog>` as a modal for as long as it runs. Cancelling its key closes
 /// the dialog, and so does removing the child that returned it. The focus then goes back.
 ///
 /// If the user closes it, by Escape or a `<form method="dialog">`, it ends with the `value` of the
-/// button that was pressed, or with `""`.
+/// button that was pressed, or with `""`. So it does if the dialog leaves the page.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use = "this only describes the dialog: return it from the handler, with `.then(…)`"]
 pub struct Modal(String);
@@ -46,11 +48,11 @@ impl Fx for Modal {
             Ok(None) => return std::future::pending().await,
             Err(error) => return reply.fail(error),
         };
-        let (tell, mut closings) = mpsc::unbounded();
-        let _listener =
-            EventListener::new(&dialog.0, "close", move |_| _ = tell.unbounded_send(()));
-        // The event comes late, so it may be that of the effect before this one.
-        while closings.next().await.is_some() && dialog.0.open() {}
+        let (tell, mut changes) = mpsc::unbounded();
+        // Not the `close` event, which comes late, and never for a dialog that is taken away.
+        let tell = move || _ = tell.unbounded_send(());
+        let _watch = element::document().map(|page| Changes::watch(&page, tell));
+        while changes.next().await.is_some() && dialog.0.open() && dialog.0.is_connected() {}
         reply.send(dialog.0.return_value());
     }
 }

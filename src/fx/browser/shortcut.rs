@@ -1,7 +1,12 @@
+use std::{
+    cell::RefCell,
+    rc::{Rc, Weak},
+};
+
 use gloo::events::{EventListener, EventListenerOptions};
 use js_sys::JsString;
 use wasm_bindgen::JsCast;
-use web_sys::{Element, EventTarget, KeyboardEvent};
+use web_sys::{Element, KeyboardEvent};
 
 use super::{
     chord::{Chord, Press},
@@ -11,6 +16,17 @@ use crate::{Fx, Reply, page};
 
 /// The key code of a press that is an IME's.
 const HANDLED_BY_IME: u32 = 229;
+
+#[rustfmt::skip]
+const SIGNS: [(&str, char); 11] = [
+    ("Backquote", '`'), ("Minus", '-'), ("Equal", '='), ("BracketLeft", '['), ("BracketRight", ']'),
+    ("Backslash", '\\'), ("Semicolon", ';'), ("Quote", '\''), ("Comma", ','), ("Period", '.'), ("Slash", '/'),
+];
+
+thread_local! {
+    /// Those that are listening, which share the page's keyboard.
+    static ALL: RefCell<Vec<Weak<(Shortcut, Chord)>>> = const { RefCell::new(Vec::new()) };
+}
 
 /// The source that replies each time the user presses some keys, until it is cancelled. The browser
 /// then does not act on them.
@@ -37,7 +53,7 @@ impl Shortcut {
     }
 
     /// Only while the focus is in an element that matches, which may be a modal dialog. It goes
-    /// ahead of a shortcut for the whole page.
+    /// ahead of a shortcut for what is around that.
     pub fn within(self, selector: impl Into<String>) -> Self {
         Self { within: Some(selector.into()), ..self }
     }
@@ -52,10 +68,11 @@ impl Shortcut {
         Self { repeating: true, ..self }
     }
 
-    fn is_heard(&self, chord: &Chord, event: &KeyboardEvent) -> bool {
+    /// How far its place is from the focus, if it is meant.
+    fn distance(&self, chord: &Chord, press: &Press, event: &KeyboardEvent) -> Option<usize> {
+        chord.is(press).then_some(())?;
         let path: Vec<Element> =
             event.composed_path().iter().filter_map(|it| it.dyn_into().ok()).collect();
-        let is_in = |selector| path.iter().any(|it| element::is(it, selector));
         let is_plain = !(chord.primary || chord.ctrl || chord.alt || chord.meta);
         // The controls for which this key does something.
         let users = match &*chord.key {
@@ -70,7 +87,11 @@ impl Shortcut {
             false => is_plain && element::is(target, users),
         });
         let has_modal = || element::document()?.query_selector("dialog:modal").ok()?;
-        !is_taken && self.within.as_deref().map_or_else(|| has_modal().is_none(), is_in)
+        match &self.within {
+            _ if is_taken => None,
+            Some(selector) => path.iter().position(|it| element::is(it, selector)),
+            None => has_modal().is_none().then_some(usize::MAX),
+        }
     }
 }
 
@@ -92,7 +113,10 @@ fn press_of(event: &KeyboardEvent, is_apple: bool) -> Option<Press> {
     let by_place = code.strip_prefix("Key").or(code.strip_prefix("Digit"));
     let by_layout =
         char::from_u32(event.key_code()).filter(|it| matches!(it, 'A'..='Z' | '0'..='9'));
-    let known_as = by_layout.or(by_place.and_then(|it| it.chars().next()));
+    // Only where the key does not type its own sign, which in another layout is another shortcut.
+    let is_disguised = chord.shift || chord.alt || !chord.key.is_ascii();
+    let sign = SIGNS.iter().find(|(name, _)| is_disguised && *name == code).map(|it| it.1);
+    let known_as = by_layout.or(by_place.and_then(|it| it.chars().next())).or(sign);
     let known_as = known_as.map(|it| it.to_ascii_lowercase());
     Some(Press { chord, known_as, alt_graph: event.get_modifier_state("AltGraph"), is_apple })
 }
@@ -111,18 +135,28 @@ impl Fx for Shortcut {
         }
         let platform = window.navigator().platform().unwrap_or_default();
         let is_apple = platform.starts_with("Mac") || platform.starts_with("iP");
-        // An event passes the document before the window.
-        let target: &EventTarget = if self.within.is_some() { &document } else { &window };
-        let options = EventListenerOptions::enable_prevent_default();
-        let _listener = EventListener::new_with_options(target, "keydown", options, move |event| {
-            // Autofill sends a `keydown` that is no keyboard's.
-            let Some(event) = event.dyn_ref::<KeyboardEvent>() else { return };
-            let is_it = press_of(event, is_apple).is_some_and(|press| chord.is(&press));
-            if is_it && self.is_heard(&chord, event) {
-                event.prevent_default();
-                (self.repeating || !event.repeat()).then(|| reply.send(()));
-            }
+        let own = Rc::new((self, chord));
+        ALL.with_borrow_mut(|all| {
+            all.retain(|it| it.strong_count() > 0);
+            all.push(Rc::downgrade(&own));
         });
+        let options = EventListenerOptions::enable_prevent_default();
+        let _listener =
+            EventListener::new_with_options(&window, "keydown", options, move |event| {
+                // Autofill sends a `keydown` that is no keyboard's.
+                let Some(event) = event.dyn_ref::<KeyboardEvent>() else { return };
+                let Some(press) = press_of(event, is_apple) else { return };
+                let distance = |it: &(Self, Chord)| it.0.distance(&it.1, &press, event);
+                let least = || {
+                    ALL.with_borrow(|all| {
+                        all.iter().filter_map(|it| distance(&*it.upgrade()?)).min()
+                    })
+                };
+                if distance(&own).is_some_and(|own| Some(own) == least()) {
+                    event.prevent_default();
+                    (own.0.repeating || !event.repeat()).then(|| reply.send(()));
+                }
+            });
         std::future::pending().await
     }
 }

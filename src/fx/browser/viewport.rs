@@ -4,12 +4,9 @@ use futures::{StreamExt, channel::mpsc};
 use gloo::events::EventListener;
 use js_sys::{Array, Function};
 use wasm_bindgen::{JsCast, JsValue, closure::Closure};
-use web_sys::{
-    Document, Element, IntersectionObserver, IntersectionObserverEntry, MutationObserver,
-    MutationObserverInit,
-};
+use web_sys::{Document, Element, IntersectionObserver, IntersectionObserverEntry};
 
-use super::element;
+use super::element::{self, Changes};
 use crate::{Fx, Reply, page};
 
 /// The source that replies with the window's width and height in CSS pixels: at once, and after each
@@ -79,12 +76,11 @@ enum News {
     Sight(IntersectionObserverEntry),
 }
 
-struct Observers(IntersectionObserver, MutationObserver);
+struct Observer(IntersectionObserver);
 
-impl Drop for Observers {
+impl Drop for Observer {
     fn drop(&mut self) {
         self.0.disconnect();
-        self.1.disconnect();
     }
 }
 
@@ -96,20 +92,13 @@ impl InView {
 
     async fn follow(&self, document: &Document, reply: &Reply<bool>) -> Result<(), JsValue> {
         let (tell, mut news) = mpsc::unbounded();
-        let callback = |make: fn(Array) -> Option<News>| -> Function {
-            let tell = tell.clone();
-            let call = move |records| drop(make(records).map(|it| tell.unbounded_send(it)));
-            Closure::<dyn Fn(Array)>::new(call).into_js_value().unchecked_into()
+        let tell_sight = tell.clone();
+        let on_sight = move |entries: Array| {
+            let _ = entries.pop().dyn_into().map(|it| tell_sight.unbounded_send(News::Sight(it)));
         };
-        let on_sight = callback(|entries| entries.pop().dyn_into().ok().map(News::Sight));
-        let on_change = callback(|_| Some(News::Page));
-        let observers =
-            Observers(IntersectionObserver::new(&on_sight)?, MutationObserver::new(&on_change)?);
-        let options = MutationObserverInit::new();
-        options.set_subtree(true);
-        options.set_child_list(true);
-        options.set_attributes(true);
-        observers.1.observe_with_options(document, &options)?;
+        let on_sight: Function = Closure::<dyn Fn(Array)>::new(on_sight).into_js_value().into();
+        let observer = Observer(IntersectionObserver::new(&on_sight)?);
+        let _watch = Changes::watch(document, move || _ = tell.unbounded_send(News::Page))?;
 
         let (mut watched, mut seen, mut next) = (None::<Element>, None, Some(News::Page));
         while let Some(event) = next {
@@ -119,8 +108,8 @@ impl InView {
                 News::Page => {
                     let found = document.query_selector(&self.0)?;
                     if found != watched {
-                        observers.0.disconnect();
-                        watched = found.inspect(|found| observers.0.observe(found));
+                        observer.0.disconnect();
+                        watched = found.inspect(|found| observer.0.observe(found));
                     }
                     seen.clone().filter(|_| watched.is_some())
                 }

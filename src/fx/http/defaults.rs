@@ -129,7 +129,7 @@ impl<A: App> HttpDefaults<A> {
         }
         let common = self.common(db);
         http.timeout = http.timeout.or(common.timeout);
-        http.retry = http.retry.or(common.retry.filter(|_| !http.notes.retries_itself));
+        http.retry = http.retry.or(common.retry.filter(|_| !http.notes.is_stream));
 
         // From here on the flag says whether the request goes to the app's own API.
         http.use_defaults = origin::is_meant(base.as_deref().unwrap_or("/"), &http.url);
@@ -153,10 +153,16 @@ impl<A: App> HttpDefaults<A> {
         http.headers.append(&mut common.headers);
     }
 
-    /// Puts the default headers of now in place of those that `http` has.
-    pub(super) fn set_headers(&self, http: &mut Http, db: &A) {
-        http.headers.retain(|(name, _)| !http.notes.defaulted.contains(name));
-        self.add_headers(http, self.common(db), db);
+    /// Puts the default headers of now in place of those that `http` has. Says whether it did: they
+    /// may be for another origin by now.
+    pub(super) fn set_headers(&self, http: &mut Http, db: &A) -> bool {
+        let base = self.base_url.as_ref().map(|base| base(db));
+        let is_meant = origin::is_meant(base.as_deref().unwrap_or("/"), &http.url);
+        if is_meant {
+            http.headers.retain(|(name, _)| !http.notes.defaulted.contains(name));
+            self.add_headers(http, self.common(db), db);
+        }
+        is_meant
     }
 
     /// For the output of `answer`, the reactions see `sent` as the request, or else nothing.

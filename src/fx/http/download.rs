@@ -4,7 +4,6 @@ use std::{cell::RefCell, rc::Rc};
 
 use futures::future::LocalBoxFuture;
 use js_sys::Uint8Array;
-use percent_encoding::percent_decode_str;
 use wasm_bindgen::{JsCast, JsValue, closure::Closure};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
@@ -12,9 +11,10 @@ use web_sys::{
 };
 
 use super::{
-    Http, Response, Transfer,
+    Http, Transfer,
     carrier::{self, Carrier},
     fetch::{Attempt, Outcome},
+    file_name::name_of,
     transfer::Meter,
 };
 use crate::{Fx, Reply, browser::File};
@@ -98,33 +98,4 @@ impl Receiver {
         counted.headers().set("content-type", &header("content-type").unwrap_or_default())?;
         Ok(JsFuture::from(counted.blob()?).await?.unchecked_into())
     }
-}
-
-fn name_of(response: &Response, url: &str) -> String {
-    let decoded = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
-    let all = parameters(response.header("content-disposition").unwrap_or_default());
-    let named = |name| all.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|it| &it.1);
-    let extended = named("filename*").and_then(|value| value.splitn(3, '\'').nth(2)).map(decoded);
-    let path = url.split(['?', '#']).next().unwrap_or_default();
-    let names = [extended, named("filename").cloned(), path.rsplit('/').next().map(decoded)];
-    let last_part = |name: String| name.rsplit(['/', '\\']).next().map(str::to_owned);
-    let mut names = names.into_iter().flatten().filter_map(last_part);
-    names.find(|name| !name.is_empty()).unwrap_or_else(|| "download".to_owned())
-}
-
-/// The names and values of a header such as `attachment; filename="a;b"`.
-fn parameters(header: &str) -> Vec<(String, String)> {
-    let (mut parts, mut is_quoted, mut chars) = (vec![String::new()], false, header.chars());
-    while let Some(next) = chars.next() {
-        match (next, parts.last_mut()) {
-            ('"', _) => is_quoted ^= true,
-            (';', _) if !is_quoted => parts.push(String::new()),
-            ('\\', Some(part)) if is_quoted => part.extend(chars.next()),
-            (other, part) => part.into_iter().for_each(|part| part.push(other)),
-        }
-    }
-    let pairs = parts.iter().filter_map(|part| part.split_once('='));
-    pairs
-        .map(|(name, value)| (name.trim_ascii().to_owned(), value.trim_ascii().to_owned()))
-        .collect()
 }

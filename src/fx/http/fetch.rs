@@ -1,18 +1,18 @@
 //! One attempt, with `fetch`. Straight on `web-sys`, where everything that can throw says so.
 
-use std::{cell::Cell, pin::pin, time::Duration};
+use std::pin::pin;
 
 use futures::future::{Either, select};
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
-    AbortController, FormData, Headers, Request, RequestCredentials, RequestInit, RequestRedirect,
-    ResponseType, Url, Window, console,
+    AbortController, FormData, Headers, Request, RequestCache, RequestCredentials, RequestInit,
+    RequestRedirect, ResponseType, Url, Window, console,
 };
 
 use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response, origin};
-use crate::{Reply, browser::File, page, platform, time::Delay, url::encode};
+use crate::{Reply, browser::File, page, time::Delay, url::encode};
 
 pub(super) type Outcome = Result<Response, HttpError>;
 
@@ -37,37 +37,6 @@ pub(super) async fn send(http: &Http, reply: &Reply<Outcome>) -> Outcome {
     match select(pin!(exchange), timer.next()).await {
         Either::Left((outcome, _)) => outcome,
         Either::Right(_) => Err(HttpError::Timeout),
-    }
-}
-
-/// When bytes last came or went.
-#[derive(Default)]
-pub(super) struct Pulse(Cell<f64>);
-
-impl Pulse {
-    pub(super) fn beat(&self) {
-        self.0.set(platform::monotonic_millis());
-    }
-
-    /// Lets `work` take any time, as long as it never stands still for `limit`.
-    pub(super) async fn watch<T>(
-        &self,
-        limit: Duration,
-        reply: &Reply<Outcome>,
-        work: impl Future<Output = Result<T, HttpError>>,
-    ) -> Result<T, HttpError> {
-        let silence = async {
-            let (mut left, mut last) = (limit, None);
-            while last.replace(self.0.get()) != Some(self.0.get()) {
-                reply.perform(Delay(left)).next().await;
-                let since = platform::monotonic_millis() - self.0.get();
-                left = limit.saturating_sub(Duration::from_millis(since as u64));
-            }
-        };
-        match select(pin!(work), pin!(silence)).await {
-            Either::Left((outcome, _)) => outcome,
-            Either::Right(_) => Err(HttpError::Timeout),
-        }
     }
 }
 
@@ -174,6 +143,10 @@ fn request(http: &Http, body: &Body, abort: &AbortController) -> Result<Request,
     if http.follows_redirects == Some(false) {
         // With `error`, a redirect could not be told from a network failure.
         init.set_redirect(RequestRedirect::Manual);
+    }
+    if http.notes.is_stream {
+        // Or a browser would replay it, and make a second tab wait for the end of the first's.
+        init.set_cache(RequestCache::NoStore);
     }
     init.set_method(&http.method);
     init.set_headers(&headers);

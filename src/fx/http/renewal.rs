@@ -1,22 +1,30 @@
 //! Renewing a token when a request is refused, and sending that again.
 //!
 //! It stands around each request's interpreter, so a test or a simulation sees plain requests. A
-//! *session* lasts while the authorization changes only by renewals. A write is never sent again in
-//! another session, which may be another user's.
+//! *session* lasts while nobody signs out, and the authorization changes only by renewals. A write is
+//! never sent in another session than its own, which may be another user's.
 
 use std::{
     cell::{Cell, RefCell},
     rc::Rc,
+    time::Duration,
 };
 
 use futures::channel::oneshot;
 
-use super::{Http, HttpDefaults, carrier, defaults::refusal, fetch::Outcome};
+use super::{Http, HttpDefaults, HttpError, carrier, defaults::refusal, fetch::Outcome, retry};
 use crate::{
-    App, Builder, Dispatcher, Effects, Fx, Key, Reply,
+    App, Builder, Dispatcher, Effects, Fx, Key, Now, Reply, Timestamp,
     effect::step::Step,
     interceptor::{Interceptor, Turn},
 };
+
+/// For so long after a renewed token was refused, a request that starts leads to no renewal. Or a
+/// handler that refreshes after each could cause them without end.
+const REST: Duration = Duration::from_secs(1);
+
+/// The authorization, and whether there is a way to renew it.
+type Identity = (Option<String>, bool);
 
 /// Makes the event of a renewal's outcome, and says whether that is a success.
 pub(super) type Tell<E> = Box<dyn Fn(Outcome) -> (E, bool)>;
@@ -27,8 +35,8 @@ struct Renewal<A: App> {
     request: Request<A>,
     tell: Tell<A::Event>,
     dispatcher: Dispatcher<A::Event>,
-    /// Its number, and the authorization that it has now.
-    session: RefCell<(u64, Option<String>)>,
+    /// Its number, and the identity that it has now.
+    session: RefCell<(u64, Identity)>,
     latest: RefCell<Rc<Round>>,
 }
 
@@ -39,6 +47,10 @@ struct Round {
     /// There until its event has been handled or dropped.
     waiters: RefCell<Option<Vec<oneshot::Sender<()>>>>,
     has_succeeded: Cell<bool>,
+    /// Its failure, if that may pass.
+    trouble: RefCell<Option<HttpError>>,
+    /// When a request was refused again with its token.
+    refused_at: Cell<Option<Timestamp>>,
     /// That of its event.
     lineage: Cell<Option<u32>>,
 }
@@ -71,6 +83,10 @@ fn key() -> Key {
     Key::of_store("renewal")
 }
 
+fn is_read(http: &Http) -> bool {
+    matches!(http.method(), "GET" | "HEAD")
+}
+
 pub(super) fn install<A: App>(
     builder: Builder<A>,
     defaults: Rc<HttpDefaults<A>>,
@@ -100,11 +116,16 @@ impl<A: App> Renewal<A> {
             return (carrier::perform(http.clone(), reply).await, Some(http));
         }
         let (session, earlier) = (self.session(), self.latest());
-        // Or a handler that reloads after each renewal could lead to them without end.
-        let mut is_last_try = self.is_in_lineage_of(&earlier);
+        let is_resting = earlier.session == session
+            && earlier.refused_at.get().is_some_and(|at| reply.read(Now) - at < REST);
+        let mut is_last_try = is_resting || self.is_in_lineage_of(&earlier);
         if !is_last_try && earlier.is_running() {
             earlier.end().await;
             is_last_try = !self.prepare_again(&mut http, session, &earlier);
+            if self.session() != session && !is_read(&http) {
+                let why = format!("its user has signed out ({})", http.label());
+                return (Err(HttpError::Invalid(why)), None);
+            }
         }
 
         let mut outcome = carrier::perform(http.clone(), reply).await;
@@ -116,14 +137,22 @@ impl<A: App> Renewal<A> {
                 is_last_try = true;
                 if self.prepare_again(&mut http, session, &round) {
                     outcome = carrier::perform(http.clone(), reply).await;
+                    let is_refused = refusal(&http, &outcome) == Some(401);
+                    is_refused.then(|| round.refused_at.set(Some(reply.read(Now))));
                 }
             }
+        }
+        let is_refused = refusal(&http, &outcome) == Some(401);
+        let trouble = self.latest().trouble.borrow().clone().filter(|_| self.session() == session);
+        if let Some(trouble) = trouble.filter(|_| is_refused && is_last_try && http.notes.is_stream)
+        {
+            // A 401 would end it for good.
+            return (Err(trouble), None);
         }
         // The app has heard of a renewal that failed, and an old token's refusal says nothing.
         let is_stale = || http.header_value("authorization") != self.authorization().as_deref();
         let has_failed = || self.latest().session == session && !self.latest().has_succeeded.get();
-        let is_told =
-            refusal(&http, &outcome) == Some(401) && (is_stale() || is_last_try && has_failed());
+        let is_told = is_refused && (is_stale() || is_last_try && has_failed());
         (outcome, (!is_told).then_some(http))
     }
 
@@ -131,9 +160,9 @@ impl<A: App> Renewal<A> {
     fn prepare_again(&self, http: &mut Http, session: u64, round: &Round) -> bool {
         let is_due = match self.session() == session {
             true => round.has_succeeded.get(),
-            false => matches!(http.method(), "GET" | "HEAD") && self.authorization().is_some(),
+            false => is_read(http) && self.authorization().is_some(),
         };
-        is_due && self.dispatcher.with_db(|db| self.defaults.set_headers(http, db)).is_some()
+        is_due && self.dispatcher.with_db(|db| self.defaults.set_headers(http, db)) == Some(true)
     }
 
     /// Says whether the app has a way to renew.
@@ -144,10 +173,11 @@ impl<A: App> Renewal<A> {
         let round = Rc::new(Round { session, waiters, ..Round::default() });
         self.latest.replace(round.clone());
         let (this, tag) = (self.clone(), Rc::new(Running(round.clone())));
-        let end = move |outcome| {
+        let end = move |outcome: Outcome| {
             let (this, round) = (this.clone(), round.clone());
             // By then the event has its lineage.
             Effects::of(Step::Defer(Box::new(move || {
+                round.trouble.replace(outcome.clone().err().filter(retry::may_pass));
                 let (event, has_succeeded) = (this.tell)(outcome);
                 round.has_succeeded.set(has_succeeded);
                 round.lineage.set(this.dispatcher.lineage());
@@ -170,25 +200,33 @@ impl<A: App> Renewal<A> {
         self.dispatcher.with_db(&self.defaults.authorization).flatten()
     }
 
+    fn identity(&self, db: &A) -> Identity {
+        ((self.defaults.authorization)(db), (self.request)(db).is_some())
+    }
+
     fn session(&self) -> u64 {
-        let (now, mut session) = (self.authorization(), self.session.borrow_mut());
+        self.dispatcher.with_db(|db| self.follow(db));
+        self.session.borrow().0
+    }
+
+    fn follow(&self, db: &A) {
+        let (now, mut session) = (self.identity(db), self.session.borrow_mut());
         *session = (session.0 + u64::from(session.1 != now), now);
-        session.0
     }
 }
 
 impl<A: App> Interceptor<A> for Rc<Renewal<A>> {
     fn after(&mut self, turn: &mut Turn<'_, A>) {
-        let (round, db) = (self.latest(), &*turn.db);
-        let authorization = || (self.defaults.authorization)(db);
+        let round = self.latest();
         if turn.is_simulated {
             return;
         }
         if self.is_in_lineage_of(&round) {
-            round.has_succeeded.get().then(|| self.session.borrow_mut().1 = authorization());
-        } else if round.is_running()
-            && (authorization() != self.session.borrow().1 || (self.request)(db).is_none())
-        {
+            round.has_succeeded.get().then(|| self.session.borrow_mut().1 = self.identity(turn.db));
+            return;
+        }
+        self.follow(turn.db);
+        if round.is_running() && round.session != self.session.borrow().0 {
             // Its reply would sign in a user who has just signed out.
             round.has_succeeded.set(false);
             self.dispatcher.run(Effects::cancel(key()));

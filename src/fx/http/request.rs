@@ -5,7 +5,9 @@ use std::{
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::{Body, HttpError, Multipart, Response, Retry, carrier, response::header_in, retry};
+use super::{
+    Body, HttpError, Multipart, Part, Response, Retry, carrier, response::header_in, retry,
+};
 use crate::{Effects, Fx, Reply, browser::File, json};
 
 const LONGEST_LABEL: usize = 150;
@@ -43,7 +45,8 @@ pub(super) struct Notes {
     /// The headers that it has from the defaults.
     pub(super) defaulted: Vec<String>,
     pub(super) is_renewal: bool,
-    pub(super) retries_itself: bool,
+    /// It connects again by itself, and is never cached.
+    pub(super) is_stream: bool,
 }
 
 impl PartialEq for Notes {
@@ -157,7 +160,12 @@ impl Http {
 
     /// Sends fields and files as `multipart/form-data`.
     pub fn multipart_body(self, parts: Multipart) -> Self {
-        self.with_body(Ok(Body::Multipart(parts)))
+        let check = |part: &Part| match part {
+            Part::Attached { file, .. } => file.check(),
+            _ => Ok(()),
+        };
+        let checked = parts.parts().iter().try_for_each(check);
+        self.with_body(checked.map(|()| Body::Multipart(parts)))
     }
 
     /// Sends `text/plain` in UTF-8.

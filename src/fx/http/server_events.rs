@@ -17,7 +17,8 @@ use super::{
     Http, HttpError, Response,
     carrier::{self, Carrier},
     event_stream::Parser,
-    fetch::{Attempt, Outcome, Pulse},
+    fetch::{Attempt, Outcome},
+    pulse::Pulse,
     retry,
 };
 use crate::{
@@ -82,7 +83,7 @@ impl Fx for ServerEvents {
             longest_silence: self.0.timeout.unwrap_or(Duration::MAX),
         });
         let (mut http, mut failures) = (self.0.header("accept", TYPE), 0);
-        (http.retry, http.notes.retries_itself) = (None, true);
+        (http.retry, http.notes.is_stream) = (None, true);
         loop {
             let outcome =
                 carrier::perform_by(listener.clone(), listener.resuming(&http), &reply).await;
@@ -93,7 +94,7 @@ impl Fx for ServerEvents {
                 Ok(response) => listener.finish(&response).err(),
                 Err(error) => Some(error),
             };
-            failures = if listener.is_open.take() { 0 } else { failures + 1 };
+            failures *= u32::from(!listener.is_open.take());
             let asked = failure.as_ref().and_then(HttpError::response);
             let asked = asked.and_then(|it| retry::retry_after(it, reply.read(Now)));
             match failure {
@@ -106,7 +107,12 @@ impl Fx for ServerEvents {
             let first = listener.parser.borrow().retry.unwrap_or(FIRST_PAUSE).max(SHORTEST_PAUSE);
             let pause = backoff(first, LONGEST_PAUSE.max(first), failures, reply.read(Random));
             wait(pause.max(asked.unwrap_or_default()), &reply).await;
+            failures += 1;
         }
+    }
+
+    fn interrupted(&self) -> Option<ServerEvent> {
+        self.0.interrupted().map(|outcome| ServerEvent::Closed(outcome.map(drop)))
     }
 
     fn failure(output: &ServerEvent) -> Option<String> {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use serde::{Deserialize, Serialize};
 
-use super::{HttpError, fetch::Pulse};
+use super::{HttpError, pulse::Pulse};
 use crate::{Reply, platform};
 
 /// So that a fast line does not flood the queue.
@@ -55,7 +55,7 @@ impl<T: 'static> Meter<T> {
     }
 
     pub(super) fn note(&self, done: u64, total: Option<u64>) {
-        self.pulse.beat();
+        self.pulse.beat_of_transfer();
         let now = platform::monotonic_millis();
         if now - self.told_at.get() >= LEAST_MILLIS_BETWEEN || total == Some(done) {
             self.told_at.set(now);

@@ -104,7 +104,7 @@ impl Sender {
         };
         let _listeners = [
             EventListener::new(&xhr.upload()?.into(), "progress", note),
-            EventListener::new(xhr, "progress", move |_| reading.pulse.beat()),
+            EventListener::new(xhr, "progress", move |_| reading.pulse.beat_of_transfer()),
             EventListener::once(xhr, "loadend", |_| _ = end.send(())),
         ];
         let content = fetch::content(body)?.map(|(content, _)| content);

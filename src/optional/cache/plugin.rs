@@ -185,7 +185,11 @@ impl<A: App> Plugin<A> for Child<A, Cache> {
         });
         #[cfg(feature = "infinite")]
         let builder = builder.reg_fx(share!(running, async move |load: super::LoadPage, reply| {
-            load.into_event().map_or_else(|why| reply.fail(why), |event| running.send(event));
+            let event = running.dispatcher.with_db(|db| load.event(running.child.get(db)));
+            match event.unwrap_or_else(|| load.event(&Cache::default())) {
+                Ok(event) => running.send(event),
+                Err(why) => reply.fail(why),
+            }
         }));
         builder
             .reg_fx(share!(running, async move |query, _reply| {
@@ -193,7 +197,7 @@ impl<A: App> Plugin<A> for Child<A, Cache> {
                 std::future::pending().await
             }))
             .reg_fx(share!(running, async move |Prefetch(query), _| {
-                drop(running.watch(Watch { poll: None, ..query }));
+                drop(running.watch(Watch { poll: None, series: None, ..query }));
             }))
             .reg_fx(share!(running, async move |mutation, reply| running.write(mutation, reply)))
             .reg_fx(share!(running, async move |Invalidate(tag), _| {

@@ -1,5 +1,9 @@
 use std::{
-    cell::RefCell, collections::BTreeMap, hash::BuildHasher, marker::PhantomData, sync::Arc,
+    cell::{Cell, RefCell},
+    collections::BTreeMap,
+    hash::BuildHasher,
+    marker::PhantomData,
+    sync::Arc,
 };
 
 use rustc_hash::FxBuildHasher;
@@ -35,6 +39,7 @@ pub struct Rules<Root> {
     pub(super) questions: BTreeMap<String, Question>,
     reads: RefCell<Reads>,
     context: Option<Arc<str>>,
+    has_read_context: Cell<bool>,
     root: PhantomData<Root>,
 }
 
@@ -55,6 +60,7 @@ impl<Root: FormRules> Rules<Root> {
             questions: BTreeMap::new(),
             reads: RefCell::default(),
             context: context.clone(),
+            has_read_context: Cell::new(false),
             root: PhantomData,
         };
         Root::check(&mut rules);
@@ -70,6 +76,7 @@ impl<Root: FormRules> Rules<Root> {
     /// What the app has given with [`Form::set_context`](super::Form::set_context), such as today's
     /// date. It is `None` until then, and if that is not a `C`.
     pub fn context<C: DeserializeOwned>(&self) -> Option<C> {
+        self.has_read_context.set(true);
         serde_json::from_str(self.context.as_ref()?).ok()
     }
 
@@ -105,11 +112,13 @@ impl<Root: FormRules> Rules<Root> {
         if let Some(value) = self.value_without_error(path) {
             let (path, all) = (path.to_string(), &self.sheet.texts);
             let mut texts: Vec<_> = inside(all, &path).collect();
+            let mut context = None;
             if size_of_val(&ask) > 0 {
                 texts.extend(self.reads.get_mut().texts_for(&path, all));
+                context = self.context.as_ref().filter(|_| self.has_read_context.get());
             }
             let ask = ask(value);
-            let digest = FxBuildHasher.hash_one((&path, texts, format!("{ask:?}")));
+            let digest = FxBuildHasher.hash_one((&path, texts, context, format!("{ask:?}")));
             self.questions.entry(path).or_insert(Question { ask, digest });
         }
         self.reads.get_mut().note_question();

@@ -101,7 +101,8 @@ impl<T: FormRules> Form<T> {
     /// anew. Call it before handing the form an event, and whenever that something changes. For
     /// several things, give a tuple or a struct. It is kept in the form as JSON.
     ///
-    /// A [question to a server](Rules::ask_server) that it changes is asked when the form is submitted.
+    /// A [question to a server](Rules::ask_server) that it changes is asked at the next Submit; a
+    /// submission that was waiting for it ends.
     pub fn set_context(&mut self, context: &impl Serialize) {
         let (context, state) =
             (serde_json::to_string(context).ok().map(Arc::from), &mut self.state);
@@ -111,7 +112,12 @@ impl<T: FormRules> Form<T> {
             let Rules { sheet, questions, .. } = Rules::<T>::run(state).1;
             state.errors = sheet.errors;
             let has_cut_off = state.checks().outdate(&before, &questions, &sheet.texts);
-            if has_cut_off && state.phase == Phase::AwaitingChecks {
+            let is_spoilt = match state.phase {
+                Phase::AwaitingChecks => has_cut_off,
+                Phase::Ready => !state.errors.is_empty() || !state.unchecked.is_empty(),
+                Phase::Editing | Phase::Submitting => false,
+            };
+            if is_spoilt {
                 state.enter(Phase::Editing);
             }
         }

@@ -16,7 +16,10 @@ use js_sys::Reflect;
 use web_sys::{ScrollBehavior, ScrollRestoration, ScrollToOptions, Window};
 
 use super::{anchor, mode::fragment, state::Scroll};
-use crate::view::virtual_list::lists::{self, Bookmark};
+use crate::{
+    browser::element::SCROLLED,
+    view::virtual_list::lists::{self, Bookmark},
+};
 
 /// Ten seconds at 60 Hz.
 const PATIENCE_FRAMES: u32 = 600;
@@ -42,6 +45,8 @@ pub(super) struct Scroller {
     last_seen: Cell<(i32, i32)>,
     /// While this is set, the page is on its way to a position, and where it is means nothing.
     attempt: RefCell<Option<AnimationFrame>>,
+    /// Whether the app has scrolled to an element since the navigation began.
+    is_overruled: Cell<bool>,
     listeners: OnceCell<Vec<EventListener>>,
 }
 
@@ -57,6 +62,7 @@ impl Scroller {
             bookmarks: RefCell::default(),
             last_seen: Cell::default(),
             attempt: RefCell::default(),
+            is_overruled: Cell::new(false),
             listeners: OnceCell::new(),
         });
         let listen = |name| {
@@ -64,12 +70,15 @@ impl Scroller {
             EventListener::new(&scroller.window, name, move |_| match weak.upgrade() {
                 Some(scroller) if name == "pagehide" => scroller.save(),
                 Some(scroller) if name == "scroll" => scroller.on_scroll(),
-                Some(scroller) => drop(scroller.attempt.take()),
+                Some(scroller) => {
+                    scroller.is_overruled.update(|was| was || name == SCROLLED);
+                    scroller.attempt.take();
+                }
                 None => {}
             })
         };
         scroller.listeners.get_or_init(|| {
-            ["pagehide", "scroll", "wheel", "pointerdown", "keydown"].map(listen).into()
+            ["pagehide", "scroll", "wheel", "pointerdown", "keydown", SCROLLED].map(listen).into()
         });
         Some(scroller)
     }
@@ -96,6 +105,7 @@ impl Scroller {
     }
 
     fn remember(&self, (x, y): (i32, i32)) {
+        self.is_overruled.set(false);
         let (Some(index), None) = (self.index.get(), &*self.attempt.borrow()) else { return };
         let mut positions = self.positions.borrow_mut();
         positions.retain(|position| position[0] != index);
@@ -123,7 +133,9 @@ impl Scroller {
         let all = self.bookmarks.borrow();
         let own = all.iter().filter(|(index, _)| remembered.is_some_and(|it| it[0] == *index));
         lists::leave(own.map(|(_, it)| it.clone()));
-        self.try_from_next_frame(target, 0);
+        if !self.is_overruled.take() {
+            self.try_from_next_frame(target, 0);
+        }
     }
 
     fn try_from_next_frame(self: &Rc<Self>, target: Target, frame: u32) {

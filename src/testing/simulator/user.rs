@@ -32,6 +32,7 @@ impl World<'_> {
             (format!("{:?} becomes {holds}", source.0), Box::new(holds))
         };
         self.tell(tab, what);
+        page.sources.remember(&*source.0, &*output);
         source.1.send(output);
         true
     }

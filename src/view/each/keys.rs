@@ -30,6 +30,7 @@ pub trait Keys<K>: Default + Send + 'static {
     fn key(&self, index: usize) -> Option<K>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<K, F> KeySource for F
 where
     F: ReactiveFunction<Output: IntoIterator<Item = K>>,

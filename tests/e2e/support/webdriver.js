@@ -8,7 +8,7 @@ import { freePort } from "./server.js";
 
 export { expect };
 
-export const KEY = { backspace: "\uE003", tab: "\uE004", enter: "\uE007", left: "\uE012", right: "\uE014" };
+export const KEY = { backspace: "\uE003", tab: "\uE004", enter: "\uE007", left: "\uE012", right: "\uE014", escape: "\uE00C" };
 
 const BROWSERS = {
   chromium: {
@@ -61,6 +61,11 @@ function tabOf(session) {
       const press = [{ type: "pointerDown", button: 0 }, { type: "pause", duration: 80 }, { type: "pointerUp", button: 0 }];
       await act({ type: "pointer", id: "mouse", actions: [await pointAt(selector), ...press] });
     },
+    async drag(selector, onto) {
+      const [from, to] = [await pointAt(selector), { ...(await pointAt(onto)), duration: 100 }];
+      await act({ type: "pointer", id: "mouse", actions: [from, { type: "pointerDown", button: 0 }, { ...from, x: 20 }, to, { type: "pointerUp", button: 0 }] });
+    },
+    choose: async (selector, path) => post(`/element/${Object.values(await find(selector))[0]}/value`, { text: path }),
     async type(selector, text) {
       await run((it) => it.focus(), await find(selector));
       await keys(text);

@@ -22,9 +22,9 @@ pub(in super::super) struct Book {
     /// Where the pages before the first were.
     dropped: Vec<Place>,
     pages: Vec<Arc<Page>>,
-    /// How many pages the user has asked for, and the id of the last item in those.
+    /// How many pages the user has asked for, and the ids in the last of those.
     asked: usize,
-    floor: Option<String>,
+    floor: Vec<String>,
     pub(super) reading: Option<Reading>,
     /// What was asked for while something else was being read.
     pub(super) waiting: Option<Goal>,
@@ -43,8 +43,12 @@ pub(super) struct Reading {
     pages: Vec<Arc<Page>>,
 }
 
-fn items(pages: &[Arc<Page>]) -> impl DoubleEndedIterator<Item = &Item> {
+fn items(pages: &[Arc<Page>]) -> impl Iterator<Item = &Item> {
     pages.iter().flat_map(|page| &page.items)
+}
+
+fn ids(pages: &[Arc<Page>]) -> impl Iterator<Item = &String> {
+    items(pages).filter_map(|item| item.id.as_ref())
 }
 
 impl Book {
@@ -103,11 +107,14 @@ impl Book {
 
     fn needs_more(&self, plan: &Pages, reading: &Reading) -> bool {
         let (count, most) = (reading.pages.len(), plan.most as usize);
-        let lacks_floor =
-            || self.floor.is_some() && items(&reading.pages).all(|it| it.id != self.floor);
+        let lacks_floor = || {
+            let read: FxHashSet<_> = ids(&reading.pages).collect();
+            self.floor.iter().any(|id| !read.contains(id))
+        };
         match reading.goal {
             Goal::Next => count < MOST_IDLE_PAGES && !self.has_news(&reading.pages),
             Goal::Previous => count < most.min(self.pages.len() + 1),
+            Goal::Refresh if items(&reading.pages).next().is_none() => count < MOST_IDLE_PAGES,
             Goal::Refresh => {
                 count < most && (count < self.asked || count < 2 * self.asked && lacks_floor())
             }
@@ -115,12 +122,12 @@ impl Book {
     }
 
     fn has_news(&self, pages: &[Arc<Page>]) -> bool {
-        let known: FxHashSet<_> = items(&self.pages).filter_map(|it| it.id.as_ref()).collect();
+        let known: FxHashSet<_> = ids(&self.pages).collect();
         items(pages).any(|item| item.id.as_ref().is_none_or(|id| !known.contains(id)))
     }
 
     fn finish(&mut self, plan: &Pages, Reading { goal, pages, .. }: &Reading) {
-        let (most, is_first) = (plan.most as usize, self.floor.is_none());
+        let (most, is_first) = (plan.most as usize, self.floor.is_empty());
         if *goal == Goal::Next {
             // A page without news must not push one out.
             match (self.has_news(pages), pages.last(), self.pages.last_mut()) {
@@ -132,13 +139,16 @@ impl Book {
             let excess = self.pages.len().saturating_sub(most);
             self.dropped.extend(self.pages.drain(..excess).map(|page| page.place.clone()));
         } else {
-            self.pages = pages.iter().take(most).cloned().collect();
+            let is_blank = |it: &&Arc<Page>| *goal == Goal::Refresh && it.items.is_empty();
+            let blank = pages.iter().take_while(is_blank).count().min(pages.len() - 1);
+            self.pages = pages[blank..].iter().take(most).cloned().collect();
             self.dropped.pop_if(|_| *goal == Goal::Previous);
         }
         self.is_behind &= *goal != Goal::Refresh;
         if *goal != Goal::Refresh || is_first {
             self.asked = self.pages.len();
-            self.floor = items(&self.pages).next_back().and_then(|item| item.id.clone());
+            let last = self.pages.iter().rposition(|page| !page.items.is_empty()).unwrap_or(0);
+            self.floor = ids(&self.pages[last..]).cloned().collect();
         }
     }
 

@@ -13,7 +13,9 @@ use super::{
     read::{QueryOrSub, entries},
     state::Event,
 };
-use crate::{Eval, Fx, Query, Reply, Sub, Subscription, SubscriptionWith, use_store};
+use crate::{
+    Eval, Fx, Query, Reply, Sub, Subscription, SubscriptionWith, http::decode_body, use_store,
+};
 
 impl Watch {
     /// Makes it a list that is loaded page by page (feature `infinite`). The query's `Data` is a
@@ -25,24 +27,37 @@ impl Watch {
 
 /// The effect that adds a page to a watched list, if there is one. While that page is being loaded
 /// it does nothing, and during a refresh it waits.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[must_use = "this only describes it: return it from the handler, with `.into()`"]
-pub struct LoadPage(Watch, Goal);
+pub struct LoadPage(Watch, Goal, fn(&str) -> bool);
+
+fn fits<Q: Cached>(body: &str) -> bool {
+    decode_body::<Q::Data>(body.as_bytes()).is_ok()
+}
+
+impl PartialEq for LoadPage {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.0, self.1) == (&other.0, other.1)
+    }
+}
 
 impl LoadPage {
     /// The page after the last. After a failure, it tries again.
-    pub fn next(query: &impl Cached) -> Self {
-        Self(query.watch(), Goal::Next)
+    pub fn next<Q: Cached>(query: &Q) -> Self {
+        Self(query.watch(), Goal::Next, fits::<Q>)
     }
 
     /// The page before the first, which was dropped to [keep](Pages::keep) the list short.
-    pub fn previous(query: &impl Cached) -> Self {
-        Self(query.watch(), Goal::Previous)
+    pub fn previous<Q: Cached>(query: &Q) -> Self {
+        Self(query.watch(), Goal::Previous, fits::<Q>)
     }
 
-    pub(super) fn into_event(self) -> Result<Event, &'static str> {
+    pub(super) fn event(&self, cache: &Cache) -> Result<Event, &'static str> {
         self.0.pages.as_ref().ok_or("the query has no pages: add `.pages(…)` to its `Watch`")?;
-        Ok(Event::LoadPage(self.0.key(), self.1))
+        let key = self.0.key();
+        // Only here is the type known. No page shows after one of the wrong shape.
+        let body = cache.entries.get(&key).and_then(|entry| entry.body.as_deref());
+        Ok(Event::LoadPage(key, if body.is_none_or(self.2) { self.1 } else { Goal::Refresh }))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::{
 /// JSON pointer: `/meta/next`.
 ///
 /// A refresh starts over at the first page that is kept and follows the new cursors, until it has the
-/// last item that was loaded before or twice as many pages. The list changes once, at its end.
+/// items of the last page that was loaded, or twice as many pages. The list changes once, at its end.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[must_use = "give it to the query with `Watch::pages`"]
 pub struct Pages {
