@@ -33,7 +33,7 @@ struct Options {
     #[arg(long)]
     db: PathBuf,
     /// For how long a guest's token is good.
-    #[arg(long, default_value_t = 60)]
+    #[arg(long, default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
     token_seconds: u32,
 }
 
@@ -51,6 +51,10 @@ fn api(shared: &Shared) -> Router<Shared> {
 }
 
 async fn serve(Options { port, site, db, token_seconds }: Options) -> Result<(), Box<dyn Error>> {
+    // No error, since `scripts/serve` builds the app meanwhile.
+    if !site.join("index.html").is_file() {
+        eprintln!("warning: {} has no index.html yet", site.display());
+    }
     let shared = Shared::open(&db, token_seconds);
     let shared = shared.map_err(|error| format!("cannot open {}: {error}", db.display()))?;
     let app = ServeDir::new(&site).fallback(ServeFile::new(site.join("index.html")));

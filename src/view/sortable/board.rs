@@ -129,13 +129,15 @@ impl Board {
         let Some(item) = self.item_around(event) else { return };
         // Only then can it be told from an element's removal.
         self.once_rendered(move |board| {
+            if item.is_connected() && !element::is(&item, ":focus") {
+                board.press.borrow().is_none().then(|| board.give_up());
+            }
             if item.is_connected() && !element::is(&item, ":focus-within") {
                 let own = board.key_of(Role::Item, &item);
                 board
                     .focused
                     .borrow_mut()
                     .take_if(|it| own.is_some_and(|own| board.is_same(it, &own)));
-                board.press.borrow().is_none().then(|| board.give_up());
             }
         });
     }
@@ -152,7 +154,7 @@ impl Board {
         })
     }
 
-    fn once_rendered(self: &Rc<Self>, job: impl FnOnce(&Self) + 'static) {
+    pub(super) fn once_rendered(self: &Rc<Self>, job: impl FnOnce(&Self) + 'static) {
         let board = Rc::downgrade(self);
         spawn_local(async move {
             element::rendered().await;
@@ -197,9 +199,13 @@ impl Board {
             .collect()
     }
 
+    /// Those that are shown.
     pub(super) fn items_in(&self, list: &Element) -> Vec<Element> {
         let has_lists = list.query_selector(Role::List.selector()).is_ok_and(|it| it.is_some());
         let is_own = |item: &Element| !has_lists || self.list_of(item).as_ref() == Some(list);
-        select(list, Role::Item.selector()).filter(is_own).collect()
+        let is_shown = |item: &Element| {
+            item.client_width() > 0 || item.get_bounding_client_rect().width() > 0.0
+        };
+        select(list, Role::Item.selector()).filter(is_own).filter(is_shown).collect()
     }
 }

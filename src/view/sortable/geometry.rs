@@ -3,6 +3,8 @@
 use leptos::prelude::{document, window};
 use web_sys::{DomRect, Element};
 
+use crate::browser::element;
+
 pub(super) type Point = (f64, f64);
 
 /// A drop this far from a list still counts.
@@ -12,9 +14,26 @@ const REACH: f64 = 80.0;
 const EDGE: f64 = 40.0;
 const FASTEST: f64 = 16.0;
 
-fn style_of(element: &Element, name: &str) -> String {
+pub(super) fn style_of(element: &Element, name: &str) -> String {
     let computed = window().get_computed_style(element).ok().flatten();
     computed.and_then(|it| it.get_property_value(name).ok()).unwrap_or_default()
+}
+
+/// Whether its order runs leftwards in a row, or upwards in a column.
+pub(super) fn is_reversed(list: &Element, is_a_row: bool) -> bool {
+    (is_a_row && is_right_to_left(list)) != flow_of(list).ends_with("reverse")
+}
+
+fn flow_of(list: &Element) -> String {
+    match style_of(list, "display") {
+        display if display.contains("flex") => style_of(list, "flex-direction"),
+        display if display.contains("grid") => {
+            let has_columns = style_of(list, "grid-template-columns").contains("px ")
+                || style_of(list, "grid-auto-flow").contains("column");
+            if has_columns { "row" } else { "column" }.to_owned()
+        }
+        _ => String::new(),
+    }
 }
 
 pub(super) fn is_right_to_left(list: &Element) -> bool {
@@ -25,25 +44,41 @@ pub(super) fn is_right_to_left(list: &Element) -> bool {
 pub(super) fn across(items: &[Element]) -> usize {
     let [first, _, ..] = items else { return 0 };
     let first = first.get_bounding_client_rect();
-    let is_beside = |item: &&Element| item.get_bounding_client_rect().top() < middle(&first).1;
+    let is_beside = |item: &&Element| {
+        let rect = item.get_bounding_client_rect();
+        rect.top() < middle(&first).1 && rect.bottom() > first.top() + 1.0
+    };
     1 + items[1..].iter().take_while(is_beside).count()
 }
 
 pub(super) fn is_a_row(list: &Element, items: &[Element]) -> bool {
-    let says_so =
-        || style_of(list, "display").contains("flex") && style_of(list, "flex-direction") == "row";
-    if items.len() < 2 { says_so() } else { across(items) > 1 }
+    if items.len() < 2 { flow_of(list).starts_with("row") } else { across(items) > 1 }
 }
 
 fn middle(rect: &DomRect) -> Point {
     (rect.left() + rect.width() / 2.0, rect.top() + rect.height() / 2.0)
 }
 
+/// Its left, top, right and bottom, without what is scrolled out of what is around it.
+fn in_sight(list: &Element) -> [f64; 4] {
+    let sides = |it: &Element| {
+        let rect = it.get_bounding_client_rect();
+        [rect.left(), rect.top(), rect.right(), rect.bottom()]
+    };
+    let around = std::iter::successors(list.parent_element(), |it| it.parent_element());
+    let clips =
+        |it: &Element| !element::is(it, "html, body") && style_of(it, "overflow") != "visible";
+    around
+        .filter(clips)
+        .map(|it| sides(&it))
+        .fold(sides(list), |a, b| [a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])])
+}
+
 /// Of lists inside each other, the innermost.
 pub(super) fn nearest(lists: Vec<Element>, (x, y): Point) -> Option<Element> {
     let distance = |list: &Element| {
-        let rect = list.get_bounding_client_rect();
-        (rect.left() - x).max(x - rect.right()).max(rect.top() - y).max(y - rect.bottom()).max(0.0)
+        let [left, top, right, bottom] = in_sight(list);
+        (left - x).max(x - right).max(top - y).max(y - bottom).max(0.0)
     };
     let near =
         lists.into_iter().rev().map(|list| (distance(&list), list)).filter(|it| it.0 <= REACH);
@@ -52,7 +87,7 @@ pub(super) fn nearest(lists: Vec<Element>, (x, y): Point) -> Option<Element> {
 
 /// How many of `items` come before the point.
 pub(super) fn index_at(list: &Element, items: &[Element], is_a_row: bool, (x, y): Point) -> usize {
-    let is_reversed = is_right_to_left(list);
+    let is_reversed = is_reversed(list, is_a_row);
     let (Some(first), Some(last)) = (items.first(), items.last()) else { return 0 };
     // A little above or below a row is still in it.
     let y_in_row =
@@ -64,7 +99,7 @@ pub(super) fn index_at(list: &Element, items: &[Element], is_a_row: bool, (x, y)
                 y_in_row > rect.bottom()
                     || y_in_row >= rect.top() && (x > middle(&rect).0) != is_reversed
             }
-            false => y > middle(&rect).1,
+            false => (y > middle(&rect).1) != is_reversed,
         }
     })
 }

@@ -6,6 +6,7 @@ use super::{
     board::{Board, Key, Role},
     voice::{Announcement, Stage, name_of},
 };
+use crate::view::virtual_list::lists;
 
 pub(super) struct Moving {
     key: Key,
@@ -15,12 +16,19 @@ pub(super) struct Moving {
     _marks: Vec<Mark>,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub(super) struct Target {
     pub(super) list: Element,
     /// Among the list's other items.
     pub(super) index: usize,
-    before: Option<Element>,
+    before: Option<(Element, Key)>,
+}
+
+impl PartialEq for Target {
+    fn eq(&self, other: &Self) -> bool {
+        let before = |it: &Self| it.before.as_ref().map(|(element, _)| element.clone());
+        (&self.list, self.index, before(self)) == (&other.list, other.index, before(other))
+    }
 }
 
 /// An attribute, for as long as this lives.
@@ -48,7 +56,13 @@ impl Board {
 
     pub(super) fn target_at(&self, list: Element, index: usize, item: &Element) -> Target {
         let others = self.others_in(&list, item);
-        Target { list, index: index.min(others.len()), before: others.get(index).cloned() }
+        self.target_among(list, index, &others)
+    }
+
+    pub(super) fn target_among(&self, list: Element, index: usize, others: &[Element]) -> Target {
+        let before =
+            others.get(index).and_then(|it| Some((it.clone(), self.key_of(Role::Item, it)?)));
+        Target { list, index: index.min(others.len()), before }
     }
 
     fn place_of(&self, item: &Element) -> Option<Target> {
@@ -82,12 +96,17 @@ impl Board {
         let Some(Moving { key, target, _marks, .. }) = self.moving.take() else { return };
         drop(_marks);
         let Some(item) = self.item_with(&key) else { return };
-        let target =
-            target.filter(|it| it.list.is_connected()).map(|Target { list, index, before }| {
-                let others = self.others_in(&list, &item);
-                let moved = others.iter().position(|other| Some(other) == before.as_ref());
-                self.target_at(list, moved.or(before.map(|_| index)).unwrap_or(others.len()), &item)
-            });
+        let target = target.filter(|it| it.list.is_connected()).map(|target| {
+            let (others, list) = (self.others_in(&target.list, &item), target.list.clone());
+            let Some((_, key)) = &target.before else {
+                return self.target_among(list, usize::MAX, &others);
+            };
+            let element = self.item_with(key);
+            match others.iter().position(|other| Some(other) == element.as_ref()) {
+                None if lists::within(&list).is_some_and(|it| it.has(&**key)) => target,
+                index => self.target_among(list, index.unwrap_or(target.index), &others),
+            }
+        });
         self.set(key, item, target);
     }
 
@@ -99,8 +118,7 @@ impl Board {
         if let Some((moving, to)) = moving.zip(to)
             && self.place_of(&item).as_ref() != Some(&target)
         {
-            let before = target.before.and_then(|before| self.key_of(Role::Item, &before));
-            (self.send)(&*moving.key, &*to, before.as_deref());
+            (self.send)(&*moving.key, &*to, target.before.as_ref().map(|(_, key)| &**key));
         }
     }
 
@@ -113,7 +131,7 @@ impl Board {
     fn set(&self, key: Key, item: Element, target: Option<Target>) {
         self.moving.take();
         let landing = target.as_ref().map(|Target { list, before, .. }| match before {
-            Some(before) => Mark::new(before, "data-drop", "before"),
+            Some((before, _)) => Mark::new(before, "data-drop", "before"),
             None => Mark::new(list, "data-drop", "end"),
         });
         let _marks = landing.into_iter().chain([Mark::new(&item, "data-dragged", "")]).collect();
@@ -149,10 +167,16 @@ impl Board {
 }
 
 impl Target {
+    /// The key of the row that it is before, if a virtual list has unmounted that.
+    pub(super) fn unmounted(&self) -> Option<&Key> {
+        self.before.as_ref().filter(|(element, _)| !element.is_connected()).map(|(_, key)| key)
+    }
+
     /// The item beside which it is.
     pub(super) fn neighbour(&self, board: &Board) -> Element {
         self.before
             .clone()
+            .map(|(element, _)| element)
             .or_else(|| board.items_in(&self.list).pop())
             .unwrap_or_else(|| self.list.clone())
     }

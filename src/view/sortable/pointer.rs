@@ -176,8 +176,10 @@ fn follow(board: &Board) {
     // A drag that starts on text would go on selecting it.
     window().get_selection().ok().flatten().map(|selection| selection.remove_all_ranges());
     board.aim(geometry::nearest(board.lists_for(&item), *at).map(|list| {
-        let is_a_row = geometry::is_a_row(&list, &board.items_in(&list));
-        let index = geometry::index_at(&list, &board.others_in(&list, &item), is_a_row, *at);
-        board.target_at(list, index, &item)
+        let mut items = board.items_in(&list);
+        let is_a_row = geometry::is_a_row(&list, &items);
+        items.retain(|other| *other != item);
+        let index = geometry::index_at(&list, &items, is_a_row, *at);
+        board.target_among(list, index, &items)
     }));
 }

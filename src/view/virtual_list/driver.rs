@@ -188,6 +188,16 @@ impl<K: TableKey, V: Value> List for Driver<K, V> {
         true
     }
 
+    fn reveal_end(&self, is_last: bool) {
+        let table = self.window.borrow().table.clone();
+        let index = if is_last { table.len().saturating_sub(1) } else { 0 };
+        table.nth(index).inspect(|(key, _)| self.go(Wanted::Row(K::clone(key))));
+    }
+
+    fn has(&self, key: &dyn Any) -> bool {
+        key.downcast_ref::<K>().is_some_and(|key| self.window.borrow().table.contains_key(key))
+    }
+
     fn spot(&self) -> (Element, Spot) {
         let window = self.window.borrow();
         (window.frame.scroller.clone(), window.layout.spot())

@@ -20,6 +20,11 @@ pub(crate) trait List {
     /// Says whether the key is of the list's type.
     fn reveal(&self, key: &dyn Any) -> bool;
 
+    fn reveal_end(&self, is_last: bool);
+
+    /// Whether it has a row with this key, mounted or not.
+    fn has(&self, key: &dyn Any) -> bool;
+
     /// Its scrolling element, and its place.
     fn spot(&self) -> (web_sys::Element, Spot);
 
@@ -56,6 +61,13 @@ pub(super) fn add(list: Weak<dyn List>) {
 
 pub(crate) fn all() -> Vec<Rc<dyn List>> {
     LISTS.with_borrow(|lists| lists.iter().filter_map(Weak::upgrade).collect())
+}
+
+/// The one that is `element`, or right inside it.
+pub(crate) fn within(element: &web_sys::Element) -> Option<Rc<dyn List>> {
+    let is_it =
+        |own: web_sys::Element| own == *element || own.parent_element().as_ref() == Some(element);
+    all().into_iter().find(|list| is_it(list.spot().0))
 }
 
 pub(super) fn with_id(id: &str) -> Option<Rc<dyn List>> {

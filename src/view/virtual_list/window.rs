@@ -32,7 +32,7 @@ pub(super) enum Wanted<K> {
 
 pub(super) struct Window<K, V> {
     pub(super) frame: Frame,
-    table: Table<K, V>,
+    pub(super) table: Table<K, V>,
     pub(super) layout: Layout,
     is_measured: bool,
     list: List,
