@@ -78,6 +78,8 @@ pub use leptos;
 pub use leptos_domino_macros::switch_view;
 pub use uuid::Uuid;
 
+#[cfg(feature = "_database")]
+pub use self::fx::database;
 #[cfg(feature = "cache")]
 pub use self::optional::cache;
 #[cfg(feature = "fields")]

@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { chromium } from "@playwright/test";
 import { launchOptions } from "../../tests/e2e/support/browser.js";
 import { grid, todos } from "./apps.js";
+import { disk } from "./disk.js";
 import { edit } from "./edit.js";
 import { flood } from "./flood.js";
 import { live } from "./live.js";
@@ -13,7 +14,7 @@ import { size } from "./size.js";
 import { table } from "./table.js";
 
 /** @type {Record<string, (browser: import("@playwright/test").Browser) => Promise<void>>} */
-const all = { table, edit, live, grid, todos, save, flood, size, memory };
+const all = { table, edit, live, grid, todos, save, disk, flood, size, memory };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(all);
 const unknown = chosen.find((name) => !Object.hasOwn(all, name));
 if (unknown) {

@@ -8,7 +8,7 @@ export const distOf = (name) => fileURLToPath(new URL(`../../dist/bench/${name}`
 /**
  * Opens an app in a process of its own. Cross-origin isolation gives its clock a step of 5 µs.
  *
- * @param {import("@playwright/test").Browser} browser
+ * @param {import("@playwright/test").Browser | import("@playwright/test").BrowserContext} browser
  * @param {string} name
  * @param {string} query
  */

@@ -25,6 +25,11 @@ impl<T: 'static> Reply<T> {
         Self { sink, output: PhantomData }
     }
 
+    #[cfg(feature = "_database")]
+    pub(crate) fn into_sink(self) -> Rc<dyn ReplySink> {
+        self.sink
+    }
+
     /// Sends one output.
     pub fn send(&self, output: T) {
         self.sink.send(Box::new(output));

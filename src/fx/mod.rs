@@ -3,6 +3,8 @@
 
 mod as_effects;
 pub mod browser;
+#[cfg(feature = "_database")]
+pub mod database;
 mod future;
 pub mod history;
 pub mod http;

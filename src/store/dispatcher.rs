@@ -98,6 +98,12 @@ impl<E> Dispatcher<E> {
         seen
     }
 
+    /// As it is while the debugger shows the past.
+    #[cfg(feature = "_database")]
+    pub(crate) fn is_paused(&self) -> bool {
+        self.runner().and_then(|it| it.inbox.upgrade()).is_some_and(|store| store.is_paused())
+    }
+
     fn runner(&self) -> Option<Rc<Runner>> {
         self.outlet.runner.get()?.upgrade()
     }

@@ -381,6 +381,11 @@ impl<A: App> Work for Engine<A> {
 }
 
 impl<A: App> Inbox for Engine<A> {
+    #[cfg(feature = "_database")]
+    fn is_paused(&self) -> bool {
+        self.paused.get()
+    }
+
     fn deliver(&self, event: Box<dyn Any>, ticket: Rc<Ticket>, first: bool) {
         if let Ok(event) = event.downcast() {
             self.enqueue(*event, Origin::Effect(ticket), first);

@@ -70,6 +70,8 @@ pub(super) fn is_from_sink(ticket: &Ticket) -> bool {
 pub(super) trait Inbox {
     fn deliver(&self, event: Box<dyn Any>, ticket: Rc<Ticket>, first: bool);
     fn report(&self, error: StoreError);
+    #[cfg(feature = "_database")]
+    fn is_paused(&self) -> bool;
 }
 
 pub(super) struct Runner {
@@ -83,7 +85,7 @@ pub(super) struct Runner {
     interpreters: Interpreters,
     host: Rc<dyn Host>,
     pub(super) inputs: Rc<dyn Inputs>,
-    inbox: Weak<dyn Inbox>,
+    pub(super) inbox: Weak<dyn Inbox>,
 }
 
 impl Runner {

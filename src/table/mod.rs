@@ -7,6 +7,8 @@ mod iter;
 mod moves;
 #[cfg(feature = "_tools")]
 mod once;
+#[cfg(feature = "indexeddb")]
+mod placing;
 pub(crate) mod rank;
 mod serial;
 mod trie;

@@ -41,7 +41,11 @@
 
 mod clock;
 mod expected;
+#[cfg(feature = "_database")]
+mod fake_database;
 mod fake_storage;
+#[cfg(feature = "_database")]
+mod memory;
 mod mounted;
 mod random;
 #[cfg(feature = "_tools")]
@@ -53,6 +57,8 @@ mod test_store;
 mod unexpected;
 
 pub use expected::Expected;
+#[cfg(feature = "_database")]
+pub use fake_database::FakeDatabase;
 pub use fake_storage::FakeStorage;
 pub use mounted::{Mounted, TimedOut};
 pub use test_store::TestStore;

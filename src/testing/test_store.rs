@@ -59,6 +59,8 @@ pub(super) struct World {
     pub(super) unanswered: RefCell<Vec<Rc<dyn ReplySink>>>,
     page_listeners: RefCell<Vec<Rc<dyn ReplySink>>>,
     sources: Sources,
+    #[cfg(feature = "_database")]
+    memory: Rc<super::memory::Memory>,
     waived: RefCell<Vec<TypeId>>,
     waived_all: Cell<bool>,
     events: RefCell<Vec<String>>,
@@ -79,8 +81,10 @@ impl World {
 
     fn coeffects(self: &Rc<Self>) -> Coeffects {
         let (world, random, ids) = (self.clone(), SplitMix::new(0), Cell::new(0));
-        sources::locale(share!(world, move || world.clock.now()))
-            .with(move |_: &Now| world.clock.now())
+        let cx = sources::locale(share!(world, move || world.clock.now()));
+        #[cfg(feature = "_database")]
+        let cx = self.memory.with_ids(cx);
+        cx.with(move |_: &Now| world.clock.now())
             .with(move |_: &Random| random.next())
             .with(move |_: &NewUuid| {
                 ids.update(|id| id + 1);
@@ -155,6 +159,10 @@ impl<A: App> Builder<A> {
             .or_else(
                 world.coeffects(),
                 share!(world, move |fx, sink| {
+                    #[cfg(feature = "_database")]
+                    if super::memory::Memory::knows(&*fx) {
+                        return world.memory.perform(fx, sink);
+                    }
                     if (&*fx as &dyn Any).is::<PageEvents>() {
                         world.page_listeners.borrow_mut().push(sink);
                     } else if let Some(fx) = world.clock.take(fx, &sink)

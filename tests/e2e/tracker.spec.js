@@ -24,10 +24,10 @@ const test = base.extend({
   },
   /** Calls the API as a guest of its own. */
   api: async ({ server }, use) => {
-    const call = (method, path, body, token) =>
-      fetch(`${server.url}/api${path}`, { method, body: JSON.stringify(body), headers: { "content-type": "application/json", authorization: `Bearer ${token}` } });
+    const call = (method, path, body, token, headers) =>
+      fetch(`${server.url}/api${path}`, { method, body: JSON.stringify(body), headers: { "content-type": "application/json", authorization: `Bearer ${token}`, ...headers } });
     const { token } = await (await call("POST", "/session", {})).json();
-    await use((method, path, body) => call(method, path, body, token));
+    await use((method, path, body, headers) => call(method, path, body, token, headers));
   },
 });
 
@@ -83,8 +83,9 @@ test("saving an issue that another has deleted says so, and keeps the text", asy
   await page.getByLabel("Description").fill("Mine");
   await api("DELETE", `/issues/${SEEDED}`);
   await page.keyboard.press("Control+Enter");
-  await expect(page.getByRole("dialog")).toContainText("That is no longer there.");
-  await expect(page.getByLabel("Description")).toHaveValue("Mine");
+  await expect(page.locator(".outbox .refused")).toContainText("(description: Mine)That is no longer there.");
+  await button(page, "Discard").click();
+  await expect(page.locator(".outbox")).toHaveCount(0);
 });
 
 test("fast typing loses no letter and no card", async ({ page, other }) => {
@@ -137,28 +138,39 @@ test.describe("with tokens of a second", () => {
   });
 });
 
-test("while the server is down a move is taken back, and after a restart all goes on", async ({ page, server }) => {
+test("while the server is down a move waits, and after a restart all goes on", async ({ page, server }) => {
   test.slow();
   await add(page, "Kept");
   await expect(log(page).first()).toContainText("added Kept");
   await server.stop();
   await expect(page.locator(".guest")).toContainText("Connecting…");
   for (const key of ["Space", "ArrowRight", "Space"]) await card(page, "Kept").press(key);
-  await expect(page.locator(".notes")).toHaveText("The server cannot be reached.", { timeout: 10_000 });
-  await expect(column(page, "To do").first()).toHaveText("Kept");
+  await expect(page.locator(".outbox")).toContainText("Move “Kept” to DoingThe server cannot be reached.");
   await server.start();
   await expect(page.locator(".guest")).toHaveText("Guest 4", { timeout: 20_000 });
   await add(page, "Later");
-  await expect(log(page).nth(1)).toContainText("added Kept");
+  await expect(log(page).nth(1)).toContainText("moved to Doing Kept");
 });
 
-test("no title is lost that was entered while the server was down", async ({ page, server }) => {
-  await server.stop();
-  await add(page, "Apples");
-  await add(page, "Pears");
-  await expect(page.locator(".card")).toHaveCount(9, { timeout: 10_000 });
-  const seen = (await page.locator("body").innerText()) + (await field(page).inputValue());
-  expect(["Apples", "Pears"].filter((title) => !seen.includes(title))).toEqual([]);
+test("what was typed in the dialog and not saved is a draft, also after a reload", async ({ page }) => {
+  await card(page, TITLE).click();
+  await page.getByLabel("Description").fill("Half a thought");
+  await page.keyboard.press("Escape");
+  await expect(card(page, TITLE).getByText("Draft")).toBeVisible();
+  const later = await page.context().newPage();
+  await later.goto(`${page.url()}issues/${SEEDED}`);
+  await expect(later.getByLabel("Description")).toHaveValue("Half a thought");
+  await button(later, "Revert").click();
+  await expect(card(page, TITLE).getByText("Draft")).toBeHidden();
+});
+
+test("a write that comes again with its key gets its first reply, and changes nothing", async ({ api }) => {
+  const move = (to, key) => api("PUT", `/issues/${SEEDED}/place`, { to }, { "idempotency-key": key }).then((it) => it.json());
+  const first = await move("Doing", "a");
+  await move("Done", "b");
+  expect(await move("Doing", "a")).toEqual(first);
+  expect((await stored(api)).find((it) => it.id === SEEDED).status).toBe("Done");
+  expect((await api("DELETE", `/issues/${SEEDED}`, undefined, { "idempotency-key": "a" })).status).toBe(422);
 });
 
 test("an open page goes on with a server that has a new database", async ({ page, server }) => {
@@ -216,10 +228,10 @@ test("the API refuses bad input, and changes nothing", async ({ api, server }) =
     [422, "POST", "/issues", { id: "1", title: "a" }],
     [422, "POST", "/issues", { id: randomUUID(), title: " " }],
     [422, "POST", "/issues", { id: randomUUID(), title: "a".repeat(201) }],
-    [422, "PUT", issue, { ...details, priority: "Urgent" }],
-    [422, "PUT", issue, { ...details, due: "2030-02-30" }],
+    [422, "PATCH", issue, { ...details, priority: "Urgent" }],
+    [422, "PATCH", issue, { ...details, due: "2030-02-30" }],
     [422, "PUT", `${issue}/place`, { to: "Nowhere" }],
-    [404, "PUT", `/issues/${randomUUID()}`, details],
+    [404, "PATCH", `/issues/${randomUUID()}`, details],
     [404, "PUT", `/issues/${randomUUID()}/attachment?name=a`, "bytes"],
     [404, "GET", `${issue}/attachment`],
     [400, "GET", "/activity?before=x"],

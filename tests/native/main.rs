@@ -4,6 +4,7 @@
 mod cache;
 mod coeffects;
 mod compose;
+mod disk;
 mod effects;
 mod everything;
 mod form;

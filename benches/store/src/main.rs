@@ -1,5 +1,6 @@
 //! What `benches/run` measures without the DOM, and the table with its memory counted.
 
+mod disk;
 mod edit;
 mod flood;
 mod live;

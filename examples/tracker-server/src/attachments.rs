@@ -14,7 +14,6 @@ use serde::Deserialize;
 
 use crate::{
     error::{Answer, Refusal},
-    issues,
     session::Guest,
     store::Shared,
 };
@@ -71,8 +70,7 @@ pub async fn write(
         let set = "UPDATE issues SET file = ?, file_name = ?, file_size = ? WHERE id = ?";
         db.execute(set, (&file.1, &name, size, &id))?;
         Ok(format!("attached {name} to"))
-    })?;
-    issues::find(&shared.lock(), &id)
+    })
 }
 
 pub async fn read(

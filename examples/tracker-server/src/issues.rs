@@ -5,7 +5,7 @@ use axum::{
 };
 use rusqlite::{Connection, OptionalExtension, Row};
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use crate::{
     error::{Answer, Refusal},
@@ -52,7 +52,7 @@ pub struct New {
     title: String,
 }
 
-/// The client chooses the id, so the request can be repeated.
+/// The client chooses the id, so that it can go on with the issue before the reply.
 pub async fn create(
     State(shared): State<Shared>,
     Extension(guest): Extension<Guest>,
@@ -62,36 +62,39 @@ pub async fn create(
     let is_uuid = id.split('-').map(str::len).eq([8, 4, 4, 4, 12]) && id.split('-').all(is_digits);
     Refusal::unless(is_uuid, "An id is a UUID in lower case.")?;
     check_title(&title)?;
-    if find(&shared.lock(), &id).is_err() {
-        shared.change(&guest, &id, |db| {
-            let add = "INSERT INTO issues (id, title, position) SELECT ?, ?, coalesce(min(position), 0) - 1 FROM issues";
-            db.execute(add, [&id, &title])?;
-            Ok("added".to_owned())
-        })?;
-    }
-    find(&shared.lock(), &id)
+    shared.change(&guest, &id, |db| {
+        Refusal::unless(find(db, &id).is_err(), "An issue has that id.")?;
+        let add = "INSERT INTO issues (id, title, position) SELECT ?, ?, coalesce(min(position), 0) - 1 FROM issues";
+        db.execute(add, [&id, &title])?;
+        Ok("added".to_owned())
+    })
 }
 
 #[derive(Deserialize)]
-pub struct Details {
+struct Details {
     title: String,
     description: String,
     priority: String,
     due: Option<String>,
 }
 
+/// The fields that it does not name stay.
 pub async fn edit(
     State(shared): State<Shared>,
     Extension(guest): Extension<Guest>,
     Path(id): Path<String>,
-    Json(new): Json<Details>,
+    Json(fields): Json<Map<String, Value>>,
 ) -> Answer {
-    check_title(&new.title)?;
-    Refusal::unless(
-        ["Low", "Normal", "High"].contains(&&*new.priority),
-        "There is no such priority.",
-    )?;
     shared.change(&guest, &id, |db| {
+        let Json(mut issue) = find(db, &id)?;
+        fields.into_iter().for_each(|(name, value)| issue[name] = value);
+        let unfit = |_| Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, "A field is not a text.");
+        let new: Details = serde_json::from_value(issue).map_err(unfit)?;
+        check_title(&new.title)?;
+        Refusal::unless(
+            ["Low", "Normal", "High"].contains(&&*new.priority),
+            "There is no such priority.",
+        )?;
         let check = "SELECT ?1 IS NULL OR date(?1, '+0 days') IS ?1 AND ?1 >= '0001'";
         Refusal::unless(
             db.query_row(check, [&new.due], |row| row.get(0))?,
@@ -101,8 +104,7 @@ pub async fn edit(
             "UPDATE issues SET title = ?, description = ?, priority = ?, due = ? WHERE id = ?";
         db.execute(set, (&new.title, &new.description, &new.priority, &new.due, &id))?;
         Ok("edited".to_owned())
-    })?;
-    find(&shared.lock(), &id)
+    })
 }
 
 #[derive(Deserialize)]
@@ -135,18 +137,16 @@ pub async fn place(
         } else {
             format!("moved to {}", to.replace("Todo", "To do"))
         })
-    })?;
-    find(&shared.lock(), &id)
+    })
 }
 
 pub async fn delete(
     State(shared): State<Shared>,
     Extension(guest): Extension<Guest>,
     Path(id): Path<String>,
-) -> Answer<StatusCode> {
+) -> Answer {
     shared.change(&guest, &id, |db| {
         db.execute("DELETE FROM issues WHERE id = ?", [&id])?;
         Ok("deleted".to_owned())
-    })?;
-    Ok(StatusCode::NO_CONTENT)
+    })
 }

@@ -40,7 +40,7 @@ struct Options {
 fn api(shared: &Shared) -> Router<Shared> {
     Router::new()
         .route("/issues", get(issues::list).post(issues::create))
-        .route("/issues/{id}", get(issues::read).put(issues::edit).delete(issues::delete))
+        .route("/issues/{id}", get(issues::read).patch(issues::edit).delete(issues::delete))
         .route("/issues/{id}/place", put(issues::place))
         .route("/issues/{id}/attachment", get(attachments::read).put(attachments::write))
         .route("/activity", get(activity::page))

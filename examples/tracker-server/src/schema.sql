@@ -1,6 +1,14 @@
 PRAGMA user_version = 1;
 
-CREATE TABLE guests (id INTEGER PRIMARY KEY, secret TEXT NOT NULL UNIQUE DEFAULT (hex(randomblob(16))));
+CREATE TABLE guests (
+  id INTEGER PRIMARY KEY,
+  -- Unlike the number, it is another in each database.
+  public_id TEXT NOT NULL DEFAULT (hex(randomblob(8))),
+  secret TEXT NOT NULL UNIQUE DEFAULT (hex(randomblob(16)))
+);
+
+-- The reply to each write that came with an Idempotency-Key.
+CREATE TABLE replies (guest TEXT NOT NULL, key TEXT NOT NULL, request TEXT NOT NULL, reply TEXT NOT NULL, PRIMARY KEY (guest, key));
 
 CREATE TABLE tokens (
   token TEXT PRIMARY KEY DEFAULT (hex(randomblob(16))),

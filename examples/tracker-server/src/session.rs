@@ -17,9 +17,13 @@ use crate::{
     store::Shared,
 };
 
-/// The name of who is asking.
+/// Who is asking.
 #[derive(Clone)]
-pub struct Guest(pub String);
+pub struct Guest {
+    pub name: String,
+    /// The request's `Idempotency-Key`, and its method and path.
+    pub key: Option<(String, String)>,
+}
 
 #[derive(Deserialize)]
 pub struct Returning {
@@ -31,21 +35,29 @@ pub async fn open(
     State(shared): State<Shared>,
     Json(Returning { secret }): Json<Returning>,
 ) -> Answer {
-    let (db, read) = (shared.lock(), |row: &rusqlite::Row<'_>| <(i64, String)>::try_from(row));
+    let (db, read) =
+        (shared.lock(), |row: &rusqlite::Row<'_>| <(i64, String, String)>::try_from(row));
     let guest = match secret {
-        Some(secret) => {
-            db.query_row("SELECT id, secret FROM guests WHERE secret = ?", [secret], read)
-        }
-        None => db.query_row("INSERT INTO guests DEFAULT VALUES RETURNING id, secret", [], read),
+        Some(secret) => db.query_row(
+            "SELECT id, public_id, secret FROM guests WHERE secret = ?",
+            [secret],
+            read,
+        ),
+        None => db.query_row(
+            "INSERT INTO guests DEFAULT VALUES RETURNING id, public_id, secret",
+            [],
+            read,
+        ),
     };
-    let (id, secret) = guest
+    let (id, public_id, secret) = guest
         .optional()?
         .ok_or(Refusal::new(StatusCode::UNAUTHORIZED, "No guest has that secret."))?;
     db.execute("DELETE FROM tokens WHERE expires < unixepoch('subsec')", [])?;
     let issue =
         "INSERT INTO tokens (guest, expires) VALUES (?, unixepoch('subsec') + ?) RETURNING token";
     let token: String = db.query_row(issue, (id, shared.token_seconds), |row| row.get(0))?;
-    Ok(Json(json!({ "name": format!("Guest {id}"), "secret": secret, "token": token })))
+    let guest = json!({ "id": public_id, "name": format!("Guest {id}"), "secret": secret });
+    Ok(Json(json!({ "guest": guest, "token": token })))
 }
 
 pub async fn admit(
@@ -64,6 +76,12 @@ pub async fn admit(
         while let Some(Ok(_)) = body.next().await {}
         return Err(Refusal::new(StatusCode::UNAUTHORIZED, "The token has expired."));
     };
-    request.extensions_mut().insert(Guest(name));
+    let key = request.headers().get("idempotency-key").map(|key| {
+        (
+            String::from_utf8_lossy(key.as_bytes()).into_owned(),
+            format!("{} {}", request.method(), request.uri()),
+        )
+    });
+    request.extensions_mut().insert(Guest { name, key });
     Ok(next.run(request).await)
 }

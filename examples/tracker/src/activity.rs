@@ -40,7 +40,7 @@ impl Cached for Log {
 
     fn watch(&self) -> Watch {
         let pages = Pages::by_cursor("before", "/next").items("/entries").keep(10);
-        Watch::new(Http::get("/activity")).pages(pages).tag(ACTIVITY)
+        Watch::new(Http::get("/activity")).pages(pages).tag(ACTIVITY).offline()
     }
 }
 

@@ -2,13 +2,14 @@
 
 use leptos_domino::{
     browser::Date,
-    cache::{Cached, Mutation, Patch, Watch},
+    cache::{Cached, Enqueue, Mutation, Patch, Watch},
     form::FormValue,
     http::Retry,
     prelude::*,
     sortable::Reorder,
 };
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
 
 /// The cache's tags.
 pub const BOARD: &str = "board";
@@ -64,11 +65,30 @@ impl Status {
     }
 }
 
-/// It shows at once, before the server has confirmed it.
+/// The fields of some details that were changed, so that another guest's changes to the others stay.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Edit(pub Map<String, Value>);
+
+impl Edit {
+    pub fn between(old: &Details, new: &Details) -> Self {
+        let (old, new) = (json!(old), json!(new));
+        let changed =
+            new.as_object().into_iter().flatten().filter(|(name, value)| old[name] != **value);
+        Self(changed.map(|(name, value)| (name.clone(), value.clone())).collect())
+    }
+
+    pub fn applied_to(&self, details: &Details) -> Details {
+        let mut all = json!(details);
+        self.0.iter().for_each(|(name, value)| all[name] = value.clone());
+        serde_json::from_value(all).unwrap_or_else(|_| details.clone())
+    }
+}
+
+/// It shows at once, and waits in the outbox until the server has it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Change {
     Add(Issue),
-    Edit(Uuid, Details),
+    Edit(Uuid, Edit),
     Move(Reorder<Uuid, Status>),
     Delete(Uuid),
 }
@@ -78,14 +98,11 @@ pub fn issue(method: &str, id: Uuid) -> Http {
 }
 
 impl Change {
-    pub fn mutation(&self) -> Mutation {
+    pub fn enqueue(&self) -> Enqueue {
         let mutation = match self {
-            Self::Add(new) => {
-                let post = Http::post("/issues").json_body(new).retry(Retry::times(2).any_method());
-                Mutation::new(post).updates(BOARD)
-            }
-            Self::Edit(id, details) => {
-                Mutation::new(issue("PUT", *id).json_body(details)).updates(BOARD)
+            Self::Add(new) => Mutation::new(Http::post("/issues").json_body(new)).updates(BOARD),
+            Self::Edit(id, edit) => {
+                Mutation::new(issue("PATCH", *id).json_body(edit)).updates(BOARD)
             }
             Self::Move(moved) => {
                 Mutation::new(issue("PUT", moved.item).segment("place").json_body(moved))
@@ -93,7 +110,7 @@ impl Change {
             }
             Self::Delete(id) => Mutation::new(issue("DELETE", *id)).invalidates(BOARD),
         };
-        mutation.optimistic(self)
+        Enqueue(mutation.optimistic(self))
     }
 
     pub fn apply(self, issues: &mut Vec<Issue>) {
@@ -103,9 +120,9 @@ impl Change {
                 Some(index) => issues[index].details = new.details,
                 None => issues.insert(0, new),
             },
-            Self::Edit(id, details) => {
+            Self::Edit(id, edit) => {
                 if let Some(index) = find(issues, id) {
-                    issues[index].details = details;
+                    issues[index].details = edit.applied_to(&issues[index].details);
                 }
             }
             Self::Move(Reorder { item, to, before }) => {
@@ -127,7 +144,7 @@ impl Cached for Board {
     type Data = Vec<Issue>;
 
     fn watch(&self) -> Watch {
-        Watch::new(Http::get("/issues").retry(Retry::times(3))).tag(BOARD)
+        Watch::new(Http::get("/issues").retry(Retry::times(3))).tag(BOARD).offline()
     }
 
     fn patch(&self, issues: &mut Vec<Issue>, patch: &Patch) {
@@ -144,6 +161,7 @@ pub fn message(error: &HttpError) -> String {
         None if matches!(error, HttpError::Network(_)) => {
             "The server cannot be reached.".to_owned()
         }
+        None if error.status() == Some(413) => "That is too long.".to_owned(),
         None => format!("Sorry, {error}."),
     }
 }

@@ -68,6 +68,7 @@ fn Card(issue: Sub<Issue>) -> impl IntoView {
             <p>{issue.text(|issue| &issue.details.description)}</p>
             <footer>
                 <span data-priority=priority>{priority}</span>
+                <span class="draft" hidden=store.subscribe(Db::DRAFTS.at(issue.get_untracked().id)).map(Option::is_none)>"Draft"</span>
                 <IfSome value=due let:due><time class:late=is_late>"Due " {due.map(ToString::to_string)}</time></IfSome>
                 <IfSome value=issue.map(|issue| issue.attachment.clone()) let:file><span class="file">{file.text(|file| &file.name)}</span></IfSome>
             </footer>

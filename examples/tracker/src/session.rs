@@ -1,29 +1,45 @@
 //! The guest. The server gives a token for a guest's secret, and a new guest for none.
+//!
+//! The guest is a row in the database, as the outbox is. Local storage could lose it in a crash, and
+//! with it the owner of the writes that are waiting.
 
-use leptos_domino::prelude::*;
+use leptos_domino::{
+    persist::{RowChanges, RowsStatus},
+    prelude::*,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::api::RETRY_PAUSE;
 
-const SECRET: Stored = Stored::local("tracker-secret");
-
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Session {
-    pub guest: Option<Guest>,
+    pub saved: Table<(), Guest>,
+    has_asked: bool,
+    /// A guest who comes back has none, until the first request is refused.
+    token: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Guest {
+    id: String,
     pub name: String,
     secret: String,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Grant {
+    guest: Guest,
     token: String,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Event {
+    Loaded(RowChanges<(), Guest>),
+    Status(RowsStatus),
+    Enter,
     /// The first token, or a renewed one.
-    Opened(Result<Guest, HttpError>),
+    Opened(Result<Grant, HttpError>),
 }
 
 fn request(secret: Option<&str>) -> Http {
@@ -31,32 +47,57 @@ fn request(secret: Option<&str>) -> Http {
 }
 
 impl Session {
+    pub fn guest(&self) -> Option<&Guest> {
+        self.saved.get(&())
+    }
+
+    pub fn id(&self) -> Option<String> {
+        self.guest().map(|guest| guest.id.clone())
+    }
+
     pub fn authorization(&self) -> Option<String> {
-        self.guest.as_ref().map(|guest| format!("Bearer {}", guest.token))
+        self.token.as_ref().map(|token| format!("Bearer {token}"))
     }
 
     pub fn renewal(&self) -> Option<Http> {
-        self.guest.as_ref().map(|guest| request(Some(&guest.secret)))
+        self.guest().map(|guest| request(Some(&guest.secret)))
     }
 }
 
 impl App for Session {
     type Event = Event;
 
-    fn start(&mut self, cx: &Coeffects) -> Effects<Event> {
-        request(SECRET.read(cx).ok().flatten().as_deref()).json(Event::Opened)
-    }
-
-    fn handle(&mut self, Event::Opened(guest): Event, cx: &Coeffects) -> Effects<Event> {
-        match guest {
-            Ok(guest) => SECRET.write(&self.guest.insert(guest).secret).into(),
-            Err(error) if error.status() == Some(401) => {
-                self.guest = None;
-                request(None).json(Event::Opened)
+    fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
+        let id = self.id();
+        match event {
+            Event::Loaded(changes) => {
+                changes.apply(&mut self.saved);
+                self.token = self.token.take().filter(|_| self.id() == id);
             }
-            // The next request that is refused tries again.
-            Err(_) if self.guest.is_some() => Effects::none(),
-            Err(_) => self.start(cx).delay(RETRY_PAUSE),
+            Event::Status(status) if id.is_none() && !self.has_asked => {
+                let is_known = status.is_loaded || status.trouble.is_some();
+                return is_known.then(|| self.handle(Event::Enter, cx)).into();
+            }
+            Event::Enter if id.is_none() => {
+                self.has_asked = true;
+                return request(None).json(Event::Opened).latest("enter");
+            }
+            // Unless another tab has made a guest meanwhile.
+            Event::Opened(Ok(Grant { guest, token }))
+                if id.as_ref().is_none_or(|id| *id == guest.id) =>
+            {
+                (self.token, self.has_asked) = (Some(token), false);
+                self.saved.push((), guest);
+            }
+            // The server does not know the guest any more.
+            Event::Opened(Err(error)) if error.status() == Some(401) => {
+                *self = Self::default();
+                return Effects::dispatch(Event::Enter);
+            }
+            // With a guest, the next request that is refused tries again.
+            Event::Opened(Err(_)) => return Effects::dispatch(Event::Enter).delay(RETRY_PAUSE),
+            Event::Status(_) | Event::Enter | Event::Opened(_) => {}
         }
+        Effects::none()
     }
 }

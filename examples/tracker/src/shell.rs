@@ -8,12 +8,13 @@ use crate::{
     app::{Db, Event},
     board::Columns,
     editor,
+    outbox::Outbox,
 };
 
 #[component]
 pub fn Shell() -> impl IntoView {
     let store = use_store::<Db>();
-    let guest = store.select(|db| db.session.guest.as_ref().map(|guest| guest.name.clone()));
+    let guest = store.select(|db| db.session.guest().map(|guest| guest.name.clone()));
     let is_live = store.subscribe(Db::IS_LIVE);
     view! {
         <header>
@@ -33,6 +34,7 @@ pub fn Shell() -> impl IntoView {
             <p class="guest" class:live=is_live role="status">{guest} {is_live.map(|is_live| (!is_live).then_some(" Connecting…"))}</p>
         </header>
         <Columns />
+        <Outbox />
         {Db::ACTIVITY.view(activity::view)}
         {Db::EDITOR.view(editor::view)}
         {Db::NOTES.view(notes)}

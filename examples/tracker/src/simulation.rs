@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+
 use leptos_domino::{
     browser::File,
     form::FormEvent,
@@ -45,6 +47,8 @@ fn actions(db: &Db, dice: &mut Dice) -> Vec<Event> {
 struct Server {
     issues: Vec<Issue>,
     changes: u64,
+    /// The reply for each idempotency key.
+    replies: HashMap<String, Value>,
     /// Counts the requests. A token is the count when it was given, and is good for 30 more.
     clock: u64,
 }
@@ -60,11 +64,13 @@ fn respond(server: &mut Server, request: &Http) -> Response {
     let token = request.header_value("authorization").and_then(|it| it[7..].parse::<u64>().ok());
     let path: Vec<_> = request.url().split(['/', '?', '=']).skip(2).collect();
     let issue = server.issues.iter().find(|it| path.get(1) == Some(&&*it.id.to_string()));
+    let key = request.header_value("idempotency-key").unwrap_or_default();
     let change = match (request.method(), &path[..], issue) {
         (_, ["session"], _) => {
-            return ok(json!({ "name": "", "secret": "", "token": server.clock.to_string() }));
+            return ok(crate::tests::grant(&server.clock.to_string()));
         }
         _ if token.is_none_or(|token| token + 30 < server.clock) => return Response::new(401, ""),
+        _ if server.replies.contains_key(key) => return ok(server.replies[key].clone()),
         (_, ["changes"], _) => {
             return Response::new(200, format!("retry: 6000\ndata: {}\n\n", server.changes));
         }
@@ -88,7 +94,9 @@ fn respond(server: &mut Server, request: &Http) -> Response {
     | Change::Delete(id)) = change;
     change.apply(&mut server.issues);
     server.changes += 1;
-    ok(json!(server.issues.iter().find(|issue| issue.id == id)))
+    let reply = json!(server.issues.iter().find(|issue| issue.id == id));
+    server.replies.insert(key.to_owned(), reply.clone());
+    ok(reply)
 }
 
 #[test]
@@ -103,6 +111,7 @@ fn all_tabs_come_to_show_the_servers_board_and_activity_while_tokens_expire() {
         .at_rest("the board is the server's", |db, server| {
             db.cache.get(&Board).value() == Some(&server.issues)
         })
+        .at_rest("nothing waits", |db, _| db.cache.outbox().values().all(|it| it.is_refused()))
         .at_rest("no transfer is stuck", |db, _| {
             db.editor.as_ref().is_none_or(|it| it.progress.is_none())
         })

@@ -2,15 +2,15 @@ use leptos_domino::{
     browser::{File, Focus, InView, Modal, SaveFile, ScrollIntoView},
     form::FormEvent,
     history::MemoryHistory,
-    http::{Progress, ServerEvents, Transfer, Upload},
+    http::{Body, Progress, ServerEvents, Transfer, Upload},
     prelude::*,
-    testing::{Expected, FakeStorage, TestStore},
+    testing::{Expected, TestStore},
 };
 use serde_json::json;
 
 use crate::{
     activity::LAST_ROW,
-    api::{Board, Details, Issue},
+    api::{Board, Change, Details, Issue},
     app::{Db, Event},
     editor,
 };
@@ -19,19 +19,24 @@ fn issue(title: &str) -> Issue {
     Issue { details: Details { title: title.into(), ..Details::default() }, ..Issue::default() }
 }
 
+pub fn grant(token: &str) -> serde_json::Value {
+    json!({ "guest": { "id": "g", "name": "Guest 4", "secret": "s" }, "token": token })
+}
+
 fn request(test: &mut TestStore<Db>, url: &str) -> Expected<Http> {
     test.expect_where(|http: &Http| http.url() == url)
 }
 
 fn open() -> TestStore<Db> {
-    let mut test = crate::store().with(MemoryHistory::at("/")).with(FakeStorage::new()).test();
+    let mut test = crate::store().with(MemoryHistory::at("/")).test();
     test.waive::<ServerEvents>();
     test.waive::<leptos_domino::time::Interval>();
-    test.expect::<Http>().respond_json(&json!({ "name": "Guest 4", "secret": "s", "token": "1" }));
+    test.expect::<Http>().respond_json(&grant("1"));
     test.advance(Duration::ZERO);
     request(&mut test, "/api/issues").run();
     request(&mut test, "/api/issues").respond_json(&[issue("=1+\"1\"")]);
-    request(&mut test, "/api/activity").respond_json(&json!({ "entries": [], "next": 7 }));
+    let entry = json!({ "id": 7, "at": 0, "who": "", "what": "", "title": "" });
+    request(&mut test, "/api/activity").respond_json(&json!({ "entries": [entry], "next": 7 }));
     test
 }
 
@@ -40,7 +45,7 @@ fn titles(test: &TestStore<Db>) -> Vec<String> {
 }
 
 #[test]
-fn a_new_card_shows_at_once_and_its_title_comes_back_if_it_is_refused() {
+fn a_new_card_shows_at_once_and_stays_in_the_outbox_if_it_is_refused() {
     let mut test = open();
     test.press("n");
     assert_eq!(*test.expect::<Focus>(), Focus::on("#new"));
@@ -50,7 +55,9 @@ fn a_new_card_shows_at_once_and_its_title_comes_back_if_it_is_refused() {
     assert_eq!((titles(&test).len(), &*test.get(Db::DRAFT)), (2, ""));
 
     test.expect::<Http>().respond(422, "No.");
-    assert_eq!((titles(&test).len(), &*test.get(Db::DRAFT)), (1, "Milk"));
+    let refused = test.db().cache.outbox().values().next().and_then(|write| write.patch());
+    assert!(matches!(refused, Some(Change::Add(issue)) if issue.details.title == "Milk"));
+    assert_eq!(titles(&test).len(), 1);
     test.waive_all();
 }
 
@@ -59,8 +66,7 @@ fn the_end_of_the_activity_loads_more_with_a_renewed_token() {
     let mut test = open();
     test.emit(InView::new(LAST_ROW), true);
     request(&mut test, "/api/activity?before=7").respond(401, "");
-    request(&mut test, "/api/session")
-        .respond_json(&json!({ "name": "Guest 4", "secret": "s", "token": "2" }));
+    request(&mut test, "/api/session").respond_json(&grant("2"));
     assert_eq!(test.expect::<Http>().header_value("authorization"), Some("Bearer 2"));
 }
 
@@ -76,7 +82,6 @@ fn the_export_keeps_text_as_text() {
 fn closing_the_dialog_stops_its_upload_and_a_day_that_has_passed_is_refused() {
     let mut test = open();
     test.send(Event::Open(Uuid::nil()));
-    test.expect::<Http>().respond_json(&issue("a"));
     let dialog = test.expect::<Modal>();
     test.send(Event::Editor(editor::Event::Form(Details::DUE.input("2024-12-31"))));
     test.send(Event::Editor(editor::Event::Form(FormEvent::Submit)));
@@ -89,4 +94,17 @@ fn closing_the_dialog_stops_its_upload_and_a_day_that_has_passed_is_refused() {
     assert_eq!(editor(&test).progress.and_then(Progress::fraction), Some(0.25));
     dialog.answer(String::new());
     assert!(upload.is_cancelled() && test.db().editor.is_none());
+}
+
+#[test]
+fn what_was_typed_and_not_saved_is_there_when_the_dialog_opens_again() {
+    let mut test = open();
+    test.waive::<Modal>();
+    test.send(Event::Open(Uuid::nil()));
+    test.send(Event::Editor(editor::Event::Form(Details::DESCRIPTION.input("Half"))));
+    test.send(Event::Editor(editor::Event::Done));
+    test.send(Event::Open(Uuid::nil()));
+    test.send(Event::Editor(editor::Event::Form(FormEvent::Submit)));
+    let body = Body::Json(r#"{"description":"Half"}"#.into());
+    assert_eq!((test.expect::<Http>().body(), test.db().drafts.len()), (Ok(&body), 0));
 }

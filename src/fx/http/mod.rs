@@ -41,6 +41,8 @@ pub use response::Response;
 #[cfg(feature = "cache")]
 pub(crate) use response::decode_body;
 pub use retry::Retry;
+#[cfg(feature = "offline")]
+pub(crate) use retry::retry_after;
 pub use server_events::{ServerEvent, ServerEvents};
 pub use transfer::{Progress, Transfer};
 pub use upload::Upload;

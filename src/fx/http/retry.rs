@@ -64,7 +64,7 @@ pub(super) fn may_pass(error: &HttpError) -> bool {
 }
 
 /// Seconds, or a date. A date counts from the response's own, since the device's clock may be off.
-pub(super) fn retry_after(response: &Response, now: Timestamp) -> Option<Duration> {
+pub(crate) fn retry_after(response: &Response, now: Timestamp) -> Option<Duration> {
     let date = |text: &str| {
         let since = httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::UNIX_EPOCH);
         Some(Timestamp::default() + since.ok()?)

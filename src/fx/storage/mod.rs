@@ -168,6 +168,10 @@ pub enum StorageError {
     Decode(json::DecodeError),
     /// The value has no JSON form, like a map whose keys are not strings.
     Encode(String),
+    /// The browser or the user has removed the database.
+    Evicted,
+    /// It was not stored, for this reason, and would not be on another try.
+    Unfit(String),
 }
 
 impl Display for StorageError {
@@ -177,6 +181,8 @@ impl Display for StorageError {
             Self::Full => f.write_str("storage is full"),
             Self::Decode(error) => write!(f, "the stored data cannot be read: {error}"),
             Self::Encode(why) => write!(f, "the data cannot be written as JSON: {why}"),
+            Self::Evicted => f.write_str("the stored data was removed"),
+            Self::Unfit(why) => write!(f, "it was not stored: {why}"),
         }
     }
 }

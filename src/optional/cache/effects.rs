@@ -30,6 +30,9 @@ pub struct Watch {
     #[cfg(feature = "infinite")]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) pages: Option<Box<super::Pages>>,
+    #[cfg(feature = "offline")]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_offline: bool,
 }
 
 impl Watch {
@@ -45,6 +48,8 @@ impl Watch {
             poll: None,
             #[cfg(feature = "infinite")]
             pages: None,
+            #[cfg(feature = "offline")]
+            is_offline: false,
         }
     }
 
@@ -88,6 +93,8 @@ impl Watch {
             fresh_for: self.fresh_for.min(other.fresh_for),
             keep_for: self.keep_for.max(other.keep_for),
             poll: self.poll.into_iter().chain(other.poll).min(),
+            #[cfg(feature = "offline")]
+            is_offline: self.is_offline || other.is_offline,
             ..self
         }
     }
@@ -223,19 +230,22 @@ pub struct Invalidate(pub String);
 #[must_use = "this only describes it: return it from the handler, with `.into()`"]
 pub struct ClearCache;
 
-macro_rules! needs_the_plugin {
-    ($($fx:ty),*) => {$(
-        impl Fx for $fx {
+macro_rules! needs_a_plugin {
+    ($advice:expr; $($fx:ty),*) => {$(
+        impl crate::Fx for $fx {
             type Output = ();
 
-            async fn run(self, reply: Reply<()>) {
-                reply.fail(NO_CACHE);
+            async fn run(self, reply: crate::Reply<()>) {
+                reply.fail($advice);
             }
         }
     )*};
 }
 
-needs_the_plugin!(Watch, Prefetch, Invalidate, ClearCache);
+#[cfg(any(feature = "infinite", feature = "offline"))]
+pub(super) use needs_a_plugin;
+
+needs_a_plugin!(NO_CACHE; Watch, Prefetch, Invalidate, ClearCache);
 crate::fx::as_effects!(Watch, Prefetch, Mutation, Invalidate, ClearCache);
 
 impl Fx for Mutation {

@@ -60,6 +60,8 @@ mod fallback;
 mod infinite;
 mod labelled;
 mod note;
+#[cfg(feature = "offline")]
+mod offline;
 mod plugin;
 mod read;
 mod repair;
@@ -70,5 +72,7 @@ mod writes;
 pub use effects::{ClearCache, Invalidate, Mutation, Patch, Prefetch, Watch};
 #[cfg(feature = "infinite")]
 pub use infinite::{LoadPage, MorePages, Pages, use_more_pages};
+#[cfg(feature = "offline")]
+pub use offline::{Discard, Enqueue, Offline, Outgoing, Resend};
 pub use read::{Cached, use_cached};
 pub use state::{Cache, CacheEvent};

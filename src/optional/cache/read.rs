@@ -85,7 +85,10 @@ fn patches(q: &Query<Cache>, key: String) -> Vec<Patch> {
     let group = |tag: Label<'_>| q.get(writes_by_label.at(tag.group())).as_ref();
     let tagged = union(Label::tags(&entry.query.tags).filter_map(group));
     let lying = tagged.values().filter(|write| write.lies_on(entry));
-    lying.filter_map(|write| write.patch_for(entry)).collect()
+    let patches = lying.filter_map(|write| write.patch_for(entry));
+    #[cfg(feature = "offline")]
+    let patches = entry.recalled.iter().cloned().chain(patches);
+    patches.collect()
 }
 
 /// What an entry's data is made from.

@@ -47,7 +47,8 @@ impl Facts<'_> {
                 events.push(Event::Watch(query.clone()));
             }
         }
-        let under_way = cache.writes.values().filter(|write| write.succeeded.is_none());
+        let under_way =
+            cache.writes.values().filter(|it| it.succeeded.is_none() && !it.is_enqueued);
         for id in under_way.map(|write| write.id).filter(|id| !(self.is_pending)(lane::write(*id)))
         {
             let ended = Event::Written(id, Err(HttpError::Network("it was interrupted".into())));

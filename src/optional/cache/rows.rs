@@ -33,6 +33,10 @@ pub(super) struct Entry {
     #[cfg(feature = "infinite")]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) book: Option<Arc<super::infinite::Book>>,
+    /// For a body from the disk, the writes that were sent after it.
+    #[cfg(feature = "offline")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) recalled: Vec<Patch>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,6 +50,9 @@ pub(super) struct Write {
     pub(super) updated: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) reply: Option<Patch>,
+    /// Then it is under way for as long as it is in the outbox, and not in a lane.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_enqueued: bool,
 }
 
 impl Write {
@@ -66,6 +73,8 @@ impl Entry {
     pub(super) fn set_body(&mut self, body: String) {
         self.fallback.keep(self.body.take().filter(|old| **old != *body));
         (self.body, self.error) = (Some(body.into()), None);
+        #[cfg(feature = "offline")]
+        self.recalled.clear();
     }
 
     pub(super) fn has_any(&self, tags: &[String]) -> bool {

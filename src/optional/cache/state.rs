@@ -29,6 +29,9 @@ pub struct Cache {
     pub(super) entries: Entries,
     pub(super) writes: Writes,
     pub(super) clock: u64,
+    #[cfg(feature = "offline")]
+    #[serde(default, skip_serializing_if = "Table::is_empty")]
+    pub(super) outbox: Table<crate::Uuid, super::Outgoing>,
 }
 
 /// What happens to a [`Cache`]. Only the cache's plugin makes these; the app passes them on.
@@ -57,6 +60,8 @@ pub(super) enum Event {
     Abandon(u64),
     #[cfg(feature = "infinite")]
     LoadPage(String, super::infinite::Goal),
+    #[cfg(feature = "offline")]
+    Offline(Vec<super::offline::Update>),
 }
 
 /// The lanes of what the cache has running.
@@ -100,6 +105,8 @@ impl App for Cache {
     fn handle(&mut self, CacheEvent(event): CacheEvent, cx: &Coeffects) -> Effects<CacheEvent> {
         self.clock += 1;
         let in_doubt = self.writes_in_doubt(&event);
+        #[cfg(feature = "offline")]
+        let subject = self.offline_subject(&event);
         let effects = match *event {
             Event::Watch(query) => self.watch(query, cx.now()),
             Event::Unwatch(key) => self.unwatch(key),
@@ -137,7 +144,11 @@ impl App for Cache {
             Event::Abandon(id) => self.abandon(id),
             #[cfg(feature = "infinite")]
             Event::LoadPage(key, goal) => self.load_page(key, goal),
+            #[cfg(feature = "offline")]
+            Event::Offline(updates) => updates.into_iter().map(|it| self.follow(it)).collect(),
         };
+        #[cfg(feature = "offline")]
+        let effects = effects.and(subject.and_then(|it| self.hint(it)));
         self.drop_needless(in_doubt);
         effects.map(CacheEvent::from)
     }
@@ -189,6 +200,8 @@ impl Cache {
             fallback: Fallback::default(),
             #[cfg(feature = "infinite")]
             book: None,
+            #[cfg(feature = "offline")]
+            recalled: Vec::new(),
         }
     }
 
@@ -281,10 +294,12 @@ impl Cache {
             .into()
     }
 
-    fn clear(&mut self) -> Effects<Event> {
+    pub(super) fn clear(&mut self) -> Effects<Event> {
         self.writes.change(|all| {
             all.update_all(|_, write| {
-                (write.patch, write.reply, write.updated) = Default::default();
+                if !write.is_enqueued || write.succeeded.is_some() {
+                    (write.patch, write.reply, write.updated) = Default::default();
+                }
             })
         });
         let old = std::mem::take(&mut self.entries);

@@ -7,22 +7,31 @@ use super::{
     rows::{Entry, Write},
     state::{Event, lane},
 };
-use crate::{Effects, Fx, Table, http::Response};
+use crate::{
+    Effects, Fx, Table,
+    http::{Http, Response},
+};
 
 const MOST_FINISHED_WRITES: usize = 32;
 
 impl Cache {
     pub(super) fn write(&mut self, id: u64, mutation: Mutation) -> Effects<Event> {
-        let (tags, Mutation { request, patch, mut updated, tags: invalidated }) =
-            (mutation.all_tags(), mutation);
-        updated.retain(|tag| !invalidated.contains(tag));
-        let write = Write { id, tags, patch, succeeded: None, updated, reply: None };
-        self.writes.change(|all| all.push(id, write));
+        let request = self.lay(id, mutation, false);
         // The caller is answered whatever becomes of the event.
         let end = move |result: Outcome| {
             Effects::dispatch(Event::Written(id, result.clone())).and(Note::Ended(id, result))
         };
         request.and_then(end).keyed(lane::write(id))
+    }
+
+    /// Shows its patch, and gives its request.
+    pub(super) fn lay(&mut self, id: u64, mutation: Mutation, is_enqueued: bool) -> Http {
+        let (tags, Mutation { request, patch, mut updated, tags: invalidated }) =
+            (mutation.all_tags(), mutation);
+        updated.retain(|tag| !invalidated.contains(tag));
+        let write = Write { id, tags, patch, succeeded: None, updated, reply: None, is_enqueued };
+        self.writes.change(|all| all.push(id, write));
+        request
     }
 
     /// There is a response if it has succeeded.

@@ -1,17 +1,19 @@
 //! The stored text: the bare JSON at version 1, and `{"$version":N,"$data":…}` from version 2 on.
 
+use serde::{Serialize, de::DeserializeOwned};
+
 use super::PersistError;
-use crate::json::{DecodeError, text::Parts};
+use crate::json::{self, DecodeError, text::Parts};
 
 const VERSION: &str = "\"$version\"";
 const DATA: &str = "\"$data\"";
 
 /// Takes the JSON of one version to that of the next.
-pub(super) type Migration = Box<dyn Fn(&str) -> Result<String, DecodeError>>;
+type Migration = Box<dyn Fn(&str) -> Result<String, DecodeError>>;
 
 #[derive(Default)]
 pub(super) struct Format {
-    pub(super) migrations: Vec<Migration>,
+    migrations: Vec<Migration>,
 }
 
 impl Format {
@@ -20,12 +22,17 @@ impl Format {
     }
 
     pub(super) fn wrap(&self, json: String) -> String {
-        match self.version() {
-            1 if !json.starts_with('{') || !json.contains(VERSION) || envelope(&json).is_none() => {
-                json
-            }
-            version => format!("{{{VERSION}:{version},{DATA}:{json}}}"),
-        }
+        wrap(self.version(), json)
+    }
+
+    pub(super) fn add<Old: DeserializeOwned + 'static, New: Serialize + 'static>(
+        &mut self,
+        step: fn(Old) -> New,
+    ) {
+        self.migrations.push(Box::new(move |old| {
+            let new = step(json::decode(old.as_bytes())?);
+            serde_json::to_string(&new).map_err(|error| DecodeError::new("", error))
+        }));
     }
 
     /// The JSON in `text`, brought up to the current version.
@@ -41,6 +48,13 @@ impl Format {
     }
 }
 
+pub(super) fn wrap(version: u32, json: String) -> String {
+    match version {
+        1 if envelope(&json).is_none() => json,
+        version => format!("{{{VERSION}:{version},{DATA}:{json}}}"),
+    }
+}
+
 /// The version of a stored text, and its JSON.
 pub(super) fn open(text: &str) -> (u32, &str) {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
@@ -48,6 +62,7 @@ pub(super) fn open(text: &str) -> (u32, &str) {
 }
 
 fn envelope(text: &str) -> Option<(u32, &str)> {
-    let members = Parts::of_object(text)?;
+    let may_be = text.trim_start().starts_with('{') && text.contains(VERSION);
+    let members = Parts::of_object(Some(text).filter(|_| may_be)?)?;
     Some((members.get(VERSION)?.parse().ok().filter(|version| *version > 0)?, members.get(DATA)?))
 }

@@ -50,6 +50,8 @@ mod graft;
 mod pairing;
 mod plugin;
 mod read_back;
+#[cfg(feature = "indexeddb")]
+mod rows;
 mod running;
 mod saver;
 #[cfg(feature = "simulator")]
@@ -59,3 +61,5 @@ mod strays;
 
 pub use error::PersistError;
 pub use plugin::Persist;
+#[cfg(feature = "indexeddb")]
+pub use rows::{PersistRows, RowChanges, RowsStatus};

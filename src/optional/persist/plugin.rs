@@ -18,7 +18,6 @@ use super::{
 use crate::{
     App, Builder, Change, Eval, Plugin, Subscription,
     interceptor::{Interceptor, Turn},
-    json::{self, DecodeError},
     plugin::share,
     storage::Stored,
 };
@@ -58,10 +57,7 @@ where
         mut self,
         step: fn(Old) -> New,
     ) -> Self {
-        self.format.migrations.push(Box::new(move |old| {
-            let new = step(json::decode(old.as_bytes())?);
-            serde_json::to_string(&new).map_err(|error| DecodeError::new("", error))
-        }));
+        self.format.add(step);
         self
     }
 
@@ -89,17 +85,8 @@ impl<A: App, T: Data> Interceptor<A> for Rc<Hooks<A, T>> {
 impl<A: App, T: Data> Hooks<A, T> {
     fn shared_part(self: &Rc<Self>, name: &str) -> SharedPart<A> {
         let hooks = self.clone();
-        SharedPart {
-            name: name.to_owned(),
-            is_in_step: Box::new(share!(hooks, move || {
-                hooks.running.get().is_some_and(|it| !it.is_out_of_step())
-            })),
-            difference: Box::new(move |a, b| {
-                let parts = [a, b].map(&hooks.part);
-                let json = parts.each_ref().map(|it| serde_json::to_string(it).unwrap_or_default());
-                (parts[0] != parts[1] && json[0] != json[1]).then_some(json)
-            }),
-        }
+        let trouble = share!(hooks, move || hooks.running.get()?.trouble.borrow().clone());
+        SharedPart::new(name, move |db| (hooks.part)(db), trouble)
     }
 }
 

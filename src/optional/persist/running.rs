@@ -36,7 +36,7 @@ pub(super) struct Running<A: App, T> {
     saver: Rc<Saver<T>>,
     loaded: fn(T) -> A::Event,
     status: Option<Status<A::Event>>,
-    trouble: RefCell<Option<PersistError>>,
+    pub(super) trouble: RefCell<Option<PersistError>>,
     /// The tag of this plugin's loads.
     load: Tag,
     pub(super) is_starting: Cell<bool>,
@@ -106,13 +106,6 @@ impl<A: App, T: Data> Running<A, T> {
     pub(super) fn save(self: &Rc<Self>) -> Effects<A::Event> {
         let (running, is_start) = (self.clone(), self.is_starting.get());
         Save { saver: self.saver.clone(), is_start }.and_then(move |news| running.tell(Some(news)))
-    }
-
-    /// Whether the tab has said that it cannot follow what is stored, or write what it has.
-    #[cfg(feature = "simulator")]
-    pub(super) fn is_out_of_step(&self) -> bool {
-        use crate::storage::StorageError::{Full, Unavailable};
-        !matches!(*self.trouble.borrow(), None | Some(PersistError::Storage(Full | Unavailable(_))))
     }
 
     /// A load goes first, so that the user's waiting events apply to it and are not lost under it.

@@ -45,6 +45,7 @@
 
 mod backend;
 mod claims;
+mod database;
 mod dice;
 mod failure;
 mod network;

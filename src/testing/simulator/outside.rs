@@ -27,6 +27,8 @@ use crate::{
 pub(super) struct Outside {
     pub(super) clock: Clock,
     pub(super) storage: RefCell<Storage>,
+    #[cfg(feature = "_database")]
+    pub(super) memory: Rc<crate::testing::memory::Memory>,
     pub(super) requests: RefCell<Vec<Request>>,
     #[cfg(feature = "remote")]
     pub(super) connections: RefCell<Vec<super::sockets::Connection>>,
@@ -140,8 +142,10 @@ impl Page {
 
     pub(super) fn coeffects(self: &Rc<Self>) -> Coeffects {
         let page = self;
-        sources::locale(share!(page, move || page.outside.clock.now()))
-            .with(share!(page, move |_: &Now| page.outside.clock.now()))
+        let cx = sources::locale(share!(page, move || page.outside.clock.now()));
+        #[cfg(feature = "_database")]
+        let cx = self.outside.memory.with_ids(cx);
+        cx.with(share!(page, move |_: &Now| page.outside.clock.now()))
             .with(share!(page, move |_: &Random| page.random.next()))
             .with(share!(page, move |_: &NewUuid| {
                 let bits = u128::from(page.random.next()) << 64 | u128::from(page.random.next());
@@ -154,6 +158,10 @@ impl Page {
 
     /// An effect that the world does not know runs its own interpreter.
     pub(super) fn perform(&self, fx: Box<dyn AnyFx>, sink: Rc<dyn ReplySink>) -> LocalFuture {
+        #[cfg(feature = "_database")]
+        if crate::testing::memory::Memory::knows(&*fx) {
+            return self.use_database(fx, sink);
+        }
         if (&*fx as &dyn Any).is::<ConfirmUnload>() {
             return Box::pin(std::future::pending());
         } else if (&*fx as &dyn Any).is::<Modal>() {

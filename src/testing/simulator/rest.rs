@@ -26,6 +26,7 @@ impl World<'_> {
     pub(super) fn come_to_rest(&mut self) -> Result<(), Fault> {
         self.story.tell("from here on, nothing goes wrong");
         self.outside.storage.borrow_mut().mend();
+        self.upset_database(Kind::MendStorage);
         // A link takes longer to find out each time.
         for _ in 0..MOST_SILENT_TICKS {
             if !self.has_silent_link() {

@@ -52,6 +52,7 @@ impl World<'_> {
     }
 
     pub(super) fn hear(&mut self, dice: &mut Dice) {
+        self.move_database();
         let news = self.outside.storage.borrow_mut().next_news(|count| dice.below(count));
         let Some((listener, text)) = news else { return };
         let (key, shown) = (listener.target.key(), text.as_deref().unwrap_or("nothing"));

@@ -153,6 +153,9 @@ impl<'a> World<'a> {
     /// A step is told before it is carried out, since that may panic.
     fn apply(&mut self, Step { kind, tab, roll, .. }: Step) {
         let (dice, page) = (&mut Dice::of_roll(roll), self.tabs[tab].page.clone());
+        if matches!(kind, Kind::FillStorage | Kind::BlockStorage | Kind::MendStorage) {
+            self.upset_database(kind);
+        }
         match kind {
             Kind::Act if self.use_a_source(tab, dice) => {}
             Kind::Act => {

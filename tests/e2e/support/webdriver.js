@@ -8,7 +8,7 @@ import { freePort } from "./server.js";
 
 export { expect };
 
-export const KEY = { backspace: "\uE003", tab: "\uE004", enter: "\uE007", left: "\uE012", right: "\uE014", escape: "\uE00C" };
+export const KEY = { backspace: "\uE003", tab: "\uE004", enter: "\uE007", left: "\uE012", right: "\uE014", escape: "\uE00C", end: "\uE010" };
 
 const BROWSERS = {
   chromium: {
@@ -51,6 +51,15 @@ function tabOf(session) {
     run,
     keys,
     goto: (url) => post("/url", { url }),
+    /** Opens another tab and goes to it. Gives its handle. */
+    async open(url) {
+      const { handle } = await post("/window/new", { type: "tab" });
+      await post("/window", { handle });
+      return post("/url", { url }).then(() => handle);
+    },
+    handle: () => call("GET", `${session}/window`),
+    switchTo: (handle) => post("/window", { handle }),
+    close: (handle) => post("/window", { handle }).then(() => call("DELETE", `${session}/window`)),
     reload: () => post("/refresh"),
     back: () => run(() => history.back()),
     /** Until the page has been drawn. Only then does WebKit scroll to what got the focus. */

@@ -7,11 +7,12 @@ use leptos_domino::{
     form::{Form, FormEvent, FormRules, Rules},
     http::{Download, Progress, Response, Transfer, Upload},
     prelude::*,
+    storage::StorageError,
 };
 use serde::{Deserialize, Serialize};
 
 pub use self::view::view;
-use crate::api::{self, Change, Details, Issue, LONGEST_TITLE};
+use crate::api::{self, Change, Details, Edit, Issue, LONGEST_TITLE};
 
 #[derive(Clone, PartialEq, Fields, Serialize, Deserialize)]
 pub struct Editor {
@@ -27,7 +28,8 @@ pub struct Editor {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Event {
     Form(FormEvent),
-    Saved(Result<(), HttpError>),
+    Saved(Result<(), StorageError>),
+    Revert,
     Attach(Vec<File>),
     Uploading(Transfer<Response>),
     Download,
@@ -58,6 +60,15 @@ impl FormRules for Details {
 impl Editor {
     pub fn new(issue: Issue) -> Self {
         Self { form: Form::new(&issue.details), issue, progress: None, remark: String::new() }
+    }
+
+    pub fn resume(&mut self, draft: Option<&Edit>) {
+        self.form = Form::new(&draft.unwrap_or(&Edit::default()).applied_to(&self.issue.details));
+    }
+
+    /// `None` while the form is not valid.
+    pub fn draft(&self) -> Option<(Uuid, Edit)> {
+        Some((self.issue.id, Edit::between(&self.issue.details, &self.form.value()?)))
     }
 
     fn attachment(&self, method: &str) -> Http {
@@ -93,15 +104,19 @@ impl App for Editor {
             }
             Event::Form(_) => {
                 self.form.set_context(&(cx.get(Today), self.issue.details.due));
-                let id = self.issue.id;
-                let save = |details| Change::Edit(id, details).mutation().empty(Event::Saved);
-                return self.forward(event, cx).and(self.form.take_submission().map(save));
+                let (effects, issue) = (self.forward(event, cx), &self.issue);
+                let change = |new| Change::Edit(issue.id, Edit::between(&issue.details, &new));
+                let save = |new| change(new).enqueue().then(Event::Saved);
+                return effects.and(self.form.take_submission().map(save));
             }
+            Event::Revert => self.resume(None),
             Event::Saved(Ok(())) => {
+                self.issue.details =
+                    self.form.value().unwrap_or_else(|| self.issue.details.clone());
                 self.form.accept();
                 return Effects::dispatch(Event::Done);
             }
-            Event::Saved(Err(error)) => self.form.reject([("", api::message(&error))]),
+            Event::Saved(Err(error)) => self.form.reject([("", format!("Sorry, {error}."))]),
             Event::Attach(files) => match <[File; 1]>::try_from(files) {
                 Ok([file]) => {
                     let request = self.attachment("PUT").query("name", file.name()).file_body(file);

@@ -10,6 +10,8 @@ use crate::api::{Attachment, Details, Priority};
 pub fn view() -> impl IntoView {
     let (store, form) = (use_store::<Editor>(), use_form(Editor::FORM));
     let issue = store.subscribe(Editor::ISSUE);
+    let is_unchanged =
+        store.select(|editor| editor.draft().is_some_and(|(_, edit)| edit.0.is_empty()));
     let choice = |priority| view! { <label><input type="radio" {..form.radio(Details::PRIORITY, priority)} /> {format!("{priority:?}")}</label> };
     view! {
         <dialog id="editor" aria-labelledby="editor-title">
@@ -27,6 +29,7 @@ pub fn view() -> impl IntoView {
                 <footer>
                     <button type="button" class="danger" on:click=move |_| store.dispatch(Event::Delete(issue.get().id))>"Delete"</button>
                     <button type="button" on:click=move |_| store.dispatch(Event::Copy)>"Copy"</button>
+                    <button type="button" hidden=is_unchanged on:click=move |_| store.dispatch(Event::Revert)>"Revert"</button>
                     <button type="button" on:click=move |_| store.dispatch(Event::Done)>"Close"</button>
                     <button class="primary" aria-disabled=form.store().subscribe(Form::is_submitting).map(bool::to_string)>"Save"</button>
                 </footer>
@@ -59,6 +62,6 @@ fn Attached() -> impl IntoView {
 fn caption(Attachment { name, size }: &Attachment) -> String {
     match size {
         ..1_000_000 => format!("{name}, {} kB", size.div_ceil(1000)),
-        _ => format!("{name}, {} MB", size / 1_000_000),
+        _ => format!("{name}, {} MB", (size + 500_000) / 1_000_000),
     }
 }

@@ -9,13 +9,11 @@ pub(super) use self::book::{Book, Goal};
 pub use self::pages::Pages;
 use super::{
     Cache, Cached, Watch,
-    effects::NO_CACHE,
+    effects::{NO_CACHE, needs_a_plugin},
     read::{QueryOrSub, entries},
     state::Event,
 };
-use crate::{
-    Eval, Fx, Query, Reply, Sub, Subscription, SubscriptionWith, http::decode_body, use_store,
-};
+use crate::{Eval, Query, Sub, Subscription, SubscriptionWith, http::decode_body, use_store};
 
 impl Watch {
     /// Makes it a list that is loaded page by page (feature `infinite`). The query's `Data` is a
@@ -61,14 +59,7 @@ impl LoadPage {
     }
 }
 
-impl Fx for LoadPage {
-    type Output = ();
-
-    async fn run(self, reply: Reply<()>) {
-        reply.fail(NO_CACHE);
-    }
-}
-
+needs_a_plugin!(NO_CACHE; LoadPage);
 crate::fx::as_effects!(LoadPage);
 
 /// At which ends a list has pages that are not loaded.

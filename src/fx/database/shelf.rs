@@ -1,0 +1,85 @@
+//! One tab's place in the history of a shelf.
+
+use std::{cell::Cell, rc::Rc};
+
+use super::{
+    Database,
+    job::{Answer, Head, Job, Record},
+};
+use crate::{Reply, storage::StorageError};
+
+pub(crate) struct Shelf {
+    pub(crate) database: Database,
+    pub(crate) name: String,
+    /// `None` until it has been read.
+    head: Cell<Option<Head>>,
+}
+
+/// What has happened to a shelf since this tab last knew it.
+pub(crate) struct News {
+    pub(crate) kind: Kind,
+    pub(crate) records: Vec<Record>,
+}
+
+/// With any but the first, the records are all that there are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Changes,
+    /// There have been too many changes to list.
+    Whole,
+    /// This tab knew of no commit before.
+    First,
+    Erased,
+    /// The browser or the user has removed it. Another tab may have begun it anew.
+    Evicted,
+}
+
+impl Shelf {
+    pub(crate) fn new(database: Database, name: String) -> Self {
+        Self { database, name, head: Cell::new(None) }
+    }
+
+    pub(crate) fn is_read(&self) -> bool {
+        self.head.get().is_some()
+    }
+
+    /// 0 for a shelf that nothing has been written to.
+    pub(crate) fn commits(&self) -> u64 {
+        self.head.get().map_or(0, |head| head.commits)
+    }
+
+    pub(crate) fn is_blank(&self) -> bool {
+        self.head.get().is_none_or(|head| head.id == 0)
+    }
+
+    pub(super) fn is_behind(&self, heard: Head) -> bool {
+        self.head.get().is_none_or(|own| own.id != heard.id || own.commits < heard.commits)
+    }
+
+    /// Writes `records`, unless there is news, which must be merged first.
+    pub(crate) async fn exchange(
+        &self,
+        records: Option<Rc<[Record]>>,
+        reply: &Reply<()>,
+    ) -> Result<Option<News>, StorageError> {
+        let known = self.head.get();
+        let job = Job::Exchange { shelf: self.name.clone(), known, records };
+        let (head, news) = match job.perform(self.database, reply).await? {
+            Answer::Written(head) => (head, None),
+            Answer::Changes(head, _) if Some(head) == known => (head, None),
+            Answer::Changes(head, records) => (head, Some(News { kind: Kind::Changes, records })),
+            Answer::Whole(head, records) => (head, Some(News { kind: kind(known, head), records })),
+        };
+        self.head.set(Some(head));
+        Ok(news)
+    }
+}
+
+fn kind(known: Option<Head>, head: Head) -> Kind {
+    match known {
+        Some(known) if ![0, known.erasure].contains(&head.erasure) => Kind::Erased,
+        None | Some(Head { id: 0, .. }) => Kind::First,
+        Some(known) if known.id != head.id => Kind::Evicted,
+        Some(_) => Kind::Whole,
+    }
+}

@@ -1,0 +1,99 @@
+//! What one user's workers share with the plugin.
+
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeSet,
+};
+
+use futures::channel::oneshot;
+
+use super::{
+    super::{Cache, Mutation, state::Event},
+    Outgoing, Update,
+    outbox::{Outbox, State},
+};
+use crate::{Reply, Table, Uuid, database::worker::Bell, storage::StorageError};
+
+/// The way into the store, whatever its db.
+pub(super) trait Store {
+    fn send(&self, event: Event);
+    fn user(&self) -> Option<String>;
+    /// Not from inside a handler.
+    fn cache(&self) -> Option<Cache>;
+    /// `is_own` says whether this tab has sent it.
+    fn tell_of_refusal(&self, write: Outgoing, is_own: bool);
+    fn fail(&self, message: String);
+}
+
+/// A write that shows in this tab, and is not on disk yet.
+pub(super) struct Unstored {
+    pub(super) mutation: Mutation,
+    pub(super) reply: Reply<Result<(), StorageError>>,
+    /// Whether the app has taken its patch.
+    pub(super) is_accepted: bool,
+}
+
+pub(super) enum Task {
+    Resend(Uuid),
+    Discard(Uuid),
+    /// What has come of an attempt at a write in this turn.
+    Settle(Uuid, u64, State),
+}
+
+#[derive(Default)]
+pub(super) struct Session {
+    pub(super) user: String,
+    pub(super) outbox: RefCell<Outbox>,
+    pub(super) unstored: RefCell<Vec<(Uuid, Unstored)>>,
+    pub(super) tasks: RefCell<Vec<Task>>,
+    /// They learn whether the next round, which reads the disk, has succeeded.
+    pub(super) waiters: RefCell<Vec<oneshot::Sender<bool>>>,
+    /// The keys of the queries that have no data, and of those that have new data.
+    pub(super) lacking: RefCell<BTreeSet<String>>,
+    pub(super) fetched: RefCell<BTreeSet<String>>,
+    /// Whether the kept queries are to be removed.
+    pub(super) is_cleared: Cell<bool>,
+    /// Once the user has gone, it only stores what is left.
+    pub(super) is_over: Cell<bool>,
+    pub(super) keeper: Bell,
+    pub(super) sender: Bell,
+}
+
+impl Session {
+    pub(super) fn ask(&self, task: Task) {
+        self.tasks.borrow_mut().push(task);
+        self.keeper.ring();
+    }
+
+    pub(super) async fn next_round(&self) -> bool {
+        let (tell, told) = oneshot::channel();
+        self.waiters.borrow_mut().push(tell);
+        self.keeper.ring();
+        told.await.unwrap_or(false)
+    }
+
+    pub(super) fn update(&self, store: &dyn Store, updates: Vec<Update>) {
+        if !updates.is_empty() && !self.is_over.get() {
+            store.send(Event::Offline(updates));
+        }
+    }
+
+    /// Rolls back the chosen writes, and tells their callers why.
+    pub(super) fn give_up(
+        &self,
+        store: &dyn Store,
+        error: &StorageError,
+        chosen: impl Fn(Uuid) -> bool,
+    ) {
+        let lost: Vec<_> = self.unstored.borrow_mut().extract_if(.., |it| chosen(it.0)).collect();
+        self.update(store, lost.iter().map(|it| Update::End(it.0, None)).collect());
+        lost.into_iter().for_each(|(_, write)| write.reply.send(Err(error.clone())));
+    }
+
+    pub(super) fn shown(&self) -> Table<Uuid, Outgoing> {
+        let unstored = self.unstored.borrow();
+        let latest =
+            unstored.iter().map(|(id, write)| Outgoing::unstored(*id, write.mutation.clone()));
+        self.outbox.borrow().shown().into_iter().chain(latest).map(|it| (it.id, it)).collect()
+    }
+}

@@ -1,0 +1,169 @@
+//! What differs between two tables, in terms that hold for any third one.
+
+use std::{
+    fmt::{self, Debug},
+    hash::Hash,
+    sync::Arc,
+};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Table,
+    table::{Change, Row, changes},
+};
+
+/// With more edits than this, the app gets the whole table, which takes no time to put in place.
+const MOST_EDITS: usize = 500;
+
+/// Of the row as both knew it, this tab's, and the other's.
+pub(super) type Merge<V> = Box<dyn Fn(Option<&V>, &V, &V) -> V>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Edit<K, V> {
+    Remove(K),
+    /// It keeps its place.
+    Set(K, Arc<V>),
+    First(K, Arc<V>),
+    After(K, Arc<V>, K),
+}
+
+impl<K: Eq + Hash + Clone, V> Edit<K, V> {
+    pub(super) fn apply(self, table: &mut Table<K, V>) {
+        let (key, value, previous) = match self {
+            Self::Remove(key) => return table.drop_row(&key),
+            Self::Set(key, value) => return table.put_row(Row { key, value }),
+            Self::First(key, value) => (key, value, None),
+            Self::After(key, value, previous) => (key, value, Some(previous)),
+        };
+        table.put_row(Row { key: key.clone(), value });
+        table.move_after(&key, previous.as_ref());
+    }
+}
+
+pub(super) fn differences<'a, K: PartialEq, V>(
+    old: &'a Table<K, V>,
+    new: &'a Table<K, V>,
+) -> Vec<Change<'a, K, V>> {
+    let mut all = Vec::new();
+    changes(&old.rows, &new.rows, &mut |change| {
+        all.push(change);
+        true
+    });
+    all
+}
+
+/// The edits that make `new` of `old`. It gives `None` for each row that it has looked at in vain, so
+/// that the caller can keep its pace.
+pub(super) fn between<'a, K: Eq + Hash + Clone, V: PartialEq>(
+    old: &'a Table<K, V>,
+    new: &'a Table<K, V>,
+) -> impl Iterator<Item = Option<Edit<K, V>>> {
+    let all = differences(old, new);
+    let left: Vec<_> = all.iter().filter_map(|it| it.old.filter(|_| !it.is_edit())).collect();
+    let removal =
+        |row: &Row<K, V>| (!new.contains_key(&row.key)).then(|| Edit::Remove(row.key.clone()));
+    let arrival = |change: Change<'a, K, V>| {
+        let Row { key, value } = change.new?.clone();
+        if change.is_edit() {
+            return (change.old?.value != value).then_some(Edit::Set(key, value));
+        }
+        Some(match change.new_index.checked_sub(1).and_then(|index| new.nth(index)) {
+            Some((previous, _)) => Edit::After(key, value, previous.clone()),
+            None => Edit::First(key, value),
+        })
+    };
+    left.into_iter().map(removal).chain(all.into_iter().map(arrival))
+}
+
+/// Gives `target` the rows in which `new` differs from `old`, whatever their order.
+pub(super) fn copy_rows<K: Eq + Hash + Clone, V: PartialEq>(
+    [old, new]: [&Table<K, V>; 2],
+    target: &mut Table<K, V>,
+) {
+    old.diff(new, &mut |key| match new.get_shared(key) {
+        value if value == old.get_shared(key) => {}
+        Some(value) => target.put_row(Row { key: key.clone(), value: value.clone() }),
+        None => target.drop_row(key),
+    });
+}
+
+/// Makes `edit`, which is one from `base` to `mine`, on a table that has the other tabs' changes.
+pub(super) fn remake<K: Eq + Hash + Clone, V: PartialEq>(
+    mut edit: Edit<K, V>,
+    [base, mine]: [&Table<K, V>; 2],
+    theirs: &mut Table<K, V>,
+    merge: Option<&Merge<V>>,
+) {
+    if let Edit::Set(key, own) | Edit::First(key, own) | Edit::After(key, own, _) = &mut edit {
+        match (base.get_shared(key), theirs.get_shared(key), merge) {
+            (Some(_), None, _) => return,
+            (Some(old), Some(other), _) if old == own => *own = other.clone(),
+            (None, Some(other), _) if other == own => {}
+            (old, Some(other), Some(merge)) if old != Some(other) => {
+                *own = Arc::new(merge(old.map(|it| &**it), own, other));
+            }
+            _ => {}
+        }
+    }
+    if let Edit::After(key, value, previous) = &edit
+        && !theirs.contains_key(previous)
+    {
+        let earlier = (0..mine.position(previous).unwrap_or(0)).rev().filter_map(|it| mine.nth(it));
+        let (key, value) = (key.clone(), value.clone());
+        edit = match earlier.map(|it| it.0).find(|it| theirs.contains_key(it)) {
+            Some(previous) => Edit::After(key, value, previous.clone()),
+            None => Edit::First(key, value),
+        };
+    }
+    edit.apply(theirs);
+}
+
+/// Rows that were stored, by an earlier visit or by another tab. The handler [applies](Self::apply)
+/// them.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+#[must_use = "put them into the table with `.apply(&mut self.table)`"]
+pub struct RowChanges<K: Eq + Hash + Clone, V>(Content<K, V>);
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+enum Content<K: Eq + Hash + Clone, V> {
+    Edits(Vec<Edit<K, V>>),
+    Table(Table<K, V>),
+}
+
+impl<K: Eq + Hash + Clone, V> RowChanges<K, V> {
+    /// Brings the table up to date. The user's edits that are not saved yet stay.
+    pub fn apply(self, table: &mut Table<K, V>) {
+        match self.0 {
+            Content::Edits(edits) => edits.into_iter().for_each(|edit| edit.apply(table)),
+            Content::Table(whole) => *table = whole,
+        }
+    }
+
+    /// `None` if the two are equal.
+    pub(super) fn between(old: &Table<K, V>, new: &Table<K, V>) -> Option<Self>
+    where
+        V: PartialEq,
+    {
+        let mut count = 0;
+        let are_few = changes(&old.rows, &new.rows, &mut |_| {
+            count += 1;
+            count <= MOST_EDITS
+        });
+        match are_few {
+            true => (old != new).then(|| Content::Edits(between(old, new).flatten().collect())),
+            false => Some(Content::Table(new.clone())),
+        }
+        .map(Self)
+    }
+}
+
+impl<K: Eq + Hash + Clone + Debug, V: Debug> Debug for RowChanges<K, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Content::Edits(edits) => edits.fmt(f),
+            Content::Table(table) => write!(f, "{} rows", table.len()),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Rows, kept queries and the outbox, on a fake database.
+
+mod app;
+mod outbox;
+mod rows;
+mod simulation;
+mod stored;
