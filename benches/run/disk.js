@@ -85,9 +85,15 @@ export async function disk() {
   const samples = await page.evaluate(measure);
   await context.close();
   rmSync(profile, { recursive: true });
-  const [time, longest] = [(/** @type {string} */ name) => median(samples[name].map((it) => it[0])), (/** @type {string} */ name) => Math.max(...samples[name].map((it) => it[1]))];
+  /** @param {string} name */
+  const time = (name) => median(samples[name].map((it) => it[0]));
+  /** @param {string} name */
+  const longest = (name) => {
+    const all = samples[name].map((it) => it[1]);
+    return `${median(all).toFixed(0)} (${Math.max(...all).toFixed(0)})`;
+  };
   print(
-    ["100,000 rows", "Domino, ms", "Dexie, ms", "ratio", "longest task, ms: Domino", "Dexie"],
+    ["100,000 rows", "Domino, ms", "Dexie, ms", "ratio", "longest task (of all runs), ms: Domino", "Dexie"],
     ["saves", "loads"].map((job) => {
       const [own, other] = [`Domino ${job}`, `Dexie ${job}`];
       return [job, time(own), time(other), time(own) / time(other), longest(own), longest(other)];

@@ -12,9 +12,9 @@ function kilobytes(name) {
 }
 
 export async function size() {
-  const [rows, leptos, todomvc, conduit] = ["rows", "rows-leptos", "todomvc", "conduit"].map(kilobytes);
+  const [rows, leptos, todomvc, conduit, tracker] = ["rows", "rows-leptos", "todomvc", "conduit", "tracker"].map(kilobytes);
   print(
     ["bundle", "Brotli, kB"],
-    [["rows", rows], ["rows-leptos", leptos], ["the difference", rows - leptos], ["todomvc", todomvc], ["conduit", conduit]],
+    [["rows", rows], ["rows-leptos", leptos], ["the difference", rows - leptos], ["todomvc", todomvc], ["conduit", conduit], ["tracker", tracker]],
   );
 }

@@ -28,12 +28,20 @@ pub(crate) enum Occasion {
     Ordinary,
     /// It brings stored data.
     Load,
+    /// It is the load after all that was stored has been erased.
+    Erasure,
     /// It brings claims in line with what runs.
     Repair,
 }
 
-/// The tag of an event whose occasion is [`Occasion::Load`].
-pub(crate) struct Load;
+impl Occasion {
+    pub(crate) fn is_load(self) -> bool {
+        matches!(self, Self::Load | Self::Erasure)
+    }
+}
+
+/// The tag of an event that has this occasion, which is a kind of load.
+pub(crate) struct Load(pub(crate) Occasion);
 
 /// How the db came to be out of step with what runs. A later variant outweighs an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

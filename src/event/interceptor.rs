@@ -66,7 +66,11 @@ pub struct Turn<'a, A: App> {
 impl<A: App> Turn<'_, A> {
     /// The occasion, for an interceptor that changes the db by it: a replay must get the same.
     pub(crate) fn recorded_occasion(&self) -> Occasion {
-        let flags = [("IsLoad", Occasion::Load), ("IsRepair", Occasion::Repair)];
+        let flags = [
+            ("IsLoad", Occasion::Load),
+            ("IsErasure", Occasion::Erasure),
+            ("IsRepair", Occasion::Repair),
+        ];
         let mut set =
             flags.into_iter().filter(|(name, it)| self.cx.flag(name, self.occasion == *it));
         set.next().map_or(Occasion::Ordinary, |(_, occasion)| occasion)

@@ -156,7 +156,7 @@ impl<A: App> Engine<A> {
             cause,
             is_simulated: occasion.is_none(),
             occasion: occasion.unwrap_or_default(),
-            replaced: (occasion == Some(Occasion::Load)).then_some(Replaced::Restored),
+            replaced: occasion.is_some_and(Occasion::is_load).then_some(Replaced::Restored),
         };
         interceptor::run(&mut self.interceptors.borrow_mut(), event, &mut turn);
         Handled { effects: turn.effects, name: turn.event, replaced: turn.replaced }
@@ -244,8 +244,8 @@ impl<A: App> Engine<A> {
     fn handle(&self, event: A::Event, lineage: Lineage, cause: Option<Tag>, is_reply: bool) {
         let queued_before = self.queued();
         let depth = lineage.depth.saturating_add(1);
-        let is_load = cause.as_ref().is_some_and(|tag| tag.is::<Load>());
-        let occasion = if is_load { Occasion::Load } else { lineage.occasion };
+        let load = cause.as_ref().and_then(|tag| tag.downcast_ref::<Load>());
+        let occasion = load.map_or(lineage.occasion, |load| load.0);
         let lineage = self.runner.numbered(Lineage { depth, occasion, ..lineage });
         self.runner.lineage.set(lineage);
 

@@ -22,8 +22,14 @@ impl<K: Eq + Hash + Clone, V> Table<K, V> {
         self.move_before(key, next.as_ref());
     }
 
-    /// At the first free rank from `rank` on.
-    pub(crate) fn put_at(&mut self, mut rank: Rank, row: Row<K, V>) {
+    /// With its rank.
+    pub(crate) fn row(&self, key: &K) -> Option<(Rank, &Row<K, V>)> {
+        let (_, rank) = self.locate(key).ok()?;
+        Some((rank, self.rows.get(rank)?))
+    }
+
+    /// At the first free rank from `rank` on, which it gives.
+    pub(crate) fn put_at(&mut self, mut rank: Rank, row: Row<K, V>) -> Rank {
         let slot = self.locate(&row.key).map_or_else(
             |free| free,
             |(slot, old)| {
@@ -35,5 +41,6 @@ impl<K: Eq + Hash + Clone, V> Table<K, V> {
             rank += 1;
         }
         self.put(slot, rank, row);
+        rank
     }
 }

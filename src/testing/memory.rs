@@ -13,7 +13,7 @@ use crate::{
     Coeffects, Uuid,
     database::{
         Database,
-        job::{Answer, Head, Job, Record, Transact, Transaction},
+        job::{Answer, Head, Job, Output, Record, Transact, Transaction},
         signals::{Breath, Commits, Lock, UniqueId},
     },
     effect::{AnyFx, LocalFuture, ReplySink},
@@ -122,7 +122,7 @@ impl Memory {
                 format!("gives up {job:?}")
             }
             Pending::Job(Transact(database, job), sink) => {
-                let answer = self.transact(database, &job);
+                let answer = self.transact(database, &job, &sink);
                 let told = match &answer {
                     Ok(Answer::Written(head)) => {
                         self.announce(database, job.shelf(), *head);
@@ -132,7 +132,7 @@ impl Memory {
                     Ok(_) => format!("is done with {job:?}"),
                     Err(error) => format!("fails at {job:?}: {error}"),
                 };
-                sink.send(Box::new(answer));
+                sink.send(Box::new(Output::End(answer)));
                 told
             }
         })
@@ -153,7 +153,7 @@ impl Memory {
         self.databases.borrow().values().flat_map(|it| it.values()).map(String::len).sum()
     }
 
-    fn transact(&self, database: Database, job: &Job) -> Result<Answer, StorageError> {
+    fn transact(&self, database: Database, job: &Job, sink: &Sink) -> Result<Answer, StorageError> {
         if self.is_blocked.get() {
             return Err(StorageError::Unavailable("it is blocked".to_owned()));
         }
@@ -161,7 +161,10 @@ impl Memory {
         let mut texts = self.databases.borrow_mut().remove(&database).unwrap_or_default();
         let open =
             Open { memory: self, texts: RefCell::new(&mut texts), replaced: RefCell::default() };
-        let mut answer = job.run_in(&open).now_or_never().expect("memory does not wait");
+        let mut answer = job
+            .run_in(&open, &|records| sink.send(Box::new(Output::Page(records))))
+            .now_or_never()
+            .expect("memory does not wait");
         let (replaced, size) =
             (open.replaced.take(), || open.texts.borrow().values().map(String::len).sum::<usize>());
         if most.is_some_and(|most| self.size() + size() > most) {
@@ -187,16 +190,18 @@ impl Transaction for Open<'_> {
         Ok(keys.iter().map(|key| self.texts.borrow().get(key).cloned()).collect())
     }
 
-    async fn scan(&self, prefix: &str) -> Result<Vec<Record>, StorageError> {
+    async fn scan(&self, prefix: &str, take: &dyn Fn(Vec<Record>)) -> Result<(), StorageError> {
         let record = |(key, text): (&String, &String)| {
             (key[prefix.len() + 1..].to_owned(), Some(text.clone()))
         };
-        Ok(self
-            .texts
-            .borrow()
-            .range(format!("{prefix}:")..format!("{prefix};"))
-            .map(record)
-            .collect())
+        take(
+            self.texts
+                .borrow()
+                .range(format!("{prefix}:")..format!("{prefix};"))
+                .map(record)
+                .collect(),
+        );
+        Ok(())
     }
 
     async fn put(&self, prefix: &str, records: &[Record]) -> Result<(), StorageError> {

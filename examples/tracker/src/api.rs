@@ -90,7 +90,8 @@ pub enum Change {
     Add(Issue),
     Edit(Uuid, Edit),
     Move(Reorder<Uuid, Status>),
-    Delete(Uuid),
+    /// With its title, which the board no longer has.
+    Delete(Uuid, String),
 }
 
 pub fn issue(method: &str, id: Uuid) -> Http {
@@ -108,7 +109,7 @@ impl Change {
                 Mutation::new(issue("PUT", moved.item).segment("place").json_body(moved))
                     .invalidates(BOARD)
             }
-            Self::Delete(id) => Mutation::new(issue("DELETE", *id)).invalidates(BOARD),
+            Self::Delete(id, _) => Mutation::new(issue("DELETE", *id)).invalidates(BOARD),
         };
         Enqueue(mutation.optimistic(self))
     }
@@ -132,7 +133,7 @@ impl Change {
                 let index = before.and_then(|id| find(issues, id)).unwrap_or(issues.len());
                 issues.insert(index, Issue { status: to, ..issue });
             }
-            Self::Delete(id) => issues.retain(|issue| issue.id != id),
+            Self::Delete(id, _) => issues.retain(|issue| issue.id != id),
         }
     }
 }
@@ -158,7 +159,7 @@ impl Cached for Board {
 pub fn message(error: &HttpError) -> String {
     match error.response().filter(|response| matches!(response.status(), 404 | 422)) {
         Some(response) => response.text(),
-        None if matches!(error, HttpError::Network(_)) => {
+        None if matches!(error, HttpError::Network(_)) || error.status() >= Some(502) => {
             "The server cannot be reached.".to_owned()
         }
         None if error.status() == Some(413) => "That is too long.".to_owned(),

@@ -152,7 +152,8 @@ impl App for Db {
             Event::Editor(editor::Event::Delete(id)) => {
                 self.drafts.remove(&id);
                 let leave = Effects::from(Navigate::replace(Page::Board)).and(Focus::on("#new"));
-                return send(Change::Delete(id)).and(leave);
+                let title = self.shown_issue().map(|issue| issue.details.title);
+                return send(Change::Delete(id, title.unwrap_or_default())).and(leave);
             }
             Event::Editor(_) => {
                 let draft = |db: &Self| db.editor.as_ref().and_then(Editor::draft);

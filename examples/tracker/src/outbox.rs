@@ -29,7 +29,8 @@ fn describe(write: &Outgoing, issues: &[Issue]) -> String {
             )
         }
         Some(Change::Move(moved)) => format!("Move {} to {}", title(moved.item), moved.to.name()),
-        Some(Change::Delete(_)) | None => "Delete an issue".to_owned(),
+        Some(Change::Delete(_, title)) => format!("Delete “{title}”"),
+        None => "A change by another release".to_owned(),
     }
 }
 
@@ -41,10 +42,7 @@ pub fn Outbox() -> impl IntoView {
     let is_held_up = all.map(|all| all.values().any(|write| write.error().is_some()));
     let row = move |id: Uuid| {
         let write = cache.entry(Cache::outbox, id);
-        let text = describe(
-            &write.read_untracked(),
-            board.read_untracked().value().map_or(&[], |all| all),
-        );
+        let text = move || describe(&write.read(), board.read().value().map_or(&[], |all| all));
         view! {
             <li class:refused=write.map(Outgoing::is_refused)>
                 <p>{text} <small>{write.map(|it| it.error().map(api::message))}</small></p>
@@ -55,10 +53,10 @@ pub fn Outbox() -> impl IntoView {
     };
     view! {
         <Show when=move || is_held_up.get()>
-            <section class="outbox" aria-label="Waiting">
-                <h2 role="status">"Not saved on the server " <span>{all.map(Table::len)}</span></h2>
+            <details class="outbox" open>
+                <summary><span role="status">"Not saved on the server: " {all.map(Table::len)}</span></summary>
                 <ol><Each keys=all children=row /></ol>
-            </section>
+            </details>
         </Show>
     }
 }

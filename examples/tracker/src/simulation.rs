@@ -84,14 +84,14 @@ fn respond(server: &mut Server, request: &Http) -> Response {
         ("POST", ..) => Change::Add(body(request)),
         (.., None) => return Response::new(404, ""),
         ("GET", _, issue) | (_, [_, _, "attachment", ..], issue) => return ok(json!(issue)),
-        ("DELETE", _, Some(issue)) => Change::Delete(issue.id),
+        ("DELETE", _, Some(issue)) => Change::Delete(issue.id, String::new()),
         (_, [.., "place"], _) => Change::Move(body(request)),
         (.., Some(issue)) => Change::Edit(issue.id, body(request)),
     };
     let (Change::Add(Issue { id, .. })
     | Change::Edit(id, _)
     | Change::Move(Reorder { item: id, .. })
-    | Change::Delete(id)) = change;
+    | Change::Delete(id, _)) = change;
     change.apply(&mut server.issues);
     server.changes += 1;
     let reply = json!(server.issues.iter().find(|issue| issue.id == id));

@@ -1,4 +1,4 @@
-//! Transactions in IndexedDB. One ends as soon as anything but its own requests is awaited.
+//! Connections and transactions in IndexedDB. One ends as soon as anything but its own requests is awaited.
 
 use std::{cell::RefCell, pin::pin, rc::Rc};
 
@@ -8,25 +8,20 @@ use futures::{
     future::{Either, LocalBoxFuture, Shared, select},
 };
 use gloo::events::EventListener;
-use js_sys::{Array, Object, Reflect};
+use js_sys::{Object, Reflect};
 use wasm_bindgen::{JsCast, JsValue, prelude::wasm_bindgen};
-use web_sys::{
-    DomException, EventTarget, IdbDatabase, IdbKeyRange, IdbObjectStore, IdbRequest, IdbTransaction,
-};
+use web_sys::{DomException, EventTarget, IdbDatabase, IdbFactory, IdbRequest, IdbTransaction};
 
 use super::{
     Database,
-    job::{Answer, Record, Transact, Transaction},
+    job::{Answer, Output, Transact},
+    requests::Store,
     signals,
 };
-use crate::{Fx, Reply, page, platform, storage::StorageError, time};
+use crate::{Fx, Reply, page, storage::StorageError, time};
 
 const STORE: &str = "records";
 const FORMAT: u32 = 1;
-
-/// So many records are read or written in one task.
-const READS: u32 = 2000;
-const WRITES: usize = 200;
 
 /// Opening waits without a word while another tab holds up a deletion or an upgrade.
 const PATIENCE_MILLIS: f64 = 8000.0;
@@ -56,7 +51,7 @@ thread_local! {
     static OPEN: RefCell<Vec<(Database, Opening)>> = const { RefCell::new(Vec::new()) };
 }
 
-fn failure(error: impl Into<JsValue>) -> StorageError {
+pub(super) fn failure(error: impl Into<JsValue>) -> StorageError {
     let error = error.into();
     match error.dyn_ref().map(DomException::name).as_deref() {
         Some("QuotaExceededError") => StorageError::Full,
@@ -73,11 +68,20 @@ async fn either(target: &EventTarget, names: [&'static str; 2]) -> bool {
     matches!(select(first, second).await, Either::Left(_))
 }
 
-async fn result_of(request: &IdbRequest) -> Result<JsValue, StorageError> {
+pub(super) async fn result_of(request: &IdbRequest) -> Result<JsValue, StorageError> {
     match either(request, ["success", "error"]).await {
         true => request.result().map_err(failure),
         false => Err(failure(request.error().ok().flatten())),
     }
+}
+
+async fn connect(factory: &IdbFactory, name: &str) -> Result<IdbDatabase, StorageError> {
+    let request = factory.open_with_u32(name, FORMAT).map_err(failure)?;
+    let own = request.clone();
+    let _upgrade = EventListener::once(&request, "upgradeneeded", move |_| {
+        let _ = own.result().and_then(|it| IdbDatabase::from(it).create_object_store(STORE));
+    });
+    Ok(result_of(&request).await?.into())
 }
 
 async fn open(database: Database) -> Result<Rc<Open>, StorageError> {
@@ -85,12 +89,14 @@ async fn open(database: Database) -> Result<Rc<Open>, StorageError> {
         page::window().ok_or_else(|| StorageError::Unavailable(page::NO_BROWSER.into()))?;
     let factory = window.indexed_db().map_err(failure)?;
     let factory = factory.ok_or_else(|| failure("this browser has no IndexedDB"))?;
-    let request = factory.open_with_u32(&database.full_name(), FORMAT).map_err(failure)?;
-    let own = request.clone();
-    let _upgrade = EventListener::once(&request, "upgradeneeded", move |_| {
-        let _ = own.result().and_then(|it| IdbDatabase::from(it).create_object_store(STORE));
-    });
-    let connection: IdbDatabase = result_of(&request).await?.into();
+    let name = database.full_name();
+    let mut connection = connect(&factory, &name).await?;
+    // A script that only meant to look at it has made it, with nothing in it.
+    if connection.object_store_names().length() == 0 {
+        connection.close();
+        result_of(&*factory.delete_database(&name).map_err(failure)?).await?;
+        connection = connect(&factory, &name).await?;
+    }
     let own = connection.clone();
     let _listener = EventListener::new(&connection, "versionchange", move |_| own.close());
     Ok(Rc::new(Open { connection, _listener }))
@@ -140,11 +146,14 @@ fn forget(opening: &Opening) {
     OPEN.with_borrow_mut(|all| all.retain(|it| !it.1.ptr_eq(opening)));
 }
 
-async fn transact(Transact(database, job): &Transact) -> Result<Answer, StorageError> {
+async fn transact(
+    Transact(database, job): &Transact,
+    reply: &Reply<Output>,
+) -> Result<Answer, StorageError> {
     let transaction = begin(*database, job.writes()).await?;
     let store = Store(transaction.object_store(STORE).map_err(failure)?);
     let work = async {
-        let answer = job.run_in(&store).await;
+        let answer = job.run_in(&store, &|records| reply.send(Output::Page(records))).await;
         answer.inspect_err(|_| drop(transaction.abort()))
     };
     let (is_committed, answer) =
@@ -157,15 +166,16 @@ async fn transact(Transact(database, job): &Transact) -> Result<Answer, StorageE
 }
 
 impl Fx for Transact {
-    type Output = Result<Answer, StorageError>;
+    type Output = Output;
 
     async fn run(self, reply: Reply<Self::Output>) {
         if page::window().is_none() {
-            return reply.send(Err(StorageError::Unavailable(page::NO_BROWSER.into())));
+            return reply
+                .send(Output::End(Err(StorageError::Unavailable(page::NO_BROWSER.into()))));
         }
         // On the browser's own microtasks, whatever the store's host, and to its end.
         wasm_bindgen_futures::spawn_local(async move {
-            let answer = transact(&self).await;
+            let answer = transact(&self, &reply).await;
             match &answer {
                 Ok(Answer::Written(head)) => signals::announce(self.0, self.1.shelf(), *head),
                 // Safari can lose a connection without closing it.
@@ -174,81 +184,7 @@ impl Fx for Transact {
                 }
                 _ => {}
             }
-            reply.send(answer);
+            reply.send(Output::End(answer));
         });
-    }
-}
-
-struct Store(IdbObjectStore);
-
-/// What is no text reads as an empty one, which nothing understands.
-fn text_of(value: JsValue) -> Option<String> {
-    (!value.is_undefined()).then(|| value.as_string().unwrap_or_default())
-}
-
-impl Transaction for Store {
-    async fn get(&self, keys: &[String]) -> Result<Vec<Option<String>>, StorageError> {
-        let mut texts = Vec::new();
-        for keys in keys.chunks(WRITES) {
-            let requests: Result<Vec<_>, _> =
-                keys.iter().map(|key| self.0.get(&key.into())).collect();
-            let requests = requests.map_err(failure)?;
-            // They end in order.
-            if let Some(last) = requests.last() {
-                result_of(last).await?;
-            }
-            for request in requests {
-                texts.push(text_of(request.result().map_err(failure)?));
-            }
-        }
-        Ok(texts)
-    }
-
-    async fn scan(&self, prefix: &str) -> Result<Vec<Record>, StorageError> {
-        let (start, end) = (format!("{prefix}:"), JsValue::from(format!("{prefix};")));
-        let ask = |after: &JsValue| {
-            let range = IdbKeyRange::bound_with_lower_open_and_upper_open(after, &end, true, true)?;
-            let keys = self.0.get_all_keys_with_key_and_limit(&range, READS)?;
-            Ok::<_, JsValue>((keys, self.0.get_all_with_key_and_limit(&range, READS)?))
-        };
-        let (mut records, mut next) = (Vec::new(), Some(ask(&(&start).into()).map_err(failure)?));
-        while let Some((keys, texts)) = next {
-            let texts: Array = result_of(&texts).await?.unchecked_into();
-            let keys: Array = keys.result().map_err(failure)?.unchecked_into();
-            // The browser reads the next while this is copied.
-            next =
-                (keys.length() == READS).then(|| ask(&keys.at(-1))).transpose().map_err(failure)?;
-            let key_of = |key: JsValue| Some(key.as_string()?.strip_prefix(&start)?.to_owned());
-            let keys = keys.iter().map(|key| key_of(key).unwrap_or_default());
-            records.extend(keys.zip(texts.iter().map(text_of)));
-        }
-        Ok(records)
-    }
-
-    async fn put(&self, prefix: &str, records: &[Record]) -> Result<(), StorageError> {
-        let mut last = None;
-        for records in records.chunks(WRITES) {
-            // Its first request, so that the browser always has more to do.
-            if let Some(request) = last.take() {
-                result_of(&request).await?;
-            }
-            for (key, text) in records {
-                let key = JsValue::from(format!("{prefix}{key}"));
-                let request = match text {
-                    Some(text) => self.0.put_with_key(&text.into(), &key),
-                    None => self.0.delete(&key),
-                };
-                last.get_or_insert(request.map_err(failure)?);
-            }
-        }
-        Ok(())
-    }
-
-    fn clear(&self) -> Result<(), StorageError> {
-        self.0.clear().map(drop).map_err(failure)
-    }
-
-    fn token(&self) -> u64 {
-        platform::random_bits() >> 11 | 1
     }
 }

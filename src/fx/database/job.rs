@@ -24,8 +24,8 @@ pub(crate) type Record = (String, Option<String>);
 
 pub(crate) trait Transaction {
     async fn get(&self, keys: &[String]) -> Result<Vec<Option<String>>, StorageError>;
-    /// The records whose keys start with `{prefix}:`, without that.
-    async fn scan(&self, prefix: &str) -> Result<Vec<Record>, StorageError>;
+    /// Gives the records whose keys start with `{prefix}:`, without that, some at a time.
+    async fn scan(&self, prefix: &str, take: &dyn Fn(Vec<Record>)) -> Result<(), StorageError>;
     async fn put(&self, prefix: &str, records: &[Record]) -> Result<(), StorageError>;
     fn clear(&self) -> Result<(), StorageError>;
     /// Not 0, and another each time.
@@ -54,7 +54,13 @@ pub(crate) enum Job {
 pub(crate) enum Answer {
     Written(Head),
     Changes(Head, Vec<Record>),
-    Whole(Head, Vec<Record>),
+    /// Its records have come in pages.
+    Whole(Head),
+}
+
+pub(crate) enum Output {
+    Page(Vec<Record>),
+    End(Result<Answer, StorageError>),
 }
 
 /// The effect that carries out a job.
@@ -66,9 +72,16 @@ impl Job {
         self,
         database: Database,
         reply: &Reply<T>,
+        mut take: impl AsyncFnMut(Vec<Record>),
     ) -> Result<Answer, StorageError> {
-        let answer = reply.perform(Transact(database, self)).next().await;
-        answer.unwrap_or_else(|| Err(StorageError::Unavailable("it gave no answer".to_owned())))
+        let answers = reply.perform(Transact(database, self));
+        while let Some(answer) = answers.next().await {
+            match answer {
+                Output::Page(records) => take(records).await,
+                Output::End(answer) => return answer,
+            }
+        }
+        Err(StorageError::Unavailable("it gave no answer".to_owned()))
     }
 
     pub(crate) fn writes(&self) -> bool {
@@ -80,7 +93,11 @@ impl Job {
         if let Self::Exchange { shelf, .. } = self { Some(shelf) } else { None }
     }
 
-    pub(crate) async fn run_in(&self, store: &impl Transaction) -> Result<Answer, StorageError> {
+    pub(crate) async fn run_in(
+        &self,
+        store: &impl Transaction,
+        take: &dyn Fn(Vec<Record>),
+    ) -> Result<Answer, StorageError> {
         let Self::Exchange { shelf, known, records } = self else {
             let erasure = store.token();
             store.clear()?;
@@ -94,7 +111,8 @@ impl Job {
             return write(store, &shelf, head, records).await.map(Answer::Written);
         }
         let Some(keys) = keys_since(store, &shelf, *known, head).await? else {
-            return Ok(Answer::Whole(head, store.scan(&shelf).await?));
+            store.scan(&shelf, take).await?;
+            return Ok(Answer::Whole(head));
         };
         let full: Vec<_> = keys.iter().map(|key| format!("{shelf}:{key}")).collect();
         Ok(Answer::Changes(head, keys.into_iter().zip(store.get(&full).await?).collect()))

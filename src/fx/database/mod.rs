@@ -9,6 +9,7 @@
 
 mod browser;
 pub(crate) mod job;
+mod requests;
 pub(crate) mod shelf;
 pub(crate) mod signals;
 pub(crate) mod worker;
@@ -41,7 +42,7 @@ impl Fx for Erase {
     type Output = Result<(), StorageError>;
 
     async fn run(self, reply: Reply<Self::Output>) {
-        reply.send(Job::Erase.perform(self.0, &reply).await.map(drop));
+        reply.send(Job::Erase.perform(self.0, &reply, async |_| {}).await.map(drop));
     }
 
     fn failure(output: &Self::Output) -> Option<String> {

@@ -43,13 +43,17 @@ impl Shelf {
         self.head.get().is_some()
     }
 
-    /// 0 for a shelf that nothing has been written to.
-    pub(crate) fn commits(&self) -> u64 {
-        self.head.get().map_or(0, |head| head.commits)
+    /// All 0 until it has been read.
+    pub(crate) fn head(&self) -> Head {
+        self.head.get().unwrap_or_default()
+    }
+
+    pub(crate) fn next_commit(&self) -> u64 {
+        self.head().commits + 1
     }
 
     pub(crate) fn is_blank(&self) -> bool {
-        self.head.get().is_none_or(|head| head.id == 0)
+        self.head().id == 0
     }
 
     pub(super) fn is_behind(&self, heard: Head) -> bool {
@@ -62,13 +66,29 @@ impl Shelf {
         records: Option<Rc<[Record]>>,
         reply: &Reply<()>,
     ) -> Result<Option<News>, StorageError> {
+        let mut whole = Vec::new();
+        let mut news =
+            self.exchange_by_pages(records, reply, async |page| whole.extend(page)).await?;
+        news.iter_mut().for_each(|news| news.records.append(&mut whole));
+        Ok(news)
+    }
+
+    /// The records of a whole shelf go to `take` as they come, and not into the news.
+    pub(crate) async fn exchange_by_pages(
+        &self,
+        records: Option<Rc<[Record]>>,
+        reply: &Reply<()>,
+        take: impl AsyncFnMut(Vec<Record>),
+    ) -> Result<Option<News>, StorageError> {
         let known = self.head.get();
         let job = Job::Exchange { shelf: self.name.clone(), known, records };
-        let (head, news) = match job.perform(self.database, reply).await? {
+        let (head, news) = match job.perform(self.database, reply, take).await? {
             Answer::Written(head) => (head, None),
             Answer::Changes(head, _) if Some(head) == known => (head, None),
             Answer::Changes(head, records) => (head, Some(News { kind: Kind::Changes, records })),
-            Answer::Whole(head, records) => (head, Some(News { kind: kind(known, head), records })),
+            Answer::Whole(head) => {
+                (head, Some(News { kind: kind(known, head), records: Vec::new() }))
+            }
         };
         self.head.set(Some(head));
         Ok(news)

@@ -24,7 +24,19 @@ pub enum HttpError {
     Redirected(String),
 }
 
+const SIGNED_OUT: &str = "its user has signed out";
+
 impl HttpError {
+    /// For a write that has waited for a renewal, while the authorization changed otherwise.
+    pub(super) fn of_an_ended_session(label: &str) -> Self {
+        Self::Invalid(format!("{SIGNED_OUT} ({label})"))
+    }
+
+    #[cfg(feature = "offline")]
+    pub(crate) fn is_of_an_ended_session(&self) -> bool {
+        matches!(self, Self::Invalid(why) if why.starts_with(SIGNED_OUT))
+    }
+
     /// The response, if the failure was its status.
     pub fn response(&self) -> Option<&Response> {
         match self {

@@ -123,8 +123,7 @@ impl<A: App> Renewal<A> {
             earlier.end().await;
             is_last_try = !self.prepare_again(&mut http, session, &earlier);
             if self.session() != session && !is_read(&http) {
-                let why = format!("its user has signed out ({})", http.label());
-                return (Err(HttpError::Invalid(why)), None);
+                return (Err(HttpError::of_an_ended_session(&http.label())), None);
             }
         }
 

@@ -210,6 +210,12 @@ impl Http {
         self
     }
 
+    #[cfg(feature = "offline")]
+    pub(crate) fn refusing_redirects_by_default(mut self) -> Self {
+        self.follows_redirects.get_or_insert(false);
+        self
+    }
+
     /// Leaves out all [`HttpDefaults`](super::HttpDefaults).
     pub fn without_defaults(mut self) -> Self {
         self.use_defaults = false;

@@ -48,7 +48,8 @@ impl<A: App, T: Data> Running<A, T> {
         loaded: fn(T) -> A::Event,
         status: Option<Status<A::Event>>,
     ) -> Self {
-        let (trouble, load, is_starting) = (RefCell::default(), Rc::new(Load), Cell::new(true));
+        let (trouble, is_starting) = (RefCell::default(), Cell::new(true));
+        let load = Rc::new(Load(Occasion::Load));
         Self { saver: Rc::new(saver), loaded, status, trouble, load, is_starting }
     }
 

@@ -75,6 +75,10 @@ impl<A: App, T: Clone + PartialEq + 'static> Interceptor<A> for Record<A, T> {
         let role = match turn.recorded_occasion() {
             Occasion::Ordinary => (self.edit)(event).map(Role::Step),
             Occasion::Load => self.revert.is_none().then_some(Role::Load),
+            Occasion::Erasure => {
+                (self.part)(turn.db).forget();
+                None
+            }
             Occasion::Repair => self.revert.is_some().then_some(Role::Repair),
         };
         let part = (self.part)(turn.db);

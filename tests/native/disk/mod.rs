@@ -2,6 +2,10 @@
 
 mod app;
 mod outbox;
+mod outbox_together;
+mod outbox_upsets;
 mod rows;
+mod rows_together;
+mod rows_upsets;
 mod simulation;
 mod stored;

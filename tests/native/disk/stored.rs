@@ -35,7 +35,10 @@ fn the_first_format_opens_whole() {
         serde_json::from_str(include_str!("../../fixtures/database-1.json")).unwrap();
     let disk = FakeDatabase::new();
     disk.set_records(DISK, records);
-    let mut test = open(without_rows().with(rows!().migrate(shout)), &disk);
+    let storage = FakeStorage::new();
+    storage.set(&OLD, r#"[[5,{"text":"removed since","weight":0}]]"#);
+    let mut test =
+        open(without_rows().with(rows!().migrate(shout).adopt(OLD)).with(storage), &disk);
     test.send(Event::Open);
     assert_eq!(shown(&test), "2SECOND 1é😀");
     assert_eq!(test.db().cache.get(&List).value().unwrap(), &["fetched", "sent", "waiting"]);

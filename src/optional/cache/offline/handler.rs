@@ -5,19 +5,18 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    super::{Cache, Patch, note::Note, state::Event},
+    super::{Cache, Patch, note::Note, rows::Entry, state::Event},
     Outgoing,
     effects::NO_PLUGIN,
 };
-use crate::{Effects, Table, Timestamp, Uuid, http::Response};
+use crate::{Effects, Timestamp, Uuid, http::Response};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in super::super) enum Update {
     Show(Outgoing),
     /// With the reply, if it was carried out.
     End(Uuid, Option<String>),
-    /// The whole outbox.
-    Reset(Vec<Outgoing>),
+    Order(Vec<Uuid>),
     /// A query's last reply, and the writes that have been sent since.
     Recall {
         key: String,
@@ -39,6 +38,13 @@ pub(in super::super) enum Hint {
 
 super::super::effects::needs_a_plugin!(NO_PLUGIN; Hint);
 
+/// Tells one reply to a query from the next.
+pub(in super::super) type Version = (u64, Timestamp, Option<Arc<str>>);
+
+fn version(entry: &Entry) -> Version {
+    (entry.as_of, entry.fetched_at, entry.body.clone())
+}
+
 /// 53 bits survive JSON.
 pub(super) fn write_id(id: Uuid) -> u64 {
     let (high, low) = id.as_u64_pair();
@@ -46,32 +52,27 @@ pub(super) fn write_id(id: Uuid) -> u64 {
 }
 
 impl Cache {
-    /// The key of the query that `event` is about. For a reply, also when that query last had one.
+    /// The key of the query that `event` is about. For a reply, also the one before it.
     pub(in super::super) fn offline_subject(
         &self,
         event: &Event,
-    ) -> Option<(String, Option<(u64, Timestamp)>)> {
+    ) -> Option<(String, Option<Version>)> {
         match event {
             Event::Watch(query) if query.is_offline => Some((query.key(), None)),
             Event::Fetched(key, ..) => {
                 let entry = self.entries.get(key).filter(|it| it.query.is_offline)?;
-                Some((key.clone(), Some((entry.as_of, entry.fetched_at))))
+                Some((key.clone(), Some(version(entry))))
             }
             _ => None,
         }
     }
 
     /// Once that event has been handled.
-    pub(in super::super) fn hint(
-        &self,
-        (key, before): (String, Option<(u64, Timestamp)>),
-    ) -> Option<Hint> {
+    pub(in super::super) fn hint(&self, (key, before): (String, Option<Version>)) -> Option<Hint> {
         let entry = self.entries.get(&key)?;
         match before {
             None => entry.body.is_none().then_some(Hint::Lacks(key)),
-            Some(before) => {
-                (before != (entry.as_of, entry.fetched_at)).then_some(Hint::Fetched(key))
-            }
+            Some(before) => (before != version(entry)).then_some(Hint::Fetched(key)),
         }
     }
 
@@ -79,18 +80,14 @@ impl Cache {
         match update {
             Update::Show(write) => self.show(write),
             Update::End(id, reply) => self.end(id, reply),
-            Update::Reset(all) => {
-                let all: Table<_, _> = all.into_iter().map(|it| (it.id, it)).collect();
-                let old = self.outbox.clone();
-                let gone = old.keys().filter(|id| !all.contains_key(id));
-                let ends: Effects<_> = gone.map(|id| self.end(*id, Some(String::new()))).collect();
-                let shows: Effects<_> = all.values().map(|it| self.show(it.clone())).collect();
-                all.keys().for_each(|id| self.move_write(*id, None));
-                ends.and(shows)
+            Update::Order(all) => {
+                all.into_iter().for_each(|id| self.move_write(id, None));
+                Effects::none()
             }
             Update::Recall { key, body, at, mut patches } => {
-                patches.retain(|(id, _)| !self.writes.contains_key(&write_id(*id)));
-                if self.entries.get(&key).is_some_and(|entry| entry.body.is_none()) {
+                if let Some(entry) = self.entries.get(&key).filter(|entry| entry.body.is_none()) {
+                    let write = |id| self.writes.get(&write_id(id));
+                    patches.retain(|(id, _)| write(*id).is_none_or(|it| !it.lies_on(entry)));
                     self.update(&key, |entry| {
                         (entry.body, entry.fetched_at, entry.stand_in) = (Some(body), at, None);
                         entry.recalled = patches.into_iter().map(|it| it.1).collect();

@@ -11,6 +11,7 @@ mod outbox;
 mod plugin;
 mod sender;
 mod session;
+mod task;
 
 pub(super) use self::handler::Update;
 pub use self::{

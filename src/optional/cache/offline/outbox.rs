@@ -23,6 +23,9 @@ pub(super) enum State {
     Waiting {
         error: Option<HttpError>,
         nudges: u32,
+        /// When the pause ends that the server has asked for.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        until: Option<Timestamp>,
     },
     Refused(HttpError),
     /// It stays for a while: for the other tabs to hear, and to lie on the queries that are kept.
@@ -33,10 +36,14 @@ pub(super) enum State {
 }
 
 impl State {
-    pub(super) const NEW: Self = Self::Waiting { error: None, nudges: 0 };
+    pub(super) const NEW: Self = Self::Waiting { error: None, nudges: 0, until: None };
 }
 
 impl Write {
+    pub(super) fn sent_at(&self) -> Option<Timestamp> {
+        if let State::Sent { at, .. } = self.state { Some(at) } else { None }
+    }
+
     /// `None` once it is sent.
     pub(super) fn shown(&self, id: Uuid) -> Option<Outgoing> {
         let (error, is_refused) = match &self.state {
@@ -76,6 +83,12 @@ impl Outbox {
         self.of(&self.sent)
     }
 
+    /// 0 if there is no write.
+    pub(super) fn last_turn(&self) -> u64 {
+        let lasts = [&self.waiting, &self.refused, &self.sent].map(|turns| turns.last());
+        lasts.into_iter().flatten().map(|it| it.0).max().unwrap_or(0)
+    }
+
     pub(super) fn shown(&self) -> Vec<Outgoing> {
         let mut all: Vec<_> = self.of(&self.waiting).chain(self.of(&self.refused)).collect();
         all.sort_by_key(|(_, write)| write.turn);
@@ -98,7 +111,7 @@ impl Outbox {
     pub(super) fn set(&mut self, id: Uuid, new: Option<Write>, is_live: bool) -> Vec<Update> {
         let old = self.all.remove(&id);
         old.as_ref().map(|old| self.turns(&old.state).remove(&(old.turn, id)));
-        let was_sent = old.as_ref().is_some_and(|old| matches!(old.state, State::Sent { .. }));
+        let was_sent = old.as_ref().and_then(Write::sent_at).is_some();
         let Some(new) = new else {
             return Vec::from_iter((old.is_some() && !was_sent).then_some(Update::End(id, None)));
         };

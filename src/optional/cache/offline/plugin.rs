@@ -3,7 +3,7 @@
 use std::{
     cell::RefCell,
     fmt::{self, Debug},
-    rc::Rc,
+    rc::{Rc, Weak},
 };
 
 use super::{
@@ -13,7 +13,8 @@ use super::{
     handler::Hint,
     keeper::Keeper,
     sender::Sender,
-    session::{Session, Store, Task, Unstored},
+    session::{Session, Store, Unstored},
+    task::{Task, Wish},
 };
 use crate::{
     App, Builder, Child, Dispatcher, Effects, Key, Plugin, Reply, Uuid,
@@ -63,6 +64,8 @@ struct Running<A: App> {
     plan: Offline<A>,
     dispatcher: Dispatcher<A::Event>,
     session: RefCell<Option<Rc<Session>>>,
+    /// Also those whose user has gone, and that are still storing.
+    all: RefCell<Vec<Weak<Session>>>,
 }
 
 impl<A: App> Store for Running<A> {
@@ -124,6 +127,8 @@ impl<A: App> Running<A> {
         let (database, cache) = (self.plan.database, self.cache().unwrap_or_default());
         let queries = cache.entries.iter().filter(|(_, entry)| entry.query.is_offline);
         session.lacking.borrow_mut().extend(queries.map(|(key, _)| key.clone()));
+        self.all.borrow_mut().retain(|it| it.strong_count() > 0);
+        self.all.borrow_mut().push(Rc::downgrade(session));
         let keeper = Keeper::new(database, session.clone(), self.clone());
         let sender = Sender { database, session: session.clone(), store: self.clone() };
         self.dispatcher.run(Worker::new(async |reply| keeper.run(reply).await));
@@ -169,7 +174,7 @@ impl<A: App> Running<A> {
 
     fn ask(self: &Rc<Self>, task: Task) {
         let Some(session) = self.follow() else { return };
-        if let Task::Discard(id) = task {
+        if let Task(id, Wish::Discard) = task {
             session.give_up(&**self, &StorageError::Unfit("it was discarded".to_owned()), |own| {
                 own == id
             });
@@ -186,14 +191,11 @@ impl<A: App> Running<A> {
         session.keeper.ring();
     }
 
-    /// For a cache that was put in place.
+    /// For a cache that was put in place. Each write has its own event, which `validate` may refuse.
     fn repair(self: &Rc<Self>, db: &A) -> Effects<A::Event> {
-        let (session, cache) = (self.follow(), self.plan.cache.get(db));
-        let shown = session.map(|it| it.shown()).unwrap_or_default();
-        let reset = || {
-            self.dispatch(Event::Offline(vec![Update::Reset(shown.values().cloned().collect())]))
-        };
-        (cache.outbox != shown).then(reset).into()
+        let updates =
+            self.follow().unwrap_or_default().updates_for(&self.plan.cache.get(db).outbox);
+        updates.into_iter().map(|update| self.dispatch(Event::Offline(vec![update]))).collect()
     }
 
     fn later(self: &Rc<Self>) -> Effects<A::Event> {
@@ -220,13 +222,16 @@ impl<A: App> Plugin<A> for Offline<A> {
             plan: self,
             dispatcher: builder.dispatcher(),
             session: RefCell::default(),
+            all: RefCell::default(),
         });
         builder
             .run_in_tests::<Worker>()
             .run_in_tests::<Erase>()
             .reg_fx(share!(running, async move |Enqueue(it), reply| running.enqueue(it, reply)))
-            .reg_fx(share!(running, async move |Resend(id), _| running.ask(Task::Resend(id))))
-            .reg_fx(share!(running, async move |Discard(id), _| running.ask(Task::Discard(id))))
+            .reg_fx(share!(running, async move |Resend(id), _| running.ask(Task(id, Wish::Resend))))
+            .reg_fx(
+                share!(running, async move |Discard(id), _| running.ask(Task(id, Wish::Discard)))
+            )
             .reg_fx(share!(running, async move |hint, _| running.hear(hint)))
             .before_fx(share!(running, move |_: &mut ClearCache, _| {
                 running
@@ -236,8 +241,11 @@ impl<A: App> Plugin<A> for Offline<A> {
             }))
             .before_fx(share!(running, move |Erase(erased): &mut Erase, _| {
                 let error = StorageError::Unavailable("it is being erased".to_owned());
-                let session = running.current().filter(|_| *erased == database);
-                session.inspect(|session| session.give_up(&*running, &error, |_| true));
+                let all = running.all.borrow().clone();
+                for session in all.iter().filter(|_| *erased == database).filter_map(Weak::upgrade)
+                {
+                    session.give_up(&*running, &error, |_| true);
+                }
             }))
             .intercept_first(running.clone())
             .on_replace(share!(running, move |it| running.repair(it.db)))

@@ -11,6 +11,7 @@ use super::{
     super::{Cache, Mutation, state::Event},
     Outgoing, Update,
     outbox::{Outbox, State},
+    task::Task,
 };
 use crate::{Reply, Table, Uuid, database::worker::Bell, storage::StorageError};
 
@@ -33,21 +34,14 @@ pub(super) struct Unstored {
     pub(super) is_accepted: bool,
 }
 
-pub(super) enum Task {
-    Resend(Uuid),
-    Discard(Uuid),
-    /// What has come of an attempt at a write in this turn.
-    Settle(Uuid, u64, State),
-}
-
 #[derive(Default)]
 pub(super) struct Session {
     pub(super) user: String,
     pub(super) outbox: RefCell<Outbox>,
     pub(super) unstored: RefCell<Vec<(Uuid, Unstored)>>,
     pub(super) tasks: RefCell<Vec<Task>>,
-    /// They learn whether the next round, which reads the disk, has succeeded.
-    pub(super) waiters: RefCell<Vec<oneshot::Sender<bool>>>,
+    /// They wait for the end of the next round, which reads the disk.
+    pub(super) waiters: RefCell<Vec<oneshot::Sender<()>>>,
     /// The keys of the queries that have no data, and of those that have new data.
     pub(super) lacking: RefCell<BTreeSet<String>>,
     pub(super) fetched: RefCell<BTreeSet<String>>,
@@ -65,11 +59,11 @@ impl Session {
         self.keeper.ring();
     }
 
-    pub(super) async fn next_round(&self) -> bool {
+    pub(super) async fn next_round(&self) {
         let (tell, told) = oneshot::channel();
         self.waiters.borrow_mut().push(tell);
         self.keeper.ring();
-        told.await.unwrap_or(false)
+        let _ = told.await;
     }
 
     pub(super) fn update(&self, store: &dyn Store, updates: Vec<Update>) {
@@ -90,7 +84,29 @@ impl Session {
         lost.into_iter().for_each(|(_, write)| write.reply.send(Err(error.clone())));
     }
 
-    pub(super) fn shown(&self) -> Table<Uuid, Outgoing> {
+    /// Whether the keeper has been asked for anything that outlasts the user's stay.
+    pub(super) fn has_work(&self) -> bool {
+        self.is_cleared.get()
+            || !self.unstored.borrow().is_empty()
+            || !self.tasks.borrow().is_empty()
+    }
+
+    /// What makes `old` the outbox as it is now.
+    pub(super) fn updates_for(&self, old: &Table<Uuid, Outgoing>) -> Vec<Update> {
+        let (new, outbox) = (self.shown(), self.outbox.borrow());
+        let end = |id: &Uuid| match outbox.get(*id).map(|write| &write.state) {
+            Some(State::Sent { reply, .. }) => Update::End(*id, Some(reply.clone())),
+            _ => Update::End(*id, None),
+        };
+        let ends = old.keys().filter(|id| !new.contains_key(id)).map(end);
+        let shows =
+            new.values().filter(|it| old.get(&it.id) != Some(it)).cloned().map(Update::Show);
+        let order =
+            (!old.keys().eq(new.keys())).then(|| Update::Order(new.keys().copied().collect()));
+        ends.chain(shows).chain(order).collect()
+    }
+
+    fn shown(&self) -> Table<Uuid, Outgoing> {
         let unstored = self.unstored.borrow();
         let latest =
             unstored.iter().map(|(id, write)| Outgoing::unstored(*id, write.mutation.clone()));

@@ -1,17 +1,13 @@
-//! The rows as they are stored, and their records: a key's JSON, and `{rank in hex} {text}`, where
-//! the text is as `Persist` has it.
+//! What this tab knows to be on disk, and what it would write there.
 
-use std::{cell::RefCell, collections::BTreeMap, sync::Arc};
+use std::{cell::RefCell, mem, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
 use super::{
-    super::{
-        PersistError,
-        format::{self, Format},
-        graft::graft,
-    },
+    super::{PersistError, format::Format, graft::graft},
     RowKey, RowValue, edits,
+    records::{Content, RANKS, aside, from_json, record, to_json, unfit},
 };
 use crate::{
     Table,
@@ -20,147 +16,101 @@ use crate::{
         shelf::{Kind, News},
         worker::Pace,
     },
-    json::{self, DecodeError},
-    storage::StorageError,
     table::{Rank, Row},
 };
 
-/// No JSON starts so. It marks a copy of a record that could not be read, and has been replaced.
-const ASIDE: char = '!';
-
-/// There must be room for more on both sides.
-const RANKS: std::ops::Range<Rank> = 1 << 60..15 << 60;
-
 pub(super) struct Disk<K, V> {
-    /// At their stored ranks.
-    pub(super) rows: Table<K, V>,
+    pub(super) content: Content<K, V>,
     pub(super) format: Format,
-    /// The JSON of each row that has members which this release does not know. It stays when the
-    /// row goes, for undo.
-    foreign: FxHashMap<K, String>,
-    /// The text of each record that cannot be read, and why.
-    pub(super) unreadable: BTreeMap<String, (String, PersistError)>,
     /// There once a later release has written what this one cannot follow.
     pub(super) newer: Option<PersistError>,
     /// The rows that the db has otherwise than the disk, since they cannot be written.
     pub(super) unfit: FxHashMap<K, PersistError>,
 }
 
+/// What has happened to the shelf.
+pub(super) struct Fresh<K, V> {
+    pub(super) news: News,
+    /// What has come in pages.
+    pub(super) whole: Content<K, V>,
+    /// Whether it is what this tab has adopted.
+    pub(super) is_own: bool,
+}
+
 /// What saving will write.
 pub(super) struct Save<K, V> {
     rows: Table<K, V>,
+    /// For the rows that had unknown members, their JSON if they still have any.
+    foreign: Vec<(K, Option<String>)>,
     pub(super) records: Vec<Record>,
 }
 
-pub(super) fn record(rank: Rank, text: &str) -> String {
-    format!("{rank:016x} {text}")
-}
-
-pub(super) fn aside(key: &str, commit: u64, text: String) -> Record {
-    (format!("{ASIDE}{commit} {key}"), Some(text))
-}
-
-fn to_json(value: &impl serde::Serialize) -> Result<String, PersistError> {
-    serde_json::to_string(value).map_err(|why| unfit(why.to_string()))
-}
-
-fn unfit(why: String) -> PersistError {
-    PersistError::Storage(StorageError::Encode(why))
-}
-
-/// Only a failure needs its path, which is slow to keep.
-fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, DecodeError> {
-    serde_json::from_str(text).or_else(|_| json::decode(text.as_bytes()))
+/// A row as it is written.
+struct Written {
+    key: String,
+    text: String,
+    foreign: Option<String>,
 }
 
 impl<K: RowKey, V: RowValue> Disk<K, V> {
     pub(super) fn new(format: Format) -> Self {
-        let (rows, foreign, unreadable, newer, unfit) = Default::default();
-        Self { rows, format, foreign, unreadable, newer, unfit }
+        Self { content: Content::new(), format, newer: None, unfit: FxHashMap::default() }
     }
 
-    pub(super) async fn take_in(&mut self, News { kind, records }: News, pace: &mut Pace<'_>) {
+    pub(super) async fn take_in(&mut self, fresh: Fresh<K, V>, pace: &mut Pace<'_>) {
+        let Fresh { news: News { kind, records }, whole, is_own } = fresh;
         let is_live = matches!(kind, Kind::Changes | Kind::Whole);
         if !is_live {
-            (self.foreign, self.newer, self.unfit) = Default::default();
+            (self.newer, self.unfit) = Default::default();
         }
-        let mut known = BTreeMap::new();
+        let (old, known) = (self.content.rows.clone(), self.content.unreadable.clone());
         if kind == Kind::Changes {
             // First, since they may take each other's ranks.
             for (key, _) in &records {
-                from_json(key).iter().for_each(|key| self.rows.drop_row(key));
-                known.extend(self.unreadable.remove_entry(key));
+                from_json(key).iter().for_each(|key| self.content.rows.drop_row(key));
+                self.content.unreadable.remove(key);
                 pace.step().await;
             }
+            self.content.add(records, &self.format, pace).await;
         } else {
-            (self.rows, known) = (Table::new(), std::mem::take(&mut self.unreadable));
+            let earlier = mem::replace(&mut self.content, whole).foreign.into_iter();
+            let is_gone =
+                |it: &(K, _)| kind != Kind::Erased && !self.content.rows.contains_key(&it.0);
+            let gone: Vec<_> = earlier.filter(is_gone).collect();
+            self.content.foreign.extend(gone);
         }
-        for (key, text) in records.into_iter().filter(|it| !it.0.starts_with(ASIDE)) {
-            let Some(text) = text else { continue };
-            if let Err(error) = self.read(&key, &text) {
-                // Only a release that is running beside this one writes what this one cannot read.
-                let is_news = is_live && known.get(&key).is_none_or(|old| old.0 != text);
-                match error {
-                    PersistError::Newer { .. } => self.newer = Some(error.clone()),
-                    _ if is_news => drop(self.newer.get_or_insert(self.newer_of_this_version())),
-                    _ => {}
+        for (key, (text, error)) in &self.content.unreadable {
+            // Only a release that is running beside this one writes what this one cannot read.
+            let is_news = is_live && !is_own && known.get(key).is_none_or(|old| old.0 != *text);
+            match error {
+                PersistError::Newer { .. } => self.newer = Some(error.clone()),
+                _ if is_news && self.newer.is_none() => {
+                    self.newer = Some(self.newer_of_this_version())
                 }
-                self.unreadable.insert(key, (text, error));
+                _ => {}
             }
-            pace.step().await;
+            // Nothing is saved any more, and the user goes on seeing the row as it last was.
+            if is_live && let Some((rank, row)) = from_json(key).ok().and_then(|it| old.row(&it)) {
+                self.content.rows.put_at(rank, row.clone());
+            }
         }
     }
 
-    fn read(&mut self, key_text: &str, text: &str) -> Result<(), PersistError> {
-        let about = |why: DecodeError| {
-            let path = format!("[{key_text:.80}].{}", why.path);
-            PersistError::Unreadable(DecodeError::new(path.trim_end_matches('.'), why.message))
-        };
-        let ranked = text.split_once(' ').and_then(|(rank, text)| {
-            Some((Rank::from_str_radix(rank, 16).ok().filter(|it| RANKS.contains(it))?, text))
-        });
-        let (rank, text) = ranked.ok_or_else(|| about(DecodeError::new("", "it has no place")))?;
-        let json = self.format.unwrap(text).map_err(|error| match error {
-            PersistError::Unreadable(why) => about(why),
-            other => other,
-        })?;
-        let (key, value): (K, V) =
-            (from_json(key_text).map_err(about)?, from_json(&json).map_err(about)?);
-        if to_json(&key).ok().as_deref() != Some(key_text) {
-            return Err(about(DecodeError::new("", "its key is now written otherwise")));
-        }
-        // What an earlier version had, its migration has kept or dropped.
-        let is_plain = to_json(&value).is_ok_and(|own| own == json)
-            || format::open(text).0 < self.format.version();
-        match is_plain {
-            true => drop(self.foreign.remove(&key)),
-            false => drop(self.foreign.insert(key.clone(), json)),
-        }
-        self.rows.put_at(rank, Row { key, value: Arc::new(value) });
-        Ok(())
-    }
-
-    /// For the edits from `base` to `mine`, as the commit with this number.
+    /// For the edits from `base` to `mine`, as the commit with this number. With `is_unseen`, the
+    /// base may lack what is stored, which is then copied aside before it is replaced.
     pub(super) async fn prepare(
         &mut self,
         [base, mine]: [&Table<K, V>; 2],
         commit: u64,
+        is_unseen: bool,
         pace: &mut Pace<'_>,
     ) -> Save<K, V> {
-        let mut rows = self.rows.clone();
-        for edit in edits::between(base, mine) {
-            edit.into_iter().for_each(|edit| edit.apply(&mut rows));
-            pace.step().await;
-        }
+        let (old, new) = (self.content.rows.clone(), self.edited([base, mine], pace).await);
         self.unfit.retain(|key, _| {
-            mine.contains_key(key)
-                && mine
-                    .get_shared(key)
-                    .zip(base.get_shared(key))
-                    .is_some_and(|(a, b)| Arc::ptr_eq(a, b))
+            mine.get_shared(key).zip(base.get_shared(key)).is_some_and(|(a, b)| Arc::ptr_eq(a, b))
         });
 
-        let (old, new, mut records) = (self.rows.clone(), rows.clone(), Vec::new());
+        let (mut rows, mut foreign, mut records) = (new.clone(), Vec::new(), Vec::new());
         for change in edits::differences(&old, &new) {
             pace.step().await;
             let gone = change.old.filter(|row| !change.is_edit() && !new.contains_key(&row.key));
@@ -170,42 +120,70 @@ impl<K: RowKey, V: RowValue> Disk<K, V> {
                 self.unfit.insert(row.key.clone(), error);
                 // The last good save stays, at the new place.
                 rows.drop_row(&row.key);
-                let last = row.with(old.get_shared(&row.key).ok_or(())?.clone());
+                let (_, last) = old.row(&row.key).ok_or(())?;
                 rows.put_at(change.rank, last.clone());
-                self.write(change.rank, &last).map_err(drop)
+                self.write(change.rank, last).map_err(drop)
             });
-            if let Ok((key, text)) = written {
-                records.extend(
-                    self.unreadable.get(&key).map(|old| aside(&key, commit, old.0.clone())),
-                );
-                records.push((key, Some(text)));
+            let Ok(written) = written else { continue };
+            let unseen = || {
+                let (rank, last) = is_unseen.then(|| old.row(&row.key))??;
+                let is_lost = *last != *row && base.get(&row.key) != Some(&last.value);
+                Some(is_lost.then(|| self.write(rank, last))?.ok()?.text)
+            };
+            let lost = self.content.unreadable.get(&written.key).map(|it| it.0.clone());
+            records.extend(lost.or_else(unseen).map(|text| aside(&written.key, commit, text)));
+            if self.content.foreign.contains_key(&row.key) {
+                foreign.push((row.key.clone(), written.foreign));
+            }
+            records.push((written.key, Some(written.text)));
+        }
+        Save { rows, foreign, records }
+    }
+
+    /// The stored rows with the edits, at ranks that can be read back in this order.
+    async fn edited(&self, [base, mine]: [&Table<K, V>; 2], pace: &mut Pace<'_>) -> Table<K, V> {
+        let mut rows = self.content.rows.clone();
+        for edit in edits::between(base, mine) {
+            edit.into_iter().for_each(|edit| edit.apply_as_in(mine, &mut rows));
+            pace.step().await;
+        }
+        let ends = [0, rows.len().saturating_sub(1)].map(|index| Some(rows.rows.nth(index)?.0));
+        if self.content.is_crowded || ends.iter().flatten().any(|rank| !RANKS.contains(rank)) {
+            for (_, row) in mem::take(&mut rows).rows.iter() {
+                rows.put_row(row.clone());
+                pace.step().await;
             }
         }
-        Save { rows, records }
+        rows
     }
 
     pub(super) fn saved(&mut self, save: Save<K, V>, records: &[Record]) {
-        self.rows = save.rows;
-        if !self.unreadable.is_empty() {
-            records.iter().for_each(|(key, _)| drop(self.unreadable.remove(key)));
+        (self.content.rows, self.content.is_crowded) = (save.rows, false);
+        for (key, json) in save.foreign {
+            self.content.foreign.remove(&key);
+            self.content.foreign.extend(json.map(|json| (key, json)));
+        }
+        if !self.content.unreadable.is_empty() {
+            records.iter().for_each(|(key, _)| drop(self.content.unreadable.remove(key)));
         }
     }
 
-    fn write(&self, rank: Rank, row: &Row<K, V>) -> Result<(String, String), PersistError> {
-        let (key, mut json) = (to_json(&row.key)?, to_json(&row.value)?);
+    fn write(&self, rank: Rank, row: &Row<K, V>) -> Result<Written, PersistError> {
+        let (key, json, mut foreign) = (to_json(&row.key)?, to_json(&row.value)?, None);
         // JSON has no NaN, for one.
         let meant = from_json::<K>(&key).and_then(|_| from_json::<V>(&json));
         let meant = meant.map_err(|why| {
             unfit(format!("the row {key:.80} could not be read back: {}", why.message))
         })?;
-        if let Some(stored) = self.foreign.get(&row.key)
+        if let Some(stored) = self.content.foreign.get(&row.key)
             && let Ok(understood) = from_json::<V>(stored)
         {
             let is_same = |text: &str| from_json::<V>(text).is_ok_and(|it| it == meant);
-            json = graft([stored, &to_json(&understood)?, &json], &RefCell::default(), &is_same)
-                .map_err(|_| self.newer_of_this_version())?;
+            let all = graft([stored, &to_json(&understood)?, &json], &RefCell::default(), &is_same);
+            foreign = Some(all.map_err(|_| self.newer_of_this_version())?).filter(|it| *it != json);
         }
-        Ok((key, record(rank, &self.format.wrap(json))))
+        let text = record(rank, &self.format.wrap(foreign.clone().unwrap_or(json)));
+        Ok(Written { key, text, foreign })
     }
 
     fn newer_of_this_version(&self) -> PersistError {

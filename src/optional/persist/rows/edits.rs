@@ -39,6 +39,21 @@ impl<K: Eq + Hash + Clone, V> Edit<K, V> {
         table.put_row(Row { key: key.clone(), value });
         table.move_after(&key, previous.as_ref());
     }
+
+    /// If `table` lacks the row or the one before it, it goes behind the nearest of those before it
+    /// in `model` that is there.
+    pub(super) fn apply_as_in(self, model: &Table<K, V>, table: &mut Table<K, V>) {
+        let (key, value) = match self {
+            Self::Set(key, value) if !table.contains_key(&key) => (key, value),
+            Self::After(key, value, previous) if !table.contains_key(&previous) => (key, value),
+            edit => return edit.apply(table),
+        };
+        let earlier = model.range(..model.position(&key).unwrap_or(0)).rev();
+        match earlier.map(|it| it.0).find(|it| table.contains_key(it)) {
+            Some(previous) => Self::After(key, value, previous.clone()).apply(table),
+            None => Self::First(key, value).apply(table),
+        }
+    }
 }
 
 pub(super) fn differences<'a, K: PartialEq, V>(
@@ -106,17 +121,27 @@ pub(super) fn remake<K: Eq + Hash + Clone, V: PartialEq>(
             _ => {}
         }
     }
-    if let Edit::After(key, value, previous) = &edit
-        && !theirs.contains_key(previous)
-    {
-        let earlier = (0..mine.position(previous).unwrap_or(0)).rev().filter_map(|it| mine.nth(it));
-        let (key, value) = (key.clone(), value.clone());
-        edit = match earlier.map(|it| it.0).find(|it| theirs.contains_key(it)) {
-            Some(previous) => Edit::After(key, value, previous.clone()),
-            None => Edit::First(key, value),
-        };
+    edit.apply_as_in(mine, theirs);
+}
+
+/// The base for a table that has gone from `old` to `new` by nobody's edits. What was not saved
+/// before, and is still there, stays an edit.
+pub(super) fn rebased<K: Eq + Hash + Clone, V: PartialEq>(
+    base: &Table<K, V>,
+    [old, new]: [&Table<K, V>; 2],
+) -> Table<K, V> {
+    let (mut rows, is_kept) =
+        (new.clone(), |row: &&Row<K, V>| old.get_shared(&row.key) == new.get_shared(&row.key));
+    for change in differences(base, old) {
+        let added = change.new.filter(is_kept).filter(|row| !base.contains_key(&row.key));
+        added.inspect(|row| rows.drop_row(&row.key));
+        match change.old.filter(is_kept).cloned() {
+            Some(row) if change.is_edit() => rows.put_row(row),
+            Some(row) => _ = rows.put_at(change.rank, row),
+            None => {}
+        }
     }
-    edit.apply(theirs);
+    rows
 }
 
 /// Rows that were stored, by an earlier visit or by another tab. The handler [applies](Self::apply)
@@ -129,7 +154,7 @@ pub struct RowChanges<K: Eq + Hash + Clone, V>(Content<K, V>);
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum Content<K: Eq + Hash + Clone, V> {
     Edits(Vec<Edit<K, V>>),
-    Table(Table<K, V>),
+    Table { old: Table<K, V>, new: Table<K, V> },
 }
 
 impl<K: Eq + Hash + Clone, V> RowChanges<K, V> {
@@ -137,8 +162,20 @@ impl<K: Eq + Hash + Clone, V> RowChanges<K, V> {
     pub fn apply(self, table: &mut Table<K, V>) {
         match self.0 {
             Content::Edits(edits) => edits.into_iter().for_each(|edit| edit.apply(table)),
-            Content::Table(whole) => *table = whole,
+            Content::Table { old, new } if table.len() == old.len() => *table = new,
+            // What is saved is a filtered part of it.
+            Content::Table { old, new } => {
+                for (_, row) in std::mem::replace(table, new).rows.iter() {
+                    if !old.contains_key(&row.key) && !table.contains_key(&row.key) {
+                        table.put_row(row.clone());
+                    }
+                }
+            }
         }
+    }
+
+    pub(super) fn none() -> Self {
+        Self(Content::Edits(Vec::new()))
     }
 
     /// `None` if the two are equal.
@@ -153,7 +190,7 @@ impl<K: Eq + Hash + Clone, V> RowChanges<K, V> {
         });
         match are_few {
             true => (old != new).then(|| Content::Edits(between(old, new).flatten().collect())),
-            false => Some(Content::Table(new.clone())),
+            false => Some(Content::Table { old: old.clone(), new: new.clone() }),
         }
         .map(Self)
     }
@@ -163,7 +200,7 @@ impl<K: Eq + Hash + Clone + Debug, V: Debug> Debug for RowChanges<K, V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Content::Edits(edits) => edits.fmt(f),
-            Content::Table(table) => write!(f, "{} rows", table.len()),
+            Content::Table { new, .. } => write!(f, "{} rows", new.len()),
         }
     }
 }

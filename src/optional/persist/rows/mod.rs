@@ -8,6 +8,7 @@ mod adopt;
 mod disk;
 mod edits;
 mod plugin;
+mod records;
 mod status;
 mod syncing;
 mod tab;

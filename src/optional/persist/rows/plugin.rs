@@ -123,26 +123,20 @@ where
             .before_fx(share!(
                 tab,
                 share!(part, move |Erase(erased): &mut Erase, db| {
-                    (*erased == database).then(|| tab.erased.set(Some(part(db))));
+                    (*erased == database).then(|| tab.erased.replace(Some(part(db))));
                 })
             ))
             .after_fx(share!(tab, move |Erase(erased): &Erase, result| {
-                (*erased == database && result.is_err()).then(|| tab.erased.take());
-                Effects::from(source.as_ref().filter(|_| *erased == database).map(Stored::remove))
+                if *erased != database {
+                    return Effects::none();
+                }
+                result.is_err().then(|| tab.erased.take());
+                // Signing out may have reset the db, and the status in it.
+                tab.status_event().and(source.as_ref().map(Stored::remove))
             }))
             .on_start(move |db, _| {
                 tab.table.replace(part(db));
-                let (disk, base) = (Disk::new(format), part(db));
-                let syncing = Syncing {
-                    tab,
-                    shelf,
-                    disk,
-                    merge,
-                    adopted,
-                    base,
-                    is_evicted: false,
-                    trouble: None,
-                };
+                let syncing = Syncing::new(tab, shelf, Disk::new(format), merge, adopted);
                 Worker::new(async |reply| syncing.run(reply).await)
             })
     }

@@ -7,12 +7,12 @@ use std::{
 
 use futures::channel::oneshot;
 
-use super::{RowChanges, RowKey, RowValue, RowsStatus};
+use super::{RowChanges, RowKey, RowValue, RowsStatus, edits::copy_rows};
 use crate::{
     App, Change, Dispatcher, Effects, Key, Table,
     database::worker::Bell,
     effect::{
-        repair::{Load, Replaced},
+        repair::{Load, Occasion, Replaced},
         step::Tag,
     },
     interceptor::Turn,
@@ -25,19 +25,24 @@ type Taken<K, V> = (Table<K, V>, bool);
 
 pub(super) struct Tab<E, K: RowKey, V> {
     pub(super) table: RefCell<Table<K, V>>,
-    /// A table whose differences from the last are nobody's edits, as after a hot reload.
-    pub(super) new_base: Cell<Option<Table<K, V>>>,
-    /// The table as it was when this tab asked to erase the database.
-    pub(super) erased: Cell<Option<Table<K, V>>>,
+    /// The table before and after each change that is nobody's edit, such as a hot reload.
+    pub(super) shifts: RefCell<Vec<[Table<K, V>; 2]>>,
+    /// The table as it was when this tab asked to erase the database, with what has been loaded since.
+    pub(super) erased: RefCell<Option<Table<K, V>>>,
     /// Whether it has changed since a save last began.
     pub(super) is_changed: Cell<bool>,
+    /// Whether other data has been loaded, which rows that were refused may refer to.
+    pub(super) has_other_load: Cell<bool>,
+    /// Whether the last change was a load, and whether the event at hand repairs after that.
+    is_as_loaded: Cell<bool>,
+    is_repair: Cell<bool>,
     pub(super) bell: Bell,
     pub(super) status: RefCell<RowsStatus>,
     offer: Cell<Option<oneshot::Sender<Taken<K, V>>>>,
     loaded: Loaded<K, V, E>,
     on_status: Option<fn(RowsStatus) -> E>,
     dispatcher: Dispatcher<E>,
-    load: Tag,
+    load: RefCell<Tag>,
     name: String,
 }
 
@@ -48,58 +53,76 @@ impl<E: std::fmt::Debug + 'static, K: RowKey, V: RowValue> Tab<E, K, V> {
         on_status: Option<fn(RowsStatus) -> E>,
         dispatcher: Dispatcher<E>,
     ) -> Self {
-        let (table, new_base, erased, is_changed, bell, status, offer) = Default::default();
-        let load = Rc::new(Load);
         Self {
-            table,
-            new_base,
-            erased,
-            is_changed,
-            bell,
-            status,
-            offer,
+            table: RefCell::default(),
+            shifts: RefCell::default(),
+            erased: RefCell::default(),
+            is_changed: Cell::default(),
+            has_other_load: Cell::default(),
+            is_as_loaded: Cell::default(),
+            is_repair: Cell::default(),
+            bell: Bell::default(),
+            status: RefCell::default(),
+            offer: Cell::default(),
             loaded,
             on_status,
             dispatcher,
-            load,
+            load: RefCell::new(Rc::new(())),
             name,
         }
     }
 
     pub(super) fn on_change(&self, table: &Table<K, V>, change: Change) {
-        if self.dispatcher.is_paused() || self.table.replace(table.clone()) == *table {
+        if self.dispatcher.is_paused() {
+            return;
+        }
+        let old = self.table.replace(table.clone());
+        if old == *table {
             return;
         }
         // It was made for the table as it was.
         if self.offer.take().is_some() {
             self.dispatcher.run(Effects::cancel(self.key("load")));
         }
-        if change == Change::Event {
+        if change == Change::Event && !self.is_repair.get() {
             self.is_changed.set(true);
+            self.is_as_loaded.set(false);
             let status = self.status.borrow().clone();
             self.report(RowsStatus { is_saved: false, ..status });
         } else {
-            self.new_base.set(Some(table.clone()));
+            self.shifts.borrow_mut().push([old, table.clone()]);
         }
         self.bell.ring();
     }
 
     /// `None` if the table has changed before the app got to them.
-    pub(super) async fn offer(&self, changes: RowChanges<K, V>) -> Option<Taken<K, V>> {
+    pub(super) async fn offer(
+        &self,
+        changes: RowChanges<K, V>,
+        occasion: Occasion,
+    ) -> Option<Taken<K, V>> {
         let (tell, taken) = oneshot::channel();
         self.offer.set(Some(tell));
-        let load = Effects::dispatch_first((self.loaded)(changes)).tagged(self.load.clone());
+        let tag: Tag = Rc::new(Load(occasion));
+        self.load.replace(tag.clone());
+        let load = Effects::dispatch_first((self.loaded)(changes)).tagged(tag);
         self.dispatcher.run(load.latest(self.key("load")));
         taken.await.ok()
     }
 
     pub(super) fn after<A: App>(&self, turn: &Turn<'_, A>, part: impl FnOnce(&A) -> Table<K, V>) {
-        if turn.cause.as_ref().is_some_and(|tag| Rc::ptr_eq(tag, &self.load))
-            && let Some(tell) = self.offer.take()
-        {
-            let table = part(turn.db);
-            self.table.replace(table.clone());
-            let _ = tell.send((table, turn.replaced == Some(Replaced::Refused)));
+        self.is_repair.set(turn.occasion == Occasion::Repair && self.is_as_loaded.get());
+        let is_refused = turn.replaced == Some(Replaced::Refused);
+        let Some(tag) = turn.cause.as_ref().filter(|tag| tag.is::<Load>()) else { return };
+        if !Rc::ptr_eq(tag, &self.load.borrow()) {
+            self.has_other_load.update(|has| has || !is_refused);
+            self.bell.ring();
+        } else if let Some(tell) = self.offer.take() {
+            let new = part(turn.db);
+            let old = self.table.replace(new.clone());
+            self.erased.borrow_mut().iter_mut().for_each(|rows| copy_rows([&old, &new], rows));
+            self.is_as_loaded.set(true);
+            let _ = tell.send((new, is_refused));
         }
     }
 
