@@ -62,12 +62,17 @@ impl Session {
     pub fn renewal(&self) -> Option<Http> {
         self.guest().map(|guest| request(Some(&guest.secret)))
     }
+
+    fn enter(&mut self) -> Effects<Event> {
+        self.has_asked = true;
+        request(None).json(Event::Opened).latest("enter")
+    }
 }
 
 impl App for Session {
     type Event = Event;
 
-    fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
+    fn handle(&mut self, event: Event, _: &Coeffects) -> Effects<Event> {
         let id = self.id();
         match event {
             Event::Loaded(changes) => {
@@ -76,12 +81,9 @@ impl App for Session {
             }
             Event::Status(status) if id.is_none() && !self.has_asked => {
                 let is_known = status.is_loaded || status.trouble.is_some();
-                return is_known.then(|| self.handle(Event::Enter, cx)).into();
+                return is_known.then(|| self.enter()).into();
             }
-            Event::Enter if id.is_none() => {
-                self.has_asked = true;
-                return request(None).json(Event::Opened).latest("enter");
-            }
+            Event::Enter if id.is_none() => return self.enter(),
             // Unless another tab has made a guest meanwhile.
             Event::Opened(Ok(Grant { guest, token }))
                 if id.as_ref().is_none_or(|id| *id == guest.id) =>

@@ -8,11 +8,28 @@ use super::{
 };
 use crate::{Reply, storage::StorageError};
 
+/// The key of a record with the last head of an evicted shelf, all of which has been written again.
+pub(crate) const RESTORED: &str = "!restored";
+
+impl Head {
+    pub(crate) fn as_restored(self) -> Record {
+        (RESTORED.to_owned(), Some(format!("[{},{}]", self.id, self.commits)))
+    }
+
+    /// Whether the tab that wrote this note knew all that one with this head knew.
+    pub(crate) fn is_restored_by(self, note: &str) -> bool {
+        serde_json::from_str(note)
+            .is_ok_and(|[id, commits]: [u64; 2]| id == self.id && commits >= self.commits)
+    }
+}
+
 pub(crate) struct Shelf {
     pub(crate) database: Database,
     pub(crate) name: String,
     /// `None` until it has been read.
     head: Cell<Option<Head>>,
+    /// Without a head, nothing else tells of one.
+    pub(super) has_heard_of_erasure: Cell<bool>,
 }
 
 /// What has happened to a shelf since this tab last knew it.
@@ -36,7 +53,7 @@ pub(crate) enum Kind {
 
 impl Shelf {
     pub(crate) fn new(database: Database, name: String) -> Self {
-        Self { database, name, head: Cell::new(None) }
+        Self { database, name, head: Cell::new(None), has_heard_of_erasure: Cell::new(false) }
     }
 
     pub(crate) fn is_read(&self) -> bool {
@@ -80,13 +97,14 @@ impl Shelf {
         reply: &Reply<()>,
         take: impl AsyncFnMut(Vec<Record>),
     ) -> Result<Option<News>, StorageError> {
-        let known = self.head.get();
+        let (known, has_heard) = (self.head.get(), self.has_heard_of_erasure.get());
         let job = Job::Exchange { shelf: self.name.clone(), known, records };
         let (head, news) = match job.perform(self.database, reply, take).await? {
             Answer::Written(head) => (head, None),
             Answer::Changes(head, _) if Some(head) == known => (head, None),
             Answer::Changes(head, records) => (head, Some(News { kind: Kind::Changes, records })),
             Answer::Whole(head) => {
+                let known = known.or_else(|| has_heard.then(Head::default));
                 (head, Some(News { kind: kind(known, head), records: Vec::new() }))
             }
         };

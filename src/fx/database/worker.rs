@@ -90,7 +90,10 @@ impl Alarm {
     /// Says whether there may be news. A page that is shown may have slept through them.
     pub(crate) async fn wait(&self, shelf: &Shelf, bell: &Bell) -> bool {
         poll_fn(|context| {
-            let is_news = |head: Option<Head>| head.is_none_or(|it| shelf.is_behind(it));
+            let is_news = |head: Option<Head>| {
+                shelf.has_heard_of_erasure.update(|has| has || head.is_none());
+                head.is_none_or(|it| shelf.is_behind(it))
+            };
             let is_turn = |event| matches!(event, PageEvent::Shown | PageEvent::Hidden);
             let may_be_news =
                 has_come(&self.commits, context, is_news) | has_come(&self.page, context, is_turn);

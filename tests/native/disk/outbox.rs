@@ -191,7 +191,7 @@ fn a_full_database_still_lets_the_waiting_writes_out() {
     let request = write(&mut test);
     disk.set_quota(Some(0));
     request.respond(200, "x".repeat(9000));
-    assert_eq!(write(&mut test).url(), "/b");
+    assert_eq!((write(&mut test).url(), test.take_errors().len()), ("/b", 1));
 }
 
 #[test]

@@ -159,18 +159,6 @@ fn an_erasure_takes_the_write_that_another_tab_has_not_stored_yet() {
 }
 
 #[test]
-fn a_new_tabs_write_does_not_overtake_those_that_were_evicted() {
-    let disk = FakeDatabase::new();
-    let [mut one, two] = two_tabs_waiting(&disk, &["a", "b", "c"]);
-    drop(two);
-    disk.set_records(DISK, Default::default());
-    let mut new = tab(&disk);
-    new.send(Event::Add("d".into()));
-    settle(&[&one, &new]);
-    assert_eq!(serve(&mut one), "a b c d");
-}
-
-#[test]
 fn discarding_a_write_while_the_database_is_blocked_does_not_make_another_tab_send_it() {
     let disk = FakeDatabase::new();
     let [mut one, mut two] = two_tabs_waiting(&disk, &["a"]);

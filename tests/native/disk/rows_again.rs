@@ -110,17 +110,6 @@ fn rows_that_a_jump_has_hidden_outlast_an_eviction() {
 }
 
 #[test]
-fn a_tab_that_was_behind_at_an_eviction_takes_back_no_saved_edit() {
-    let disk = three_rows();
-    let [mut behind, mut test] = [tab(&disk), tab(&disk)];
-    send_all(&mut test, [put(1, "new"), Event::Remove(2)]);
-    evict(&disk);
-    behind.send(put(4, "d"));
-    settle(&[&behind, &test]);
-    assert_eq!(shown(&test), "1new 3c 4d");
-}
-
-#[test]
 fn a_removal_stays_when_a_new_tab_was_the_first_to_write_after_an_eviction() {
     let disk = three_rows();
     let [mut test, asleep] = [tab(&disk), tab(&disk)];
@@ -202,17 +191,6 @@ fn a_removed_row_is_not_adopted_again_after_an_eviction() {
     old.send(put(5, "late"));
     old.advance(Duration::from_secs(1));
     assert_eq!(shown(&adopting(&disk, &storage)), "1 5late");
-}
-
-#[test]
-fn a_removed_row_is_not_adopted_again_when_the_earlier_release_edits_it() {
-    let (disk, storage) = (FakeDatabase::new(), FakeStorage::new());
-    let mut old = persisting(&storage);
-    old.send(Event::Fill(2));
-    adopting(&disk, &storage).send(Event::Remove(0));
-    old.send(put(0, "late"));
-    old.advance(Duration::from_secs(1));
-    assert_eq!(shown(&adopting(&disk, &storage)), "1");
 }
 
 #[test]

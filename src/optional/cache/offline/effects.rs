@@ -87,7 +87,8 @@ crate::fx::as_effects!(Enqueue, Resend, Discard);
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outgoing {
     pub(super) id: Uuid,
-    pub(super) mutation: Mutation,
+    /// Boxed, so that it does not make the app's events large.
+    pub(super) mutation: Box<Mutation>,
     pub(super) error: Option<HttpError>,
     pub(super) is_refused: bool,
     pub(super) is_stored: bool,
@@ -102,7 +103,7 @@ impl Default for Outgoing {
 
 impl Outgoing {
     pub(super) fn unstored(id: Uuid, mutation: Mutation) -> Self {
-        Self { id, mutation, error: None, is_refused: false, is_stored: false }
+        Self { id, mutation: Box::new(mutation), error: None, is_refused: false, is_stored: false }
     }
 
     /// Its key in the outbox, and its `Idempotency-Key` unless the request has its own.

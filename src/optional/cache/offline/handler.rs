@@ -111,7 +111,7 @@ impl Cache {
         let is_rolled_back = was_waiting && write.is_refused;
         self.outbox.push(id, write);
         if let Some(mutation) = mutation {
-            drop(self.lay(write_id(id), mutation, true));
+            drop(self.lay(write_id(id), *mutation, true));
             // This tab's latest will be stored after it.
             let others = self.outbox.values().rev().filter(|it| it.id != id);
             let next = others.take_while(|it| is_stored && !it.is_stored).last().map(|it| it.id);

@@ -1,6 +1,6 @@
 //! The worker that reads and writes one user's shelves.
 
-use std::{collections::BTreeMap, rc::Rc, time::Duration};
+use std::{collections::BTreeMap, future::poll_fn, pin::pin, rc::Rc, task::Poll, time::Duration};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,24 +8,28 @@ use super::{
     Update,
     kept::Kept,
     outbox::{State, Write},
-    session::{Session, Store},
+    session::{Session, Store, erasure},
     task::Task,
 };
 use crate::{
     Now, Reply, Timestamp, Uuid,
     database::{
         Database,
-        job::Record,
-        shelf::{Kind, News, Shelf},
-        worker::Alarm,
+        job::{Head, Record},
+        shelf::{Kind, News, RESTORED, Shelf},
+        worker::{Alarm, has_come},
     },
     json,
     storage::StorageError,
+    time::Delay,
 };
 
 /// A write that was sent stays for this long, and then while a kept query lacks it.
 const SENT_STAYS: Duration = Duration::from_secs(600);
 const MOST_SENT: usize = 1000;
+
+/// After a failure that holds up writes.
+const RETRY: Duration = Duration::from_secs(30);
 
 /// A commit's number is the upper part of the turns that it gives.
 const TURN_BITS: u32 = 20;
@@ -46,6 +50,8 @@ pub(super) struct Keeper {
     shelf: Shelf,
     kept: Kept,
     ahead: FxHashMap<Uuid, Lead>,
+    /// The last known head of a shelf that is gone, until its writes are stored again.
+    evicted: Option<Head>,
     /// When it started, until it has read the shelf. What was sent before that is no news.
     started_at: Option<Timestamp>,
     /// The last that was reported.
@@ -56,8 +62,8 @@ impl Keeper {
     pub(super) fn new(database: Database, session: Rc<Session>, store: Rc<dyn Store>) -> Self {
         let shelf = |name| Shelf::new(database, format!("{name}/{}", session.user));
         let (shelf, kept) = (shelf("outbox"), Kept::new(shelf("cache")));
-        let (ahead, started_at, trouble) = Default::default();
-        Self { session, store, shelf, kept, ahead, started_at, trouble }
+        let (ahead, evicted, started_at, trouble) = Default::default();
+        Self { session, store, shelf, kept, ahead, evicted, started_at, trouble }
     }
 
     pub(super) async fn run(mut self, reply: Reply<()>) {
@@ -66,6 +72,7 @@ impl Keeper {
         loop {
             let waiters = self.session.waiters.take();
             let outcome = self.round(may_be_news || !waiters.is_empty(), &reply).await;
+            self.session.is_ahead.set(!self.ahead.is_empty());
             waiters.into_iter().for_each(|waiter| _ = waiter.send(()));
             self.session.sender.ring();
             let next_turn = self.next_turn();
@@ -74,10 +81,17 @@ impl Keeper {
                 Ok(()) => self.trouble = None,
                 Err(error) => self.report(error.to_string()),
             }
-            if self.session.is_over.get() && !self.session.has_work() && self.ahead.is_empty() {
+            if self.session.is_over.get() && !self.session.has_work() {
                 return;
             }
-            may_be_news = alarm.wait(&self.shelf, &self.session.keeper).await || outcome.is_err();
+            let is_stuck = !self.shelf.is_read() || !self.ahead.is_empty();
+            let retry = is_stuck.then(|| reply.perform(Delay(RETRY)));
+            let mut woken = pin!(alarm.wait(&self.shelf, &self.session.keeper));
+            let is_news = poll_fn(|context| match &retry {
+                Some(timer) if has_come(timer, context, |()| true) => Poll::Ready(true),
+                _ => woken.as_mut().poll(context),
+            });
+            may_be_news = is_news.await || outcome.is_err();
         }
     }
 
@@ -109,13 +123,16 @@ impl Keeper {
         let Err(error) = self.commit(may_be_news, plan, reply).await else { return Ok(()) };
 
         self.session.give_up(&*self.store, &error, |id| due.contains(&id));
+        if !self.shelf.is_read() {
+            self.session.tasks.borrow_mut().splice(..0, tasks);
+            return Err(error);
+        }
         let unsaved = self.asked(&tasks, &FxHashSet::default());
         unsaved.keys().for_each(|id| _ = self.ahead.entry(*id).or_insert(Lead::Unsaved));
         self.set(unsaved, true);
         // What is only removed may still fit, and makes room.
-        if error == StorageError::Full && !self.removals().is_empty() {
-            self.commit(false, Self::removals, reply).await?;
-            return if self.ahead.is_empty() && due.is_empty() { Ok(()) } else { Err(error) };
+        if error == StorageError::Full {
+            self.commit(false, |this| this.removals(now), reply).await?;
         }
         Err(error)
     }
@@ -135,9 +152,12 @@ impl Keeper {
             }
             let text = |write: &Option<Write>| serde_json::to_string(write.as_ref()?).ok();
             let records = changes.iter().map(|(id, write)| (id.to_string(), text(write)));
+            let is_whole = self.ahead.keys().all(|id| changes.contains_key(id));
+            let records = records.chain(self.evicted.filter(|_| is_whole).map(Head::as_restored));
+            let known = self.shelf.head();
             may_be_news = false;
             match self.shelf.exchange(is_known.then(|| records.collect()), reply).await? {
-                Some(news) => self.take_in(news),
+                Some(news) => self.take_in(news, known),
                 None if !is_known => {}
                 None => {
                     self.stored(changes);
@@ -176,34 +196,47 @@ impl Keeper {
         outbox.sent().enumerate().take_while(is_spent).map(|(_, (id, _))| (id, None)).collect()
     }
 
-    /// Of all writes that are sent or discarded.
-    fn removals(&self) -> Changes {
+    fn removals(&self, now: Timestamp) -> Changes {
         let outbox = self.session.outbox.borrow();
-        let discarded = self.ahead.keys().copied().filter(|id| outbox.get(*id).is_none());
-        outbox.sent().map(|it| it.0).chain(discarded).map(|id| (id, None)).collect()
+        let discarded = self.ahead.keys().filter(|id| outbox.get(**id).is_none());
+        discarded.map(|id| (*id, None)).chain(self.spent(now)).collect()
     }
 
     fn stored(&mut self, changes: Changes) {
         let is_stored = |it: &mut (Uuid, _)| changes.contains_key(&it.0);
         let stored: Vec<_> = self.session.unstored.borrow_mut().extract_if(.., is_stored).collect();
         self.ahead.retain(|id, _| !changes.contains_key(id));
+        self.evicted.take_if(|_| self.ahead.is_empty());
         self.set(changes, true);
         stored.into_iter().for_each(|(_, write)| write.reply.send(Ok(())));
     }
 
-    fn take_in(&mut self, News { kind, records }: News) {
+    fn take_in(&mut self, News { kind, mut records }: News, known: Head) {
+        let note = records.extract_if(.., |it| it.0 == RESTORED).last().and_then(|it| it.1);
+        if kind == Kind::Erased {
+            (self.ahead, self.evicted) = Default::default();
+            // This tab's own has taken those that came before it.
+            let is_own = self.session.is_erasing.take();
+            self.session.give_up(&*self.store, &erasure(), |_| !is_own);
+        } else if kind == Kind::Evicted {
+            self.evicted = Some(known);
+        }
+        let is_restored = |head: &mut Head| note.is_some_and(|note| head.is_restored_by(&note));
+        let is_restored = self.evicted.take_if(is_restored).is_some();
+
         let (mut changes, outbox) = (self.read(records), self.session.outbox.borrow());
         let is_open = |write: Option<&Write>| write.is_some_and(|it| it.sent_at().is_none());
-        if kind == Kind::Erased {
-            self.ahead.clear();
-        }
-        let missing = outbox.ids().filter(|id| kind != Kind::Changes && !changes.contains_key(id));
+        let missing = outbox.ids().filter(|id| !changes.contains_key(id));
         for id in missing.collect::<Vec<_>>() {
-            if kind == Kind::Evicted && is_open(outbox.get(id)) {
-                self.ahead.insert(id, Lead::Evicted);
-            } else if self.ahead.get(&id) != Some(&Lead::Evicted) {
-                changes.insert(id, None);
-            }
+            let is_gone = match self.ahead.get(&id) {
+                _ if kind == Kind::Evicted && !is_restored && is_open(outbox.get(id)) => {
+                    self.ahead.insert(id, Lead::Evicted);
+                    false
+                }
+                Some(Lead::Evicted) => is_restored,
+                _ => kind != Kind::Changes,
+            };
+            changes.extend(is_gone.then_some((id, None)));
         }
         // The disk decides, unless only this tab knows that a write is over.
         self.ahead.retain(|id, _| {

@@ -51,7 +51,13 @@ impl Write {
             State::Refused(error) => (Some(error.clone()), true),
             State::Sent { .. } => return None,
         };
-        Some(Outgoing { id, mutation: self.mutation.clone(), error, is_refused, is_stored: true })
+        Some(Outgoing {
+            id,
+            mutation: Box::new(self.mutation.clone()),
+            error,
+            is_refused,
+            is_stored: true,
+        })
     }
 }
 

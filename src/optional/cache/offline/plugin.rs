@@ -13,7 +13,7 @@ use super::{
     handler::Hint,
     keeper::Keeper,
     sender::Sender,
-    session::{Session, Store, Unstored},
+    session::{Session, Store, Unstored, erasure},
     task::{Task, Wish},
 };
 use crate::{
@@ -66,6 +66,8 @@ struct Running<A: App> {
     session: RefCell<Option<Rc<Session>>>,
     /// Also those whose user has gone, and that are still storing.
     all: RefCell<Vec<Weak<Session>>>,
+    /// A session may end before it could remove them from the disk.
+    discarded: RefCell<Vec<Uuid>>,
 }
 
 impl<A: App> Store for Running<A> {
@@ -129,6 +131,7 @@ impl<A: App> Running<A> {
         session.lacking.borrow_mut().extend(queries.map(|(key, _)| key.clone()));
         self.all.borrow_mut().retain(|it| it.strong_count() > 0);
         self.all.borrow_mut().push(Rc::downgrade(session));
+        self.discarded.borrow().iter().for_each(|id| session.ask(Task(*id, Wish::Discard)));
         let keeper = Keeper::new(database, session.clone(), self.clone());
         let sender = Sender { database, session: session.clone(), store: self.clone() };
         self.dispatcher.run(Worker::new(async |reply| keeper.run(reply).await));
@@ -175,6 +178,7 @@ impl<A: App> Running<A> {
     fn ask(self: &Rc<Self>, task: Task) {
         let Some(session) = self.follow() else { return };
         if let Task(id, Wish::Discard) = task {
+            self.discarded.borrow_mut().push(id);
             session.give_up(&**self, &StorageError::Unfit("it was discarded".to_owned()), |own| {
                 own == id
             });
@@ -223,6 +227,7 @@ impl<A: App> Plugin<A> for Offline<A> {
             dispatcher: builder.dispatcher(),
             session: RefCell::default(),
             all: RefCell::default(),
+            discarded: RefCell::default(),
         });
         builder
             .run_in_tests::<Worker>()
@@ -240,11 +245,12 @@ impl<A: App> Plugin<A> for Offline<A> {
                     .inspect(|it| it.keeper.ring());
             }))
             .before_fx(share!(running, move |Erase(erased): &mut Erase, _| {
-                let error = StorageError::Unavailable("it is being erased".to_owned());
                 let all = running.all.borrow().clone();
                 for session in all.iter().filter(|_| *erased == database).filter_map(Weak::upgrade)
                 {
-                    session.give_up(&*running, &error, |_| true);
+                    session.is_erasing.set(true);
+                    session.is_in_doubt.set(true);
+                    session.give_up(&*running, &erasure(), |_| true);
                 }
             }))
             .intercept_first(running.clone())

@@ -51,16 +51,22 @@ impl Sender {
         let (mut lock, mut failures) = (None, (Uuid::nil(), 0));
         loop {
             let Some((id, write)) = self.first() else {
-                lock = None;
+                lock.take_if(|_| !self.session.is_ahead.get());
                 poll_fn(|context| self.session.sender.poll(context)).await;
                 continue;
             };
             if lock.is_none() {
                 lock = Some(self.take_over(&reply).await);
                 continue;
+            } else if self.session.is_in_doubt.take() {
+                self.session.next_round().await;
+                continue;
             }
             let Some(setback) = self.attempt(id, &write, &reply).await else { continue };
             lock.take_if(|_| setback.is_unauthorized);
+            // A wish to hurry that came before the server's answer gives way to it.
+            let now = self.session.outbox.borrow().get(id).cloned();
+            let write = now.filter(|_| !setback.asked.is_zero()).unwrap_or(write);
             failures = (id, if failures.0 == id { failures.1 + 1 } else { 0 });
             let pause = backoff(FIRST_PAUSE, LONGEST_PAUSE, failures.1, reply.read(Random));
             self.rest(pause.max(setback.asked), setback.asked.is_zero(), (id, &write), &reply)

@@ -11,7 +11,7 @@ use super::{
     super::{Cache, Mutation, state::Event},
     Outgoing, Update,
     outbox::{Outbox, State},
-    task::Task,
+    task::{Task, Wish},
 };
 use crate::{Reply, Table, Uuid, database::worker::Bell, storage::StorageError};
 
@@ -34,6 +34,10 @@ pub(super) struct Unstored {
     pub(super) is_accepted: bool,
 }
 
+pub(super) fn erasure() -> StorageError {
+    StorageError::Unavailable("it is being erased".to_owned())
+}
+
 #[derive(Default)]
 pub(super) struct Session {
     pub(super) user: String,
@@ -47,6 +51,12 @@ pub(super) struct Session {
     pub(super) fetched: RefCell<BTreeSet<String>>,
     /// Whether the kept queries are to be removed.
     pub(super) is_cleared: Cell<bool>,
+    /// Whether the sender must wait for a round, since writes are being discarded or erased.
+    pub(super) is_in_doubt: Cell<bool>,
+    /// Whether this tab has asked for an erasure that the keeper has not seen yet.
+    pub(super) is_erasing: Cell<bool>,
+    /// Whether the disk lacks what has become of some writes, which another tab would send again.
+    pub(super) is_ahead: Cell<bool>,
     /// Once the user has gone, it only stores what is left.
     pub(super) is_over: Cell<bool>,
     pub(super) keeper: Bell,
@@ -55,6 +65,7 @@ pub(super) struct Session {
 
 impl Session {
     pub(super) fn ask(&self, task: Task) {
+        self.is_in_doubt.update(|is| is || matches!(task.1, Wish::Discard));
         self.tasks.borrow_mut().push(task);
         self.keeper.ring();
     }
@@ -87,6 +98,7 @@ impl Session {
     /// Whether the keeper has been asked for anything that outlasts the user's stay.
     pub(super) fn has_work(&self) -> bool {
         self.is_cleared.get()
+            || self.is_ahead.get()
             || !self.unstored.borrow().is_empty()
             || !self.tasks.borrow().is_empty()
     }

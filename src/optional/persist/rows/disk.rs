@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::{
     super::{PersistError, format::Format, graft::graft},
     RowKey, RowValue, edits,
-    records::{Content, RANKS, aside, from_json, record, to_json, unfit},
+    records::{ADOPTED, Content, RANKS, aside, from_json, record, to_json, unfit},
 };
 use crate::{
     Table,
     database::{
-        job::Record,
-        shelf::{Kind, News},
+        job::{Head, Record},
+        shelf::{Kind, News, RESTORED},
         worker::Pace,
     },
     table::{Rank, Row},
@@ -24,8 +24,16 @@ pub(super) struct Disk<K, V> {
     pub(super) format: Format,
     /// There once a later release has written what this one cannot follow.
     pub(super) newer: Option<PersistError>,
-    /// The rows that the db has otherwise than the disk, since they cannot be written.
-    pub(super) unfit: FxHashMap<K, PersistError>,
+    /// The values that the db has otherwise than the disk, since they cannot be written.
+    pub(super) unfit: FxHashMap<K, (Arc<V>, PersistError)>,
+    pub(super) evicted: Option<Evicted<K, V>>,
+}
+
+/// What was on a shelf that is gone. The next save writes it again.
+pub(super) struct Evicted<K, V> {
+    rows: Table<K, V>,
+    /// The last that was known, unless some rows could not be read.
+    head: Option<Head>,
 }
 
 /// What has happened to the shelf.
@@ -33,8 +41,8 @@ pub(super) struct Fresh<K, V> {
     pub(super) news: News,
     /// What has come in pages.
     pub(super) whole: Content<K, V>,
-    /// Whether it is what this tab has adopted.
-    pub(super) is_own: bool,
+    /// The head before. There is none for what this tab has adopted.
+    pub(super) known: Option<Head>,
 }
 
 /// What saving will write.
@@ -54,37 +62,53 @@ struct Written {
 
 impl<K: RowKey, V: RowValue> Disk<K, V> {
     pub(super) fn new(format: Format) -> Self {
-        Self { content: Content::new(), format, newer: None, unfit: FxHashMap::default() }
+        let (newer, unfit, evicted) = Default::default();
+        Self { content: Content::new(), format, newer, unfit, evicted }
+    }
+
+    /// With those that were evicted.
+    pub(super) fn rows(&self) -> Table<K, V> {
+        let Some(mut rows) = self.evicted.as_ref().map(|it| it.rows.clone()) else {
+            return self.content.rows.clone();
+        };
+        self.content.rows.rows.iter().for_each(|(_, row)| rows.put_row(row.clone()));
+        rows
     }
 
     pub(super) async fn take_in(&mut self, fresh: Fresh<K, V>, pace: &mut Pace<'_>) {
-        let Fresh { news: News { kind, records }, whole, is_own } = fresh;
-        let is_live = matches!(kind, Kind::Changes | Kind::Whole);
-        if !is_live {
-            (self.newer, self.unfit) = Default::default();
-        }
-        let (old, known) = (self.content.rows.clone(), self.content.unreadable.clone());
-        if kind == Kind::Changes {
-            // First, since they may take each other's ranks.
-            for (key, _) in &records {
-                from_json(key).iter().for_each(|key| self.content.rows.drop_row(key));
-                self.content.unreadable.remove(key);
-                pace.step().await;
+        let Fresh { news: News { kind, records }, whole, known } = fresh;
+        let (old, unreadable) = (self.rows(), self.content.unreadable.clone());
+        match kind {
+            Kind::Changes => {
+                // First, since they may take each other's ranks.
+                for (key, _) in &records {
+                    from_json(key).iter().for_each(|key| self.content.rows.drop_row(key));
+                    self.content.unreadable.remove(key);
+                    pace.step().await;
+                }
+                self.content.add(records, &self.format, pace).await;
             }
-            self.content.add(records, &self.format, pace).await;
-        } else {
-            let earlier = mem::replace(&mut self.content, whole).foreign.into_iter();
-            let is_gone =
-                |it: &(K, _)| kind != Kind::Erased && !self.content.rows.contains_key(&it.0);
-            let gone: Vec<_> = earlier.filter(is_gone).collect();
-            self.content.foreign.extend(gone);
+            Kind::Erased => {
+                self.content = whole;
+                (self.newer, self.unfit, self.evicted) = Default::default();
+            }
+            Kind::Whole | Kind::First | Kind::Evicted => self.content.renew(whole),
         }
+        let note = self.content.notes.get(RESTORED).map_or("", String::as_str);
+        if kind == Kind::Evicted && !known.is_some_and(|head| head.is_restored_by(note)) {
+            let head = known.filter(|_| unreadable.is_empty());
+            self.evicted = Some(Evicted { rows: old.clone(), head });
+        } else {
+            self.evicted.take_if(|it| it.head.is_some_and(|head| head.is_restored_by(note)));
+        }
+
+        let is_live = matches!(kind, Kind::Changes | Kind::Whole);
         for (key, (text, error)) in &self.content.unreadable {
             // Only a release that is running beside this one writes what this one cannot read.
-            let is_news = is_live && !is_own && known.get(key).is_none_or(|old| old.0 != *text);
+            let is_changed = unreadable.get(key).is_none_or(|old| old.0 != *text);
             match error {
                 PersistError::Newer { .. } => self.newer = Some(error.clone()),
-                _ if is_news && self.newer.is_none() => {
+                _ if is_live && known.is_some() && is_changed && self.newer.is_none() => {
                     self.newer = Some(self.newer_of_this_version())
                 }
                 _ => {}
@@ -96,28 +120,30 @@ impl<K: RowKey, V: RowValue> Disk<K, V> {
         }
     }
 
-    /// For the edits from `base` to `mine`, as the commit with this number. With `is_unseen`, the
-    /// base may lack what is stored, which is then copied aside before it is replaced.
+    pub(super) fn forget_unfit_but_of(&mut self, table: &Table<K, V>) {
+        self.unfit
+            .retain(|key, it| table.get_shared(key).is_some_and(|own| Arc::ptr_eq(own, &it.0)));
+    }
+
+    /// For making `new` of the stored rows, as the commit with this number. A row that the user has
+    /// not `seen` is copied aside before it is replaced.
     pub(super) async fn prepare(
         &mut self,
-        [base, mine]: [&Table<K, V>; 2],
+        new: Table<K, V>,
         commit: u64,
-        is_unseen: bool,
+        seen: Option<&Table<K, V>>,
         pace: &mut Pace<'_>,
     ) -> Save<K, V> {
-        let (old, new) = (self.content.rows.clone(), self.edited([base, mine], pace).await);
-        self.unfit.retain(|key, _| {
-            mine.get_shared(key).zip(base.get_shared(key)).is_some_and(|(a, b)| Arc::ptr_eq(a, b))
-        });
-
+        let (stored, old, new) =
+            (self.content.rows.clone(), self.rows(), self.ranked(new, pace).await);
         let (mut rows, mut foreign, mut records) = (new.clone(), Vec::new(), Vec::new());
-        for change in edits::differences(&old, &new) {
+        for change in edits::differences(&stored, &new) {
             pace.step().await;
             let gone = change.old.filter(|row| !change.is_edit() && !new.contains_key(&row.key));
             records.extend(gone.and_then(|row| Some((to_json(&row.key).ok()?, None))));
             let Some(row) = change.new.filter(|row| change.old != Some(row)) else { continue };
             let written = self.write(change.rank, row).or_else(|error| {
-                self.unfit.insert(row.key.clone(), error);
+                self.unfit.insert(row.key.clone(), (row.value.clone(), error));
                 // The last good save stays, at the new place.
                 rows.drop_row(&row.key);
                 let (_, last) = old.row(&row.key).ok_or(())?;
@@ -126,8 +152,8 @@ impl<K: RowKey, V: RowValue> Disk<K, V> {
             });
             let Ok(written) = written else { continue };
             let unseen = || {
-                let (rank, last) = is_unseen.then(|| old.row(&row.key))??;
-                let is_lost = *last != *row && base.get(&row.key) != Some(&last.value);
+                let (seen, (rank, last)) = (seen?, old.row(&row.key)?);
+                let is_lost = *last != *row && seen.get(&row.key) != Some(&last.value);
                 Some(is_lost.then(|| self.write(rank, last))?.ok()?.text)
             };
             let lost = self.content.unreadable.get(&written.key).map(|it| it.0.clone());
@@ -137,16 +163,16 @@ impl<K: RowKey, V: RowValue> Disk<K, V> {
             }
             records.push((written.key, Some(written.text)));
         }
+        if let Some(evicted) = &self.evicted {
+            let adopted = self.content.notes.get(ADOPTED).cloned();
+            records.extend(adopted.map(|hashes| (ADOPTED.to_owned(), Some(hashes))));
+            records.extend(evicted.head.map(Head::as_restored));
+        }
         Save { rows, foreign, records }
     }
 
-    /// The stored rows with the edits, at ranks that can be read back in this order.
-    async fn edited(&self, [base, mine]: [&Table<K, V>; 2], pace: &mut Pace<'_>) -> Table<K, V> {
-        let mut rows = self.content.rows.clone();
-        for edit in edits::between(base, mine) {
-            edit.into_iter().for_each(|edit| edit.apply_as_in(mine, &mut rows));
-            pace.step().await;
-        }
+    /// At ranks that can be read back in this order.
+    async fn ranked(&self, mut rows: Table<K, V>, pace: &mut Pace<'_>) -> Table<K, V> {
         let ends = [0, rows.len().saturating_sub(1)].map(|index| Some(rows.rows.nth(index)?.0));
         if self.content.is_crowded || ends.iter().flatten().any(|rank| !RANKS.contains(rank)) {
             for (_, row) in mem::take(&mut rows).rows.iter() {
@@ -158,7 +184,7 @@ impl<K: RowKey, V: RowValue> Disk<K, V> {
     }
 
     pub(super) fn saved(&mut self, save: Save<K, V>, records: &[Record]) {
-        (self.content.rows, self.content.is_crowded) = (save.rows, false);
+        (self.content.rows, self.content.is_crowded, self.evicted) = (save.rows, false, None);
         for (key, json) in save.foreign {
             self.content.foreign.remove(&key);
             self.content.foreign.extend(json.map(|json| (key, json)));

@@ -103,6 +103,20 @@ pub(super) fn copy_rows<K: Eq + Hash + Clone, V: PartialEq>(
     });
 }
 
+/// If `edit` only moves its row, gives it the value that `theirs` has.
+pub(super) fn keep_value<K: Eq + Hash + Clone, V: PartialEq>(
+    edit: &mut Edit<K, V>,
+    base: &Table<K, V>,
+    theirs: &Table<K, V>,
+) {
+    if let Edit::First(key, own) | Edit::After(key, own, _) = edit
+        && base.get_shared(key) == Some(own)
+        && let Some(other) = theirs.get_shared(key)
+    {
+        *own = other.clone();
+    }
+}
+
 /// Makes `edit`, which is one from `base` to `mine`, on a table that has the other tabs' changes.
 pub(super) fn remake<K: Eq + Hash + Clone, V: PartialEq>(
     mut edit: Edit<K, V>,

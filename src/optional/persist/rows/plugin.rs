@@ -123,7 +123,7 @@ where
             .before_fx(share!(
                 tab,
                 share!(part, move |Erase(erased): &mut Erase, db| {
-                    (*erased == database).then(|| tab.erased.replace(Some(part(db))));
+                    (*erased == database).then(|| tab.on_erase(part(db)));
                 })
             ))
             .after_fx(share!(tab, move |Erase(erased): &Erase, result| {

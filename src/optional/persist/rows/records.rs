@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     Table,
-    database::{job::Record, worker::Pace},
+    database::{job::Record, shelf::RESTORED, worker::Pace},
     json::{self, DecodeError},
     storage::StorageError,
     table::{Rank, Row},
@@ -23,8 +23,6 @@ use crate::{
 const ASIDE: char = '!';
 /// The hashes of the rows that have been adopted.
 pub(super) const ADOPTED: &str = "!adopted";
-/// The id and the commits of the evicted shelf whose rows were written again.
-pub(super) const RESTORED: &str = "!restored";
 
 /// There must be room for more on both sides.
 pub(super) const RANKS: std::ops::Range<Rank> = 1 << 60..15 << 60;
@@ -68,6 +66,15 @@ impl<K: RowKey, V: RowValue> Content<K, V> {
     pub(super) fn new() -> Self {
         let (rows, foreign, unreadable, notes, is_crowded) = Default::default();
         Self { rows, foreign, unreadable, notes, is_crowded }
+    }
+
+    /// Takes `whole` in its place. What it knew beside the rows stays, unless `whole` knows better.
+    pub(super) fn renew(&mut self, whole: Self) {
+        let Self { foreign, mut notes, .. } = std::mem::replace(self, whole);
+        self.foreign.extend(foreign.into_iter().filter(|it| !self.rows.contains_key(&it.0)));
+        if let Some((key, hashes)) = notes.remove_entry(ADOPTED) {
+            self.notes.entry(key).or_insert(hashes);
+        }
     }
 
     pub(super) async fn add(&mut self, records: Vec<Record>, format: &Format, pace: &mut Pace<'_>) {

@@ -7,13 +7,13 @@ use super::{
     RowChanges, RowKey, RowValue, RowsStatus, adopt,
     disk::{Disk, Fresh},
     edits::{self, Merge},
-    records::{Content, RESTORED},
+    records::Content,
     tab::Tab,
 };
 use crate::{
     Reply, Table,
     database::{
-        job::{Head, Record},
+        job::Record,
         shelf::{Kind, News, Shelf},
         worker::{Alarm, Pace},
     },
@@ -36,12 +36,12 @@ pub(super) struct Syncing<E, K: RowKey, V> {
     adopted: Option<Stored>,
     adoption_trouble: Option<PersistError>,
     base: Table<K, V>,
-    /// Whether the next save writes all rows: those that the db started with, or evicted ones.
+    /// Whether the next save writes the rows that the db started with, since nothing is stored.
     saves_all: bool,
-    /// The last known head of a shelf that is gone, while the base has its rows.
-    evicted: Option<Head>,
-    /// Whether the app has refused the last load, so that the base is not in step with the disk.
-    is_refused: bool,
+    /// The last load, if the app has refused it. The base is then not in step with the disk.
+    refused: Option<Occasion>,
+    /// How many of this tab's erasures came before the last exchange. Transactions keep their order.
+    erasures: u32,
 }
 
 impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
@@ -53,7 +53,7 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
         adopted: Option<Stored>,
     ) -> Self {
         let base = tab.table.borrow().clone();
-        let (adoption_trouble, saves_all, evicted, is_refused) = Default::default();
+        let (adoption_trouble, saves_all, refused, erasures) = Default::default();
         Self {
             tab,
             shelf,
@@ -63,8 +63,8 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
             adoption_trouble,
             base,
             saves_all,
-            evicted,
-            is_refused,
+            refused,
+            erasures,
         }
     }
 
@@ -83,8 +83,8 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
     }
 
     async fn round(&mut self, may_be_news: bool, reply: &Reply<()>) -> Result<(), StorageError> {
-        if self.tab.has_other_load.take() && self.is_refused {
-            self.show(self.disk.content.rows.clone(), Occasion::Load).await;
+        if let (true, Some(occasion)) = (self.tab.has_other_load.take(), self.refused) {
+            self.show(self.disk.rows(), occasion).await;
         }
         if may_be_news && let Some(fresh) = self.exchange(None, reply).await? {
             self.take_in(fresh, reply).await;
@@ -112,19 +112,22 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
         reply: &Reply<()>,
     ) -> Result<Option<Fresh<K, V>>, StorageError> {
         let (mut whole, mut pace) = (Content::new(), Pace::new(reply));
-        let is_erasing = || self.tab.erased.borrow().is_some();
-        let (known, was_erasing) = (self.shelf.head(), is_erasing());
+        self.erasures = self.tab.erasures.get();
+        let known = Some(self.shelf.head());
         let take = async |page| whole.add(page, &self.disk.format, &mut pace).await;
         let Some(mut news) = self.shelf.exchange_by_pages(records, reply, take).await? else {
             return Ok(None);
         };
-        match news.kind {
-            // Transactions keep their order, and this tab had no head to tell an erasure by.
-            Kind::First if was_erasing && is_erasing() => news.kind = Kind::Erased,
-            Kind::Evicted => self.evicted = Some(known),
-            _ => {}
+        // It had no head to tell its own erasure by.
+        if news.kind == Kind::First && self.is_past_erasures() && self.tab.erased.borrow().is_some()
+        {
+            news.kind = Kind::Erased;
         }
-        Ok(Some(Fresh { news, whole, is_own: false }))
+        Ok(Some(Fresh { news, whole, known }))
+    }
+
+    fn is_past_erasures(&self) -> bool {
+        self.erasures == self.tab.erasures.get()
     }
 
     /// The base and the db's table.
@@ -137,12 +140,23 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
 
     /// Or gives the news that stood in the way.
     async fn save(&mut self, reply: &Reply<()>) -> Result<Option<Fresh<K, V>>, StorageError> {
-        let ([base, mine], commit) = (self.tables(), self.shelf.next_commit());
-        let (from, pace) =
-            (if self.saves_all { Table::new() } else { base }, &mut Pace::new(reply));
-        let mut save = self.disk.prepare([&from, &mine], commit, self.is_refused, pace).await;
-        let note = |it: Head| (RESTORED.to_owned(), Some(format!("[{},{}]", it.id, it.commits)));
-        save.records.extend(self.evicted.map(note));
+        let ([base, mine], pace) = (self.tables(), &mut Pace::new(reply));
+        let (base, mut rows) = (if self.saves_all { Table::new() } else { base }, self.disk.rows());
+        for edit in edits::between(&base, &mine) {
+            match edit {
+                Some(edit) if self.refused.is_some() => {
+                    edits::remake(edit, [&base, &mine], &mut rows, self.merge.as_ref());
+                }
+                Some(mut edit) => {
+                    edits::keep_value(&mut edit, &base, &rows);
+                    edit.apply_as_in(&mine, &mut rows);
+                }
+                None => {}
+            }
+            pace.step().await;
+        }
+        let seen = self.refused.map(|_| &base);
+        let mut save = self.disk.prepare(rows, self.shelf.next_commit(), seen, pace).await;
         let records: Rc<[Record]> = mem::take(&mut save.records).into();
         if (self.saves_all || !records.is_empty())
             && let Some(fresh) = self.exchange(Some(records.clone()), reply).await?
@@ -150,7 +164,7 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
             return Ok(Some(fresh));
         }
         self.disk.saved(save, &records);
-        (self.base, self.saves_all, self.evicted) = (mine, false, None);
+        (self.base, self.saves_all) = (mine, false);
         Ok(None)
     }
 
@@ -184,45 +198,35 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
         if kind == Kind::First {
             whole.add(mem::take(&mut records), &self.disk.format, pace).await;
         }
-        Ok(Some(Fresh { news: News { kind, records }, whole, is_own: true }))
+        Ok(Some(Fresh { news: News { kind, records }, whole, known: None }))
     }
 
     async fn take_in(&mut self, fresh: Fresh<K, V>, reply: &Reply<()>) {
-        let (kind, old) = (fresh.news.kind, self.disk.content.rows.clone());
-        let pace = &mut Pace::new(reply);
+        let (kind, old, pace) = (fresh.news.kind, self.disk.rows(), &mut Pace::new(reply));
+        let is_first = fresh.news.kind == Kind::First && self.disk.evicted.is_none();
         self.disk.take_in(fresh, pace).await;
-        let (new, [mut base, mine]) = (self.disk.content.rows.clone(), self.tables());
-        self.saves_all = kind != Kind::Erased && self.shelf.is_blank() && new.is_empty();
-        match kind {
-            _ if self.saves_all => {}
-            Kind::Changes | Kind::Whole if !self.is_refused => {
-                for edit in edits::between(&old, &new) {
-                    edit.into_iter().for_each(|edit| edit.apply(&mut base));
-                    pace.step().await;
-                }
-                self.show(base, Occasion::Load).await;
-            }
-            Kind::Erased => {
-                self.base = self.tab.erased.take().unwrap_or(mine);
-                (self.evicted, self.adoption_trouble) = (None, None);
-                self.show(new, Occasion::Erasure).await;
-            }
-            _ => {
-                if self.evicted.take().is_some_and(|known| !self.is_restored_from(known)) {
-                    // What the other tab lacks counts as added here, and not as removed there.
-                    self.base.retain(|key, _| new.contains_key(key));
-                    self.tab.is_changed.set(true);
-                }
-                self.show(new, Occasion::Load).await;
-            }
+        let (new, [mut base, mine]) = (self.disk.rows(), self.tables());
+        self.saves_all = is_first && self.shelf.is_blank() && new.is_empty();
+        if kind == Kind::Erased {
+            let erased = self.tab.erased.borrow().clone();
+            self.tab.erased.borrow_mut().take_if(|_| self.is_past_erasures());
+            (self.base, self.adoption_trouble) = (erased.unwrap_or(mine), None);
+            return self.show(new, Occasion::Erasure).await;
+        } else if self.saves_all {
+            return;
         }
-    }
-
-    /// Whether the tab that has begun the shelf anew knew all that this one knew of the evicted one.
-    fn is_restored_from(&self, known: Head) -> bool {
-        let note = self.disk.content.notes.get(RESTORED);
-        let note = note.and_then(|text| serde_json::from_str::<[u64; 2]>(text).ok());
-        note.is_some_and(|[id, commits]| id == known.id && commits >= known.commits)
+        // Another tab has begun the shelf anew, without the rows that this one has.
+        self.tab
+            .is_changed
+            .update(|is| is || self.disk.evicted.is_some() && !self.shelf.is_blank());
+        if is_first || self.refused.is_some() {
+            return self.show(new, self.refused.unwrap_or(Occasion::Load)).await;
+        }
+        for edit in edits::between(&old, &new) {
+            edit.into_iter().for_each(|edit| edit.apply_as_in(&new, &mut base));
+            pace.step().await;
+        }
+        self.show(base, Occasion::Load).await;
     }
 
     /// Gives the app `theirs` with the edits that are not saved yet, and makes it the base.
@@ -242,7 +246,7 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
                 None => Some((mine, false)),
             };
             let Some((shown, is_refused)) = taken else { continue };
-            self.is_refused = is_refused;
+            self.refused = is_refused.then_some(occasion);
             // Whatever the handler has made of them is no edit of the user's.
             if !is_refused && has_edits {
                 self.base = theirs;
@@ -259,19 +263,20 @@ impl<E: Debug + 'static, K: RowKey, V: RowValue> Syncing<E, K, V> {
         self.tab.report(RowsStatus { is_loaded: true, ..status });
     }
 
-    fn report(&self, failure: Option<StorageError>) {
-        let Disk { newer, unfit, content: Content { unreadable, .. }, .. } = &self.disk;
-        let lost = failure.or(self.evicted.map(|_| StorageError::Evicted));
+    fn report(&mut self, failure: Option<StorageError>) {
+        self.disk.forget_unfit_but_of(&self.tab.table.borrow());
+        let Disk { newer, unfit, evicted, content: Content { unreadable, .. }, .. } = &self.disk;
+        let lost = failure.or(evicted.as_ref().map(|_| StorageError::Evicted));
         let refusal = || PersistError::Unreadable(DecodeError::new("", "the app refused it"));
         let trouble = (lost.map(PersistError::Storage))
             .or_else(|| newer.clone())
-            .or_else(|| unfit.values().next().cloned())
-            .or_else(|| self.is_refused.then(refusal))
+            .or_else(|| unfit.values().next().map(|it| it.1.clone()))
+            .or_else(|| self.refused.map(|_| refusal()))
             .or_else(|| self.adoption_trouble.clone())
             .or_else(|| unreadable.values().next().map(|it| it.1.clone()));
         let is_loaded = self.shelf.is_read() && (self.adopted.is_none() || newer.is_some());
         let is_saved =
-            is_loaded && !self.tab.is_changed.get() && self.evicted.is_none() && unfit.is_empty();
+            is_loaded && !self.tab.is_changed.get() && evicted.is_none() && unfit.is_empty();
         self.tab.report(RowsStatus { is_loaded, is_saved, trouble, unreadable: unreadable.len() });
     }
 }

@@ -29,6 +29,8 @@ pub(super) struct Tab<E, K: RowKey, V> {
     pub(super) shifts: RefCell<Vec<[Table<K, V>; 2]>>,
     /// The table as it was when this tab asked to erase the database, with what has been loaded since.
     pub(super) erased: RefCell<Option<Table<K, V>>>,
+    /// How often it has asked that.
+    pub(super) erasures: Cell<u32>,
     /// Whether it has changed since a save last began.
     pub(super) is_changed: Cell<bool>,
     /// Whether other data has been loaded, which rows that were refused may refer to.
@@ -57,6 +59,7 @@ impl<E: std::fmt::Debug + 'static, K: RowKey, V: RowValue> Tab<E, K, V> {
             table: RefCell::default(),
             shifts: RefCell::default(),
             erased: RefCell::default(),
+            erasures: Cell::default(),
             is_changed: Cell::default(),
             has_other_load: Cell::default(),
             is_as_loaded: Cell::default(),
@@ -93,6 +96,14 @@ impl<E: std::fmt::Debug + 'static, K: RowKey, V: RowValue> Tab<E, K, V> {
             self.shifts.borrow_mut().push([old, table.clone()]);
         }
         self.bell.ring();
+    }
+
+    /// A load of nothing makes undo forget, which could else bring back rows as new ones.
+    pub(super) fn on_erase(&self, table: Table<K, V>) {
+        self.erased.replace(Some(table));
+        self.erasures.update(|count| count + 1);
+        let load = Effects::dispatch_first((self.loaded)(RowChanges::none()));
+        self.dispatcher.run(load.tagged(Rc::new(Load(Occasion::Erasure))));
     }
 
     /// `None` if the table has changed before the app got to them.
