@@ -2,24 +2,12 @@
 
 import { chromium } from "@playwright/test";
 import { launchOptions } from "./support/browser.js";
+import { open, rowsOfANewTab, saved, status } from "./support/disk.js";
 import { expect, testOf } from "./support/fixtures.js";
 import { gatedTracker } from "./support/gate.js";
 import { db, hotReload, send } from "./support/lab.js";
 
 const test = testOf("disk");
-const status = (page) => expect.poll(async () => (await db(page)).status, { timeout: 15_000 });
-const saved = (page) => status(page).toMatchObject({ is_saved: true, trouble: null });
-
-async function open(page, ...events) {
-  await page.goto("/");
-  await send(page);
-  await saved(page);
-  await send(page, ...events);
-  await saved(page);
-  return page;
-}
-
-const rowsOfANewTab = async (context) => (await db(await open(await context.newPage()))).rows;
 
 test("writes that were waiting when Chromium was killed are delivered once", async ({}, info) => {
   test.slow();

@@ -3,12 +3,13 @@
 use futures::channel::oneshot;
 use gloo::events::EventListener;
 use js_sys::{Function, Object, Promise, Reflect};
+use uuid::Uuid;
 use wasm_bindgen::{JsCast, JsValue, closure::Closure, prelude::wasm_bindgen};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{AbortController, BroadcastChannel, MessageChannel, MessageEvent};
 
 use super::{Database, job::Head};
-use crate::{Cofx, Fx, NewUuid, Reply, Uuid, page};
+use crate::{Cofx, Fx, NewUuid, Reply, page};
 
 /// The source that replies with a shelf's head after each commit, also of this tab, and with `None`
 /// after an erasure. It only wakes: what has changed is read from the database.

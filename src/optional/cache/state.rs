@@ -31,7 +31,7 @@ pub struct Cache {
     pub(super) clock: u64,
     #[cfg(feature = "offline")]
     #[serde(default, skip_serializing_if = "Table::is_empty")]
-    pub(super) outbox: Table<crate::Uuid, super::Outgoing>,
+    pub(super) outbox: Table<uuid::Uuid, super::Outgoing>,
 }
 
 /// What happens to a [`Cache`]. Only the cache's plugin makes these; the app passes them on.

@@ -1,10 +1,11 @@
 //! What handlers ask of the outbox, and what they see of it.
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use uuid::Uuid;
 
 use super::super::{Cache, Mutation, Watch};
 use crate::{
-    Fx, Reply, Table, Uuid,
+    Fx, Reply, Table,
     http::{Body, Http, HttpError, Part},
     storage::StorageError,
 };

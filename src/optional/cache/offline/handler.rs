@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use super::{
     super::{Cache, Patch, note::Note, rows::Entry, state::Event},
     Outgoing,
     effects::NO_PLUGIN,
 };
-use crate::{Effects, Timestamp, Uuid, http::Response};
+use crate::{Effects, Timestamp, http::Response};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in super::super) enum Update {

@@ -3,6 +3,7 @@
 use std::{collections::BTreeMap, future::poll_fn, pin::pin, rc::Rc, task::Poll, time::Duration};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use uuid::Uuid;
 
 use super::{
     Update,
@@ -12,7 +13,7 @@ use super::{
     task::Task,
 };
 use crate::{
-    Now, Reply, Timestamp, Uuid,
+    Now, Reply, Timestamp,
     database::{
         Database,
         job::{Head, Record},

@@ -4,6 +4,7 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use super::{
     super::{Cache, Patch},
@@ -14,7 +15,7 @@ use super::{
     session::{Session, Store},
 };
 use crate::{
-    Reply, Timestamp, Uuid,
+    Reply, Timestamp,
     database::shelf::{Kind, News, Shelf},
     http::Response,
     storage::StorageError,

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use super::{super::Mutation, Outgoing, Update};
-use crate::{Timestamp, Uuid, http::HttpError};
+use crate::{Timestamp, http::HttpError};
 
 /// The stored form, under its id.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -6,6 +6,8 @@ use std::{
     rc::{Rc, Weak},
 };
 
+use uuid::Uuid;
+
 use super::{
     super::{Cache, ClearCache, Mutation, state::Event},
     Discard, Enqueue, Outgoing, Resend, Update,
@@ -17,7 +19,7 @@ use super::{
     task::{Task, Wish},
 };
 use crate::{
-    App, Builder, Child, Dispatcher, Effects, Key, Plugin, Reply, Uuid,
+    App, Builder, Child, Dispatcher, Effects, Key, Plugin, Reply,
     database::{Database, Erase, signals::UniqueId, worker::Worker},
     effect::step::Step,
     interceptor::{Interceptor, Turn},

@@ -2,6 +2,8 @@
 
 use std::{future::poll_fn, rc::Rc, task::Poll, time::Duration};
 
+use uuid::Uuid;
+
 use super::{
     super::state::Event,
     outbox::{State, Write},
@@ -9,7 +11,7 @@ use super::{
     task::{Task, Wish},
 };
 use crate::{
-    Now, Outputs, Random, Reply, Uuid,
+    Now, Outputs, Random, Reply,
     database::{Database, signals::Lock, worker::has_come},
     http::{HttpError, retry_after},
     page::{PageEvent, PageEvents},

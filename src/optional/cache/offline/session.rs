@@ -6,6 +6,7 @@ use std::{
 };
 
 use futures::channel::oneshot;
+use uuid::Uuid;
 
 use super::{
     super::{Cache, Mutation, state::Event},
@@ -13,7 +14,7 @@ use super::{
     outbox::{Outbox, State},
     task::{Task, Wish},
 };
-use crate::{Reply, Table, Uuid, database::worker::Bell, storage::StorageError};
+use crate::{Reply, Table, database::worker::Bell, storage::StorageError};
 
 /// The way into the store, whatever its db.
 pub(super) trait Store {

@@ -1,7 +1,8 @@
 //! What the app and the sender ask to become of a stored write.
 
+use uuid::Uuid;
+
 use super::outbox::{State, Write};
-use crate::Uuid;
 
 pub(super) struct Task(pub(super) Uuid, pub(super) Wish);
 

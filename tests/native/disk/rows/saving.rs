@@ -1,26 +1,6 @@
-use leptos_domino::{
-    persist::PersistError,
-    storage::StorageError,
-    testing::{FakeDatabase, TestStore},
-};
+//! Saving, loading and merging.
 
-use super::app::*;
-
-fn two_tabs(disk: &FakeDatabase) -> [TestStore<Db>; 2] {
-    let mut first = tab(disk);
-    (1..4).for_each(|id| first.send(put(id, "")));
-    [first, tab(disk)]
-}
-
-/// Neither tab hears of the other's events before its own.
-fn at_once(disk: &FakeDatabase, tabs: &mut [TestStore<Db>; 2], events: [Event; 2]) -> String {
-    disk.set_paused(true);
-    tabs.iter_mut().zip(events).for_each(|(tab, event)| tab.send(event));
-    disk.set_paused(false);
-    settle(&[&tabs[0], &tabs[1]]);
-    assert_eq!([shown(&tabs[1]), shown(&tab(disk))], [shown(&tabs[0]), shown(&tabs[0])]);
-    shown(&tabs[0])
-}
+use super::*;
 
 #[test]
 fn a_save_writes_only_the_rows_that_changed() {
@@ -86,15 +66,6 @@ fn a_merge_gets_the_row_that_both_knew() {
 }
 
 #[test]
-fn undo_leaves_the_other_tabs_rows_alone() {
-    let disk = FakeDatabase::new();
-    let mut tabs = two_tabs(&disk);
-    at_once(&disk, &mut tabs, [Event::Remove(2), put(4, "b")]);
-    tabs[0].send(Event::Undo);
-    assert_eq!(shown(&tabs[1]), "1 2 3 4b");
-}
-
-#[test]
 fn a_tab_that_has_slept_through_more_than_the_log_catches_up() {
     let disk = FakeDatabase::new();
     let [mut busy, asleep] = two_tabs(&disk);
@@ -124,33 +95,6 @@ fn a_full_or_blocked_database_is_trouble_until_the_next_change_is_saved() {
 }
 
 #[test]
-fn after_an_eviction_the_next_change_writes_all_rows_again() {
-    let disk = FakeDatabase::new();
-    let [mut first, second] = two_tabs(&disk);
-    disk.set_records(DISK, Default::default());
-    first.page(leptos_domino::page::PageEvent::Shown);
-    assert_eq!(first.db().status.trouble, Some(PersistError::Storage(StorageError::Evicted)));
-    tab(&disk).send(put(9, "fresh"));
-    settle(&[&first, &second]);
-    assert_eq!([shown(&first), shown(&second), shown(&tab(&disk))], ["1 2 3 9fresh"; 3]);
-    assert_eq!(first.db().status.trouble, None);
-}
-
-#[test]
-fn erasing_empties_every_tab_and_keeps_what_is_added_afterwards() {
-    let disk = FakeDatabase::new();
-    let [mut first, mut second] = two_tabs(&disk);
-    disk.set_paused(true);
-    first.send(Event::Erase);
-    first.send(put(7, "later"));
-    second.send(put(1, "secret"));
-    disk.set_paused(false);
-    settle(&[&first, &second]);
-    assert_eq!([shown(&first), shown(&second)], ["7later"; 2]);
-    assert!(!format!("{:?}", disk.records(DISK)).contains("secret"));
-}
-
-#[test]
 fn a_row_without_a_json_form_keeps_its_last_save_and_holds_up_no_other() {
     let disk = FakeDatabase::new();
     let [mut test, _] = two_tabs(&disk);
@@ -166,39 +110,39 @@ fn a_row_without_a_json_form_keeps_its_last_save_and_holds_up_no_other() {
 }
 
 #[test]
-fn three_tabs_come_to_agree_and_lose_no_edit_to_a_row_of_their_own() {
-    for seed in 0..60 {
-        let (mut rng, disk) = (fastrand::Rng::with_seed(seed), FakeDatabase::new());
-        let (mut tabs, mut expected) =
-            ([(); 3].map(|()| tab(&disk)), std::collections::BTreeMap::new());
-        for step in 0..80 {
-            let index = rng.usize(..3);
-            let own = rng.u32(..6) * 3 + index as u32;
-            match rng.u8(..9) {
-                0 => {
-                    tabs[index].send(Event::Remove(own));
-                    expected.remove(&own);
-                }
-                1 | 2 => {
-                    tabs[index].send(Event::Move(rng.u32(..18), rng.bool().then(|| rng.u32(..18))))
-                }
-                3 => tabs[index].send(Event::Reverse),
-                4 => disk.set_paused(rng.bool()),
-                5 => disk.set_blocked(rng.u8(..3) == 0),
-                _ => {
-                    tabs[index].send(put(own, &format!("s{step}")));
-                    expected.insert(own, format!("s{step}"));
-                }
-            }
-        }
-        disk.set_blocked(false);
-        disk.set_paused(false);
-        tabs.iter_mut().for_each(|tab| tab.page(leptos_domino::page::PageEvent::Shown));
-        settle(&tabs.each_ref());
-        let fresh = tab(&disk);
-        assert_eq!(tabs.each_ref().map(shown), [(); 3].map(|()| shown(&fresh)), "seed {seed}");
-        let texts = fresh.db().notes.iter().map(|(id, it)| (*id, it.text.clone())).collect();
-        assert_eq!(expected, texts, "seed {seed}");
-        tabs.iter_mut().for_each(|tab| drop(tab.take_errors()));
-    }
+fn a_new_row_without_a_json_form_is_saved_in_its_place_once_it_has_one() {
+    let disk = three_rows();
+    let mut test = tab(&disk);
+    disk.set_blocked(true);
+    test.send(put(4, "d"));
+    test.send(Event::Weigh(4, f64::NAN));
+    disk.set_blocked(false);
+    test.send(put(5, "e"));
+    test.send(Event::Weigh(4, 1.0));
+    assert_eq!(shown(&tab(&disk)), shown(&test));
+}
+
+#[test]
+fn a_tab_that_could_not_save_keeps_its_edits_through_a_large_import_by_another() {
+    let disk = three_rows();
+    let mut test = tab(&disk);
+    disk.set_blocked(true);
+    [put(9000, "mine"), Event::Remove(2)].into_iter().for_each(|event| test.send(event));
+    disk.set_blocked(false);
+    tab(&disk).send(Event::Fill(3000));
+    test.page(PageEvent::Shown);
+    let fresh = tab(&disk);
+    assert_eq!(shown(&fresh), shown(&test));
+    assert!(shown(&fresh).starts_with("1 3 9000mine 0 4"));
+}
+
+#[test]
+fn the_trouble_with_a_row_without_a_json_form_ends_when_another_tab_removes_it() {
+    let disk = three_rows();
+    let mut test = tab(&disk);
+    test.send(Event::Weigh(1, f64::NAN));
+    tab(&disk).send(Event::Remove(1));
+    assert_eq!(shown(&test), "2b 3c");
+    let status = test.db().status.clone();
+    assert_eq!((status.is_saved, status.trouble), (true, None));
 }
