@@ -14,6 +14,8 @@ async function measure() {
   const samples = {};
   /** @type {(name: string, work: () => Promise<unknown>, watch?: boolean) => Promise<void>} */
   const time = async (name, work, watch = true) => {
+    // Or one side would pay for the other's garbage.
+    if (watch) await /** @type {any} */ (window).collectGarbage();
     await new Promise((next) => setTimeout(next, watch ? 500 : 20));
     // A timer that is late by more than its period has waited for a task.
     let [last, longest] = [performance.now(), 0];
@@ -82,6 +84,8 @@ export async function disk() {
   const context = await chromium.launchPersistentContext(profile, launchOptions);
   const page = await open(context, "store");
   await addRivals(page, "disk-rivals.js");
+  const session = await context.newCDPSession(page);
+  await page.exposeFunction("collectGarbage", () => session.send("HeapProfiler.collectGarbage"));
   const samples = await page.evaluate(measure);
   await context.close();
   rmSync(profile, { recursive: true });

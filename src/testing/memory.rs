@@ -8,9 +8,10 @@ use std::{
 };
 
 use futures::FutureExt;
+use uuid::Uuid;
 
 use crate::{
-    Coeffects, Uuid,
+    Coeffects,
     database::{
         Database,
         job::{Answer, Head, Job, Output, Record, Transact, Transaction},
@@ -204,13 +205,15 @@ impl Transaction for Open<'_> {
         Ok(())
     }
 
-    async fn put(&self, prefix: &str, records: &[Record]) -> Result<(), StorageError> {
-        self.memory
-            .written
-            .update(|count| count + if prefix.is_empty() { 0 } else { records.len() });
+    async fn put(
+        &self,
+        prefix: &str,
+        records: impl Iterator<Item = Record>,
+    ) -> Result<(), StorageError> {
         for (key, text) in records {
+            self.memory.written.update(|count| count + usize::from(!prefix.is_empty()));
             let key = format!("{prefix}{key}");
-            self.replaced.borrow_mut().push((key.clone(), self.set(key, text.clone())));
+            self.replaced.borrow_mut().push((key.clone(), self.set(key, text)));
         }
         Ok(())
     }

@@ -1,22 +1,10 @@
 // Rows in a database that others have meddled with, or that is erased at an awkward moment.
 
+import { open, rowsOfANewTab, saved, status } from "./support/disk.js";
 import { expect, testOf } from "./support/fixtures.js";
 import { db, send } from "./support/lab.js";
 
 const test = testOf("disk");
-const status = (page) => expect.poll(async () => (await db(page)).status, { timeout: 10_000 });
-const saved = (page) => status(page).toMatchObject({ is_saved: true });
-
-async function open(page, ...events) {
-  await page.goto("/");
-  await send(page);
-  await saved(page);
-  await send(page, ...events);
-  await saved(page);
-  return page;
-}
-
-const rowsOfANewTab = async (context) => (await db(await open(await context.newPage()))).rows;
 
 test("a database that another script has made anew, without its store, is written again", async ({ page, context }) => {
   await open(page, { Put: [1, "a"] });
@@ -35,11 +23,26 @@ test("records that are no texts are counted as unreadable, and the others load",
     const transaction = target.result.transaction("records", "readwrite");
     const store = transaction.objectStore("records");
     [{}, null, new Blob(["x"])].forEach((value, index) => store.put(value, `"rows/rows":${index + 2}`));
-    ['"rows/rows":\ud800', 7, [1], new Uint8Array(1)].forEach((key) => store.put("x", key));
+    ['"rows/rows":', '"rows/rows":\ud800', 7, [1], new Uint8Array(1)].forEach((key) => store.put("x", key));
     transaction.oncomplete = () => done(target.result.close());
   })));
   const other = await open(await context.newPage(), { Put: [9, "b"] });
-  expect(await db(other)).toMatchObject({ rows: [[1, "a\0😀"], [9, "b"]], status: { unreadable: 4 } });
+  expect(await db(other)).toMatchObject({ rows: [[1, "a\0😀"], [9, "b"]], status: { unreadable: 5 } });
+});
+
+test("among many rows, one without its label loads, and a copy under another key is unreadable", async ({ page, context }) => {
+  await open(page, { Fill: 9000 });
+  await page.evaluate(() => new Promise((done) => (indexedDB.open("domino.disk").onsuccess = ({ target }) => {
+    const transaction = target.result.transaction("records", "readwrite");
+    const store = transaction.objectStore("records");
+    store.get('"rows/rows":5').onsuccess = ({ target: { result } }) => {
+      store.put(result.split("\n")[1], '"rows/rows":5');
+      store.put(result, '"rows/rows":99999');
+    };
+    transaction.oncomplete = () => done(target.result.close());
+  })));
+  const { rows, status } = await db(await open(await context.newPage()));
+  expect([rows, status.unreadable]).toEqual([(await db(page)).rows, 1]);
 });
 
 test("a save that the browser aborts halfway leaves nothing, and the next change saves all", async ({ page, context }) => {
@@ -67,12 +70,11 @@ test("erasing as the page starts leaves no row", async ({ page, context }) => {
   const other = await context.newPage();
   // Between asking for the rows and getting them.
   await other.addInitScript(() => {
-    const name = "getAllRecords" in IDBObjectStore.prototype ? "getAllRecords" : "getAll";
-    const read = IDBObjectStore.prototype[name];
-    IDBObjectStore.prototype[name] = function (...all) {
-      IDBObjectStore.prototype[name] = read;
+    const getAll = IDBObjectStore.prototype.getAll;
+    IDBObjectStore.prototype.getAll = function (...all) {
+      IDBObjectStore.prototype.getAll = getAll;
       queueMicrotask(() => domino.dispatch("Erase"));
-      return read.apply(this, all);
+      return getAll.apply(this, all);
     };
   });
   await open(other);

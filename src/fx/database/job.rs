@@ -26,7 +26,11 @@ pub(crate) trait Transaction {
     async fn get(&self, keys: &[String]) -> Result<Vec<Option<String>>, StorageError>;
     /// Gives the records whose keys start with `{prefix}:`, without that, some at a time.
     async fn scan(&self, prefix: &str, take: &dyn Fn(Vec<Record>)) -> Result<(), StorageError>;
-    async fn put(&self, prefix: &str, records: &[Record]) -> Result<(), StorageError>;
+    async fn put(
+        &self,
+        prefix: &str,
+        records: impl Iterator<Item = Record>,
+    ) -> Result<(), StorageError>;
     fn clear(&self) -> Result<(), StorageError>;
     /// Not 0, and another each time.
     fn token(&self) -> u64;
@@ -101,7 +105,7 @@ impl Job {
         let Self::Exchange { shelf, known, records } = self else {
             let erasure = store.token();
             store.clear()?;
-            store.put("", &[(ERASURE.to_owned(), Some(erasure.to_string()))]).await?;
+            store.put("", [(ERASURE.to_owned(), Some(erasure.to_string()))].into_iter()).await?;
             return Ok(Answer::Written(Head { erasure, ..Head::default() }));
         };
         // Quoted, so that no shelf's keys start as another's do.
@@ -111,12 +115,33 @@ impl Job {
             return write(store, &shelf, head, records).await.map(Answer::Written);
         }
         let Some(keys) = keys_since(store, &shelf, *known, head).await? else {
-            store.scan(&shelf, take).await?;
+            store.scan(&shelf, &|page| take(page.into_iter().map(unlabelled).collect())).await?;
             return Ok(Answer::Whole(head));
         };
         let full: Vec<_> = keys.iter().map(|key| format!("{shelf}:{key}")).collect();
-        Ok(Answer::Changes(head, keys.into_iter().zip(store.get(&full).await?).collect()))
+        let records = keys.into_iter().zip(store.get(&full).await?);
+        Ok(Answer::Changes(head, records.map(unlabelled).collect()))
     }
+}
+
+/// A text on a shelf starts with its key, since reading keys takes a browser half as long again.
+fn labelled((key, text): &Record) -> Record {
+    let label = |text: &String| match key.contains('\n') {
+        true => text.clone(),
+        false => [":", key, "\n", text].concat(),
+    };
+    (key.clone(), text.as_ref().map(label))
+}
+
+pub(super) fn label_of(text: &str) -> Option<&str> {
+    Some(text.strip_prefix(':')?.split_once('\n')?.0)
+}
+
+fn unlabelled((key, mut text): Record) -> Record {
+    if let Some(text) = text.as_mut().filter(|text| label_of(text) == Some(&key)) {
+        text.drain(..key.len() + 2);
+    }
+    (key, text)
 }
 
 async fn read_head(store: &impl Transaction, shelf: &str) -> Result<Head, StorageError> {
@@ -144,8 +169,8 @@ async fn write(
         (log(shelf, head.commits), (records.len() <= MOST_LOGGED_KEYS).then(keys).flatten()),
     ];
     notes.extend(head.commits.checked_sub(LOGGED_COMMITS).map(|old| (log(shelf, old), None)));
-    store.put("", &notes).await?;
-    store.put(&format!("{shelf}:"), records).await?;
+    store.put("", notes.into_iter()).await?;
+    store.put(&format!("{shelf}:"), records.iter().map(labelled)).await?;
     Ok(head)
 }
 

@@ -1,12 +1,12 @@
 //! The requests of one transaction in IndexedDB, a few in each task.
 
-use js_sys::{Array, Object, Reflect};
-use wasm_bindgen::{JsCast, JsValue, prelude::wasm_bindgen};
+use js_sys::Array;
+use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{IdbKeyRange, IdbObjectStore, IdbRequest};
 
 use super::{
     browser::{failure, result_of},
-    job::{Record, Transaction},
+    job::{Record, Transaction, label_of},
 };
 use crate::{platform, storage::StorageError};
 
@@ -17,40 +17,29 @@ const WRITES: usize = 200;
 const PAGE_BYTES: usize = 200_000;
 const FIRST_PAGE: u32 = 100;
 
-#[wasm_bindgen]
-extern "C" {
-    type NewStore;
-
-    /// Only newer browsers have it. It spares them a second pass for the keys.
-    #[wasm_bindgen(catch, method, js_name = getAllRecords)]
-    fn get_all_records(this: &NewStore, options: &Object) -> Result<IdbRequest, JsValue>;
-
-    type Entry;
-
-    #[wasm_bindgen(method, getter)]
-    fn key(this: &Entry) -> JsValue;
-
-    #[wasm_bindgen(method, getter)]
-    fn value(this: &Entry) -> JsValue;
-}
-
 pub(super) struct Store(pub(super) IdbObjectStore);
 
-/// The request for some records, and the one for their keys unless they have those.
-struct Page(IdbRequest, Option<IdbRequest>);
+/// The request for the texts of some records.
+struct Page {
+    request: IdbRequest,
+    range: IdbKeyRange,
+    count: u32,
+}
 
 impl Store {
-    fn ask(&self, [after, before]: [&JsValue; 2], count: u32) -> Result<Page, JsValue> {
-        let range = IdbKeyRange::bound_with_lower_open_and_upper_open(after, before, true, true)?;
-        let options = Object::new();
-        Reflect::set(&options, &"query".into(), &range)?;
-        Reflect::set(&options, &"count".into(), &count.into())?;
-        if let Ok(request) = self.0.unchecked_ref::<NewStore>().get_all_records(&options) {
-            return Ok(Page(request, None));
-        }
-        let keys = self.0.get_all_keys_with_key_and_limit(&range, count)?;
-        Ok(Page(self.0.get_all_with_key_and_limit(&range, count)?, Some(keys)))
+    /// Only a first page has the record at `from`.
+    fn ask(&self, [from, to]: [&JsValue; 2], is_first: bool, count: u32) -> Result<Page, JsValue> {
+        let range = IdbKeyRange::bound_with_lower_open_and_upper_open(from, to, !is_first, true)?;
+        Ok(Page { request: self.0.get_all_with_key_and_limit(&range, count)?, range, count })
     }
+}
+
+/// The texts' labels, if each has one, and they are in order behind `last`.
+fn labels(texts: &[Option<String>], last: &str) -> Option<Vec<String>> {
+    let all = texts.iter().map(|text| Some(label_of(text.as_ref()?)?.to_owned()));
+    let all: Vec<_> = all.collect::<Option<_>>()?;
+    let order = std::iter::once(last).chain(all.iter().map(String::as_str));
+    order.is_sorted_by(|a, b| a < b).then_some(all)
 }
 
 /// What is no text reads as an empty one, which nothing understands.
@@ -78,50 +67,53 @@ impl Transaction for Store {
 
     async fn scan(&self, prefix: &str, take: &dyn Fn(Vec<Record>)) -> Result<(), StorageError> {
         let (start, end) = (format!("{prefix}:"), JsValue::from(format!("{prefix};")));
-        let mut next = Some((self.ask([&(&start).into(), &end], FIRST_PAGE), FIRST_PAGE));
-        let mut count = FIRST_PAGE;
-        while let Some((page, asked)) = next {
-            let Page(values, keys) = page.map_err(failure)?;
-            let values: Array = result_of(&values).await?.unchecked_into();
-            let keys = keys
-                .map(|it| it.result().map(Array::unchecked_from_js))
-                .transpose()
-                .map_err(failure)?;
-            let pair = |index| match (&keys, values.get(index)) {
-                (Some(keys), value) => (keys.get(index), value),
-                (None, entry) => {
-                    (entry.unchecked_ref::<Entry>().key(), entry.unchecked_ref::<Entry>().value())
+        let (mut next, mut last) =
+            (Some(self.ask([&(&start).into(), &end], true, FIRST_PAGE)), String::new());
+        while let Some(page) = next {
+            let Page { request, range, count } = page.map_err(failure)?;
+            let texts: Array = result_of(&request).await?.unchecked_into();
+            let texts: Vec<_> = texts.iter().map(text_of).collect();
+            let (keys, after) = match labels(&texts, &last) {
+                Some(keys) => {
+                    let after = keys.last().map(|key| format!("{start}{key}"));
+                    (keys, after.into())
+                }
+                None => {
+                    let request = self.0.get_all_keys_with_key_and_limit(&range, count);
+                    let keys: Array = result_of(&request.map_err(failure)?).await?.unchecked_into();
+                    let short =
+                        |key: JsValue| Some(key.as_string()?.strip_prefix(&start)?.to_owned());
+                    (keys.iter().map(|key| short(key).unwrap_or_default()).collect(), keys.at(-1))
                 }
             };
-            // The browser reads the next while this is copied.
-            next = (values.length() == asked)
-                .then(|| (self.ask([&pair(asked - 1).0, &end], count), count));
-            let key_of = |key: JsValue| Some(key.as_string()?.strip_prefix(&start)?.to_owned());
-            let record = |(key, value)| (key_of(key).unwrap_or_default(), text_of(value));
-            let records: Vec<Record> = (0..values.length()).map(pair).map(record).collect();
-            let bytes: usize =
-                records.iter().flat_map(|it| &it.1).map(|text| text.len() + 32).sum();
-            count = (PAGE_BYTES / (bytes / records.len().max(1)).max(32)).max(1) as u32;
-            take(records);
+            let bytes: usize = texts.iter().flatten().map(|text| text.len() + 32).sum();
+            let fitting = (PAGE_BYTES / (bytes / texts.len().max(1)).max(32)).max(1) as u32;
+            // The browser reads the next while these are decoded.
+            next =
+                (texts.len() == count as usize).then(|| self.ask([&after, &end], false, fitting));
+            last = keys.last().cloned().unwrap_or_default();
+            take(keys.into_iter().zip(texts).collect());
         }
         Ok(())
     }
 
-    async fn put(&self, prefix: &str, records: &[Record]) -> Result<(), StorageError> {
-        let mut last = None;
-        for records in records.chunks(WRITES) {
-            // Its first request, so that the browser always has more to do.
-            if let Some(request) = last.take() {
+    async fn put(
+        &self,
+        prefix: &str,
+        records: impl Iterator<Item = Record>,
+    ) -> Result<(), StorageError> {
+        let mut first = None;
+        for (index, (key, text)) in records.enumerate() {
+            // For the first request of the task before, so that the browser always has more to do.
+            if let Some(request) = first.take_if(|_| index % WRITES == 0) {
                 result_of(&request).await?;
             }
-            for (key, text) in records {
-                let key = JsValue::from(format!("{prefix}{key}"));
-                let request = match text {
-                    Some(text) => self.0.put_with_key(&text.into(), &key),
-                    None => self.0.delete(&key),
-                };
-                last.get_or_insert(request.map_err(failure)?);
-            }
+            let key = JsValue::from([prefix, &key].concat());
+            let request = match text {
+                Some(text) => self.0.put_with_key(&text.into(), &key),
+                None => self.0.delete(&key),
+            };
+            first.get_or_insert(request.map_err(failure)?);
         }
         Ok(())
     }

@@ -62,7 +62,8 @@ pub(super) fn open(text: &str) -> (u32, &str) {
 }
 
 fn envelope(text: &str) -> Option<(u32, &str)> {
-    let may_be = text.trim_start().starts_with('{') && text.contains(VERSION);
+    // Looking for one character is quicker, which counts for many small rows.
+    let may_be = text.trim_start().starts_with('{') && text.contains('$') && text.contains(VERSION);
     let members = Parts::of_object(Some(text).filter(|_| may_be)?)?;
     Some((members.get(VERSION)?.parse().ok().filter(|version| *version > 0)?, members.get(DATA)?))
 }
