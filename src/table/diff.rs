@@ -40,6 +40,30 @@ pub(crate) fn changes<'a, K: PartialEq, V>(
     })
 }
 
+/// For each of `len` new places, whether its row can stay where it is: those of a longest
+/// increasing subsequence of `places`. Linear if the order is kept, and n log n otherwise.
+pub(crate) fn staying(places: &[Option<usize>], len: usize) -> Vec<bool> {
+    // `tails[n]` is the lowest place that ends an increasing run of n + 1.
+    let mut tails: Vec<usize> = Vec::new();
+    let mut before: Vec<Option<usize>> = vec![None; len];
+    for &place in places.iter().flatten() {
+        let run = match tails.last() {
+            Some(&last) if last > place => tails.partition_point(|&tail| tail < place),
+            _ => tails.len(),
+        };
+        before[place] = run.checked_sub(1).map(|shorter| tails[shorter]);
+        match tails.get_mut(run) {
+            Some(tail) => *tail = place,
+            None => tails.push(place),
+        }
+    }
+    let mut stays = vec![false; len];
+    for place in std::iter::successors(tails.last().copied(), |&place| before[place]) {
+        stays[place] = true;
+    }
+    stays
+}
+
 type IsAlike<'a, K, V> = &'a mut dyn FnMut(&Row<K, V>, &Row<K, V>) -> bool;
 
 impl<K: PartialEq, V> Table<K, V> {

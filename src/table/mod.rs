@@ -28,7 +28,7 @@ pub use self::iter::Iter;
 #[cfg(feature = "_tools")]
 pub(crate) use self::once::each_row_once;
 pub(crate) use self::{
-    diff::{Change, changes, unshared_equals},
+    diff::{Change, changes, staying, unshared_equals},
     iter::indexes,
     moves::{Fate, Splice},
     rank::Rank,

@@ -162,7 +162,7 @@ impl Mutation {
     /// Shows the change at once: the queries that it invalidates or updates get `patch` in
     /// [`Cached::patch`](super::Cached::patch), until it fails, or their refetch or its reply is there.
     pub fn optimistic(self, patch: &impl Serialize) -> Self {
-        Self { patch: serde_json::to_value(patch).ok().map(Patch), ..self }
+        Self { patch: serde_json::to_value(patch).ok().map(Patch::of), ..self }
     }
 
     /// The request.
@@ -193,6 +193,8 @@ impl Mutation {
 
 /// The one member of a patch that is a reply.
 const REPLY: &str = "$reply";
+/// The one member of a patch that is `null`, which would otherwise be read back as no patch.
+const NULL: &str = "$null";
 
 /// What a mutation is [expected to change](Mutation::optimistic), or [has changed](Mutation::updates).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -202,12 +204,17 @@ impl Patch {
     /// The patch, if its JSON fits a `T`. Make an app's patches one enum, so that none is taken for
     /// another of the same shape.
     pub fn get<T: DeserializeOwned>(&self) -> Option<T> {
-        T::deserialize(Some(&self.0).filter(|it| it.get(REPLY).is_none())?).ok()
+        let value = self.0.get(NULL).unwrap_or(&self.0);
+        T::deserialize(Some(value).filter(|it| it.get(REPLY).is_none())?).ok()
     }
 
     /// The mutation's reply, if this is one and its JSON fits a `T`.
     pub fn reply<T: DeserializeOwned>(&self) -> Option<T> {
         T::deserialize(self.0.get(REPLY)?).ok()
+    }
+
+    fn of(value: Value) -> Self {
+        Self(if value.is_null() { [(NULL, value)].into_iter().collect() } else { value })
     }
 
     pub(super) fn of_reply(response: &Response) -> Option<Self> {

@@ -53,9 +53,12 @@ impl Cache {
 
     /// Then nothing says which of the two replies is the newer.
     fn was_overtaken(&self, write: &Write) -> bool {
-        let others = self.writes.with(Label::tags(&write.updated));
-        let mut later = others.values().rev().take_while(|other| other.id != write.id);
-        later.any(|other| other.succeeded.is_some())
+        let place = |write: &Write| self.writes.position(&write.id);
+        let finished = self.writes.with([Label::Finished]);
+        let mut later = finished.values().rev().take_while(|other| place(other) > place(write));
+        later.any(|it| {
+            it.succeeded.is_some() && it.tags.iter().any(|tag| write.updated.contains(tag))
+        })
     }
 
     /// Finished writes pile up on an entry that is not fetched. Past a bound it is collected early,

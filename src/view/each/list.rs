@@ -11,7 +11,7 @@ use super::{
     order,
     owners::{Owners, RowOwner},
 };
-use crate::table::Splice;
+use crate::table::{self, Splice};
 
 pub(in crate::view) struct List {
     rows: Vec<Row>,
@@ -72,9 +72,9 @@ impl List {
             let end = after.iter().find_map(|row| first_node(&*row.view));
             let mut stretch =
                 Stretch { rows: &mut rows, end: end.unwrap_or_else(|| self.end.clone().into()) };
-            let mut stays = order::staying(places, len);
+            let mut stays = table::staying(places, len);
             if let Some(place) = stretch.in_use(places, &stays, &parent) {
-                stays = order::staying(&order::around(places, place), len);
+                stays = table::staying(&order::around(places, place), len);
             }
             stretch.insert_around(&stays, &parent);
         }

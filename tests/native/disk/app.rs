@@ -43,6 +43,7 @@ pub enum Event {
     Move(u32, Option<u32>),
     Fill(u32),
     Reverse,
+    Skip(usize),
     Undo,
     Loaded(RowChanges<u32, Note>),
     Status(RowsStatus),
@@ -50,6 +51,8 @@ pub enum Event {
     SignIn(Option<String>),
     Open,
     Add(String),
+    Write(Mutation),
+    Item(String),
     Enqueued(Result<(), StorageError>),
     Refused(Outgoing),
     Resend(Uuid),
@@ -73,6 +76,21 @@ impl Cached for List {
     }
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Item(pub String);
+
+impl Cached for Item {
+    type Data = Option<String>;
+
+    fn watch(&self) -> Watch {
+        Watch::new(Http::get(&self.0)).tag("item").offline()
+    }
+
+    fn patch(&self, item: &mut Option<String>, patch: &Patch) {
+        patch.get().into_iter().for_each(|new| *item = new);
+    }
+}
+
 pub fn add(item: &str) -> Enqueue {
     Enqueue(Mutation::new(Http::post("/list").segment(item)).invalidates("list").optimistic(&item))
 }
@@ -93,6 +111,10 @@ impl App for Db {
             Event::Reverse => {
                 *self.notes = self.notes.iter().rev().map(|(id, it)| (*id, it.clone())).collect()
             }
+            Event::Skip(count) => {
+                *self.notes =
+                    self.notes.iter().skip(count).map(|(id, it)| (*id, it.clone())).collect()
+            }
             Event::Undo => self.notes.undo(),
             Event::Loaded(changes) => changes.apply(&mut self.notes),
             Event::Status(status) => self.status = status,
@@ -100,6 +122,8 @@ impl App for Db {
             Event::SignIn(user) => self.user = user,
             Event::Open => return List.watch().latest("list"),
             Event::Add(item) => return add(&item).then(Event::Enqueued),
+            Event::Write(mutation) => return Enqueue(mutation).then(Event::Enqueued),
+            Event::Item(url) => return Item(url).watch().into(),
             Event::Enqueued(result) => self.enqueued.push(result),
             Event::Refused(write) => self.refused.extend(write.patch()),
             Event::Resend(id) => return Resend(id).into(),

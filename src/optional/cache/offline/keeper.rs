@@ -110,8 +110,9 @@ impl Keeper {
 
     /// The writes that are accepted, up to the first that is not.
     fn due(&self) -> FxHashSet<Uuid> {
-        let unstored = self.session.unstored.borrow();
-        unstored.iter().take_while(|it| it.1.is_accepted).map(|it| it.0).collect()
+        let (unstored, unchecked) =
+            (self.session.unstored.borrow(), self.session.unchecked.borrow());
+        unstored.iter().map(|it| it.0).take_while(|id| !unchecked.contains(id)).collect()
     }
 
     async fn round(&mut self, may_be_news: bool, reply: &Reply<()>) -> Result<(), StorageError> {
@@ -227,8 +228,14 @@ impl Keeper {
 
         let (mut changes, outbox) = (self.read(records), self.session.outbox.borrow());
         let is_open = |write: Option<&Write>| write.is_some_and(|it| it.sent_at().is_none());
-        let missing = outbox.ids().filter(|id| !changes.contains_key(id));
-        for id in missing.collect::<Vec<_>>() {
+        let mut missing: Vec<_> = match kind {
+            Kind::Changes => {
+                self.ahead.keys().copied().filter(|id| outbox.get(*id).is_some()).collect()
+            }
+            _ => outbox.ids().collect(),
+        };
+        missing.retain(|id| !changes.contains_key(id));
+        for id in missing {
             let is_gone = match self.ahead.get(&id) {
                 _ if kind == Kind::Evicted && !is_restored && is_open(outbox.get(id)) => {
                     self.ahead.insert(id, Lead::Evicted);

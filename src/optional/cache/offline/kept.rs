@@ -1,7 +1,7 @@
 //! The last replies of one user's queries. A reply is stored as the server gave it, and the writes
 //! that were sent after it are laid on it when it is recalled.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{cmp::Reverse, collections::BTreeMap, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -15,7 +15,7 @@ use super::{
     session::{Session, Store},
 };
 use crate::{
-    Reply, Timestamp,
+    Now, Reply, Timestamp,
     database::shelf::{Kind, News, Shelf},
     http::Response,
     storage::StorageError,
@@ -95,7 +95,8 @@ impl Kept {
             let answer = |key: &String| {
                 Some((key.clone(), answer(&cache, key, &session.outbox.borrow(), next_turn)?))
             };
-            let changes = self.plan(is_cleared, fetched.iter().filter_map(answer).collect());
+            let new = fetched.iter().filter_map(answer).collect();
+            let changes = self.plan(is_cleared, new, reply.read(Now));
             if changes.is_empty() {
                 return Ok(());
             }
@@ -126,12 +127,16 @@ impl Kept {
         &self,
         is_cleared: bool,
         new: BTreeMap<String, Answer>,
+        now: Timestamp,
     ) -> Vec<(String, Option<Answer>)> {
         let mut old: Vec<_> = self.all.iter().filter(|it| !new.contains_key(it.0)).collect();
-        old.sort_by_key(|(_, answer)| answer.as_ref().map(|it| it.at));
+        // One from the future came before the clock was set back.
+        old.sort_by_key(|(_, answer)| answer.as_ref().map(|it| it.at).filter(|at| *at <= now));
         let excess =
             if is_cleared { old.len() } else { (old.len() + new.len()).saturating_sub(MOST) };
         let gone = old.into_iter().take(excess).map(|(key, _)| (key.clone(), None));
+        let mut new = Vec::from_iter(new);
+        new.sort_by_key(|(_, answer)| Reverse(answer.at));
         gone.chain(new.into_iter().take(MOST).map(|(key, answer)| (key, Some(answer)))).collect()
     }
 

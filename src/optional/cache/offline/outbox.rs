@@ -62,6 +62,13 @@ impl Write {
     }
 }
 
+/// Why it would not come back from the disk, as when its patch is nested too deep.
+pub(super) fn why_unreadable(mutation: &Mutation) -> Option<String> {
+    let write = Write { turn: 0, mutation: mutation.clone(), state: State::NEW };
+    let again = serde_json::to_string(&write).and_then(|text| serde_json::from_str::<Write>(&text));
+    again.err().map(|why| format!("it could not be read back: {why}"))
+}
+
 type Turns = BTreeSet<(u64, Uuid)>;
 
 #[derive(Default)]

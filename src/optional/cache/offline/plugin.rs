@@ -14,6 +14,7 @@ use super::{
     effects::objection,
     handler::Hint,
     keeper::Keeper,
+    outbox::why_unreadable,
     sender::Sender,
     session::{Session, Store, Unstored, erasure},
     task::{Task, Wish},
@@ -142,7 +143,7 @@ impl<A: App> Running<A> {
     }
 
     fn enqueue(self: &Rc<Self>, mutation: Mutation, reply: Reply<Result<(), StorageError>>) {
-        if let Some(why) = objection(&mutation.request) {
+        if let Some(why) = objection(&mutation.request).or_else(|| why_unreadable(&mutation)) {
             return reply.send(Err(StorageError::Unfit(why)));
         }
         let Some(session) = self.follow() else {
@@ -150,7 +151,8 @@ impl<A: App> Running<A> {
         };
         let (id, this) = (reply.read(UniqueId), self.clone());
         let show = Update::Show(Outgoing::unstored(id, mutation.clone()));
-        session.unstored.borrow_mut().push((id, Unstored { mutation, reply, is_accepted: false }));
+        session.unstored.borrow_mut().push((id, Unstored { mutation, reply }));
+        session.unchecked.borrow_mut().insert(id);
         let (key, show) =
             (Key::from(("domino.enqueue", id)), self.dispatch(Event::Offline(vec![show])));
         let check = Effects::of(Step::Defer(Box::new(move || {
@@ -162,15 +164,10 @@ impl<A: App> Running<A> {
 
     /// `validate` may have refused its patch.
     fn check(&self, session: &Session, id: Uuid) {
-        if session.is_over.get() || self.cache().is_some_and(|cache| cache.outbox.contains_key(&id))
+        session.unchecked.borrow_mut().remove(&id);
+        if !session.is_over.get()
+            && self.cache().is_none_or(|cache| !cache.outbox.contains_key(&id))
         {
-            session
-                .unstored
-                .borrow_mut()
-                .iter_mut()
-                .filter(|it| it.0 == id)
-                .for_each(|it| it.1.is_accepted = true);
-        } else {
             let refused = StorageError::Unfit("the app refused the change".to_owned());
             session.give_up(self, &refused, |own| own == id);
         }

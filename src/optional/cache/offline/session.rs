@@ -6,6 +6,7 @@ use std::{
 };
 
 use futures::channel::oneshot;
+use rustc_hash::FxHashSet;
 use uuid::Uuid;
 
 use super::{
@@ -31,8 +32,6 @@ pub(super) trait Store {
 pub(super) struct Unstored {
     pub(super) mutation: Mutation,
     pub(super) reply: Reply<Result<(), StorageError>>,
-    /// Whether the app has taken its patch.
-    pub(super) is_accepted: bool,
 }
 
 pub(super) fn erasure() -> StorageError {
@@ -44,6 +43,8 @@ pub(super) struct Session {
     pub(super) user: String,
     pub(super) outbox: RefCell<Outbox>,
     pub(super) unstored: RefCell<Vec<(Uuid, Unstored)>>,
+    /// Those of them whose patches the app may still refuse.
+    pub(super) unchecked: RefCell<FxHashSet<Uuid>>,
     pub(super) tasks: RefCell<Vec<Task>>,
     /// They wait for the end of the next round, which reads the disk.
     pub(super) waiters: RefCell<Vec<oneshot::Sender<()>>>,

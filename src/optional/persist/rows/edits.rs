@@ -6,11 +6,12 @@ use std::{
     sync::Arc,
 };
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{
     Table,
-    table::{Change, Row, changes},
+    table::{Change, Row, changes, staying},
 };
 
 /// With more edits than this, the app gets the whole table, which takes no time to put in place.
@@ -78,17 +79,42 @@ pub(super) fn between<'a, K: Eq + Hash + Clone, V: PartialEq>(
     let left: Vec<_> = all.iter().filter_map(|it| it.old.filter(|_| !it.is_edit())).collect();
     let removal =
         |row: &Row<K, V>| (!new.contains_key(&row.key)).then(|| Edit::Remove(row.key.clone()));
-    let arrival = |change: Change<'a, K, V>| {
+    let in_place = unmoved(&all);
+    let arrival = |(change, same): (Change<'a, K, V>, Option<&Row<K, V>>)| {
         let Row { key, value } = change.new?.clone();
-        if change.is_edit() {
-            return (change.old?.value != value).then_some(Edit::Set(key, value));
+        if let Some(same) = same {
+            return (same.value != value).then_some(Edit::Set(key, value));
         }
         Some(match change.new_index.checked_sub(1).and_then(|index| new.nth(index)) {
             Some((previous, _)) => Edit::After(key, value, previous.clone()),
             None => Edit::First(key, value),
         })
     };
-    left.into_iter().map(removal).chain(all.into_iter().map(arrival))
+    left.into_iter().map(removal).chain(all.into_iter().zip(in_place).map(arrival))
+}
+
+/// For each change, the old version of its new row, unless that has come or moved. A row has not moved
+/// just because it has another rank: its neighbours may have needed room.
+fn unmoved<'a, K: Eq + Hash, V>(all: &[Change<'a, K, V>]) -> Vec<Option<&'a Row<K, V>>> {
+    let mut same: Vec<_> = all.iter().map(|it| it.old.filter(|_| it.is_edit())).collect();
+    let shifts = || all.iter().enumerate().filter(|(_, it)| !it.is_edit());
+    let left: Vec<_> = shifts().filter_map(|(_, it)| Some((it.old?, it.old_index))).collect();
+    if left.is_empty() {
+        return same;
+    }
+    // The rows that have kept their ranks stay, so another must have as many of them before it.
+    let arrived = shifts().filter_map(|(place, it)| Some((&it.new?.key, place, it.new_index)));
+    let arrived: FxHashMap<_, _> =
+        arrived.zip(0..).map(|((key, place, index), nth)| (key, (place, index - nth))).collect();
+    let place = |(&(row, index), nth): (&(&Row<K, V>, usize), usize)| {
+        arrived.get(&row.key).filter(|it| it.1 == index - nth).map(|it| it.0)
+    };
+    let places: Vec<_> = left.iter().zip(0..).map(place).collect();
+    let stays = staying(&places, all.len());
+    for (place, (row, _)) in places.into_iter().zip(left) {
+        place.filter(|it| stays[*it]).inspect(|it| same[*it] = Some(row));
+    }
+    same
 }
 
 /// Gives `target` the rows in which `new` differs from `old`, whatever their order.

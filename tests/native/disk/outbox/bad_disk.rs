@@ -164,3 +164,15 @@ fn a_write_is_sent_once_a_database_that_was_blocked_at_the_start_is_back() {
     test.page(PageEvent::Online);
     assert_eq!(serve(&mut test), "a");
 }
+
+#[test]
+fn a_write_that_could_not_be_read_back_is_not_said_to_be_stored() {
+    let mut test = tab(&FakeDatabase::new());
+    let tree = (0..64).fold(serde_json::json!(0), |it, _| serde_json::json!({ "children": [it] }));
+    test.send(Event::Write(add("deep").0.optimistic(&tree)));
+    let db = test.db();
+    assert!(
+        matches!(&db.enqueued[..], [Err(StorageError::Unfit(why))] if why.contains("read back"))
+    );
+    assert!(db.cache.outbox().is_empty());
+}

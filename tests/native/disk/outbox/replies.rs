@@ -128,3 +128,61 @@ fn an_endless_list_comes_back_with_its_pages_and_the_reply_to_a_write() {
     cut_off(read(&mut test));
     assert_eq!(test.db().cache.get(&Feed).value().unwrap(), &[(1, "A".into()), (2, "b".into())]);
 }
+
+fn fetch(test: &mut TestStore<Db>, url: &str) {
+    test.send(Event::Item(url.into()));
+    read(test).respond_json(url);
+    test.advance(Duration::from_millis(5));
+}
+
+fn item(test: &TestStore<Db>, url: &str) -> Option<Option<String>> {
+    test.db().cache.get(&Item(url.into())).value().cloned()
+}
+
+fn is_kept(disk: &FakeDatabase, url: &str) -> bool {
+    let mut test = tab(disk);
+    test.waive::<Http>();
+    test.send(Event::Item(url.into()));
+    item(&test, url) == Some(Some(url.into()))
+}
+
+#[test]
+fn the_latest_queries_are_kept_when_too_many_come_during_one_transaction() {
+    let disk = FakeDatabase::new();
+    let mut test = tab(&disk);
+    disk.set_paused(true);
+    (100..220).for_each(|it| fetch(&mut test, &format!("/{it}")));
+    disk.set_paused(false);
+    settle(&[&test]);
+    assert_eq!([is_kept(&disk, "/105"), is_kept(&disk, "/219")], [false, true]);
+}
+
+#[test]
+fn the_latest_queries_are_kept_after_the_clock_was_set_back() {
+    let disk = FakeDatabase::new();
+    let mut test = tab(&disk);
+    test.advance(Duration::from_secs(86_400));
+    (0..100).for_each(|it| fetch(&mut test, &format!("/old/{it}")));
+    let mut test = tab(&disk);
+    (0..3).for_each(|it| fetch(&mut test, &format!("/new/{it}")));
+    assert!((0..3).all(|it| is_kept(&disk, &format!("/new/{it}"))));
+}
+
+#[test]
+fn a_query_is_kept_whatever_its_url_holds() {
+    let (disk, urls) = (FakeDatabase::new(), ["", "\n", ":a\n", "!restored", "\"", "😀", "\0"]);
+    let mut test = tab(&disk);
+    urls.iter().for_each(|url| fetch(&mut test, url));
+    assert_eq!(urls.map(|url| is_kept(&disk, url)), urls.map(|_| true));
+}
+
+#[test]
+fn a_patch_that_is_null_in_json_shows_in_every_tab() {
+    let disk = FakeDatabase::new();
+    let mut tabs = [tab(&disk), tab(&disk)];
+    tabs.iter_mut().for_each(|test| fetch(test, "/item"));
+    let clear = Mutation::new(Http::post("/item")).invalidates("item").optimistic(&None::<String>);
+    tabs[0].send(Event::Write(clear));
+    tabs.iter_mut().for_each(|test| test.waive::<Http>());
+    assert_eq!(tabs.each_ref().map(|test| item(test, "/item")), [Some(None), Some(None)]);
+}

@@ -140,3 +140,16 @@ fn a_redirect_leaves_a_write_waiting_unless_its_request_follows_them() {
     let write = test.db().cache.outbox().values().next().cloned().unwrap();
     assert!(matches!(write.error(), Some(HttpError::Redirected(_))) && !write.is_refused());
 }
+
+#[test]
+fn a_tab_that_has_slept_through_more_writes_than_are_kept_sends_none_again() {
+    let disk = FakeDatabase::new();
+    let [mut one, two] = [tab(&disk), tab(&disk)];
+    (0..1200).for_each(|it| one.send(Event::Add(it.to_string())));
+    assert_eq!(two.db().cache.outbox().len(), 1200);
+    (0..1200).for_each(|_| write(&mut one).respond(201, ""));
+    settle(&[&one]);
+    drop(one);
+    settle(&[&two]);
+    assert!(two.db().cache.outbox().is_empty());
+}

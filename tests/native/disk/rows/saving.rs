@@ -146,3 +146,58 @@ fn the_trouble_with_a_row_without_a_json_form_ends_when_another_tab_removes_it()
     let status = test.db().status.clone();
     assert_eq!((status.is_saved, status.trouble), (true, None));
 }
+
+/// The first tab puts row after row before `next`, and the last while the second moves `moved`.
+fn crowd_while_moving(count: u32, next: fn(u32) -> u32, moved: u32) -> Vec<u32> {
+    let disk = holding([Event::Fill(5)]);
+    let mut tabs = [tab(&disk), tab(&disk)];
+    let insert = |it| [put(100 + it, ""), Event::Move(100 + it, Some(next(it)))];
+    send_all(&mut tabs[0], (0..count).flat_map(insert));
+    settle(&tabs.each_ref());
+    disk.set_paused(true);
+    tabs[1].send(Event::Move(moved, None));
+    send_all(&mut tabs[0], insert(count));
+    disk.set_paused(false);
+    settle(&tabs.each_ref());
+    assert_eq!(shown(&tabs[0]), shown(&tabs[1]));
+    tabs[0].db().notes.keys().copied().filter(|id| *id < 5).collect()
+}
+
+#[test]
+fn making_room_for_a_row_takes_back_no_move_of_another_tab() {
+    for count in 0..50 {
+        assert_eq!(crowd_while_moving(count, |_| 2, 2), [0, 1, 3, 4, 2], "after {count}");
+    }
+}
+
+#[test]
+fn a_row_that_has_made_room_does_not_follow_one_that_another_tab_moves() {
+    let before_the_last = |it| if it == 0 { 3 } else { 99 + it };
+    for count in 0..50 {
+        assert_eq!(crowd_while_moving(count, before_the_last, 1), [0, 2, 3, 4, 1], "after {count}");
+    }
+}
+
+#[test]
+fn a_table_that_is_collected_anew_writes_only_what_has_changed() {
+    let disk = holding([Event::Fill(100)]);
+    let (mut test, before) = (tab(&disk), disk.write_count());
+    test.send(Event::Skip(1));
+    assert_eq!((disk.write_count() - before, shown(&tab(&disk))), (1, shown(&test)));
+}
+
+#[test]
+fn two_tabs_that_move_rows_into_one_gap_lose_none_and_write_few() {
+    let disk = holding([Event::Fill(500)]);
+    let (mut tabs, before) = ([tab(&disk), tab(&disk)], disk.write_count());
+    for it in 0..200 {
+        disk.set_paused(true);
+        tabs[0].send(Event::Move(10 + it, Some(1)));
+        tabs[1].send(Event::Move(250 + it, Some(1)));
+        disk.set_paused(false);
+        settle(&tabs.each_ref());
+    }
+    assert_eq!(tabs.each_ref().map(shown), [(); 2].map(|()| shown(&tab(&disk))));
+    assert_eq!(tabs[0].db().notes.position(&1), Some(401));
+    assert!(disk.write_count() - before < 4000);
+}
