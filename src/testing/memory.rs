@@ -195,13 +195,9 @@ impl Transaction for Open<'_> {
         let record = |(key, text): (&String, &String)| {
             (key[prefix.len() + 1..].to_owned(), Some(text.clone()))
         };
-        take(
-            self.texts
-                .borrow()
-                .range(format!("{prefix}:")..format!("{prefix};"))
-                .map(record)
-                .collect(),
-        );
+        let range = format!("{prefix}:")..format!("{prefix};");
+        // Backwards, since a browser gives only a small shelf in order.
+        take(self.texts.borrow().range(range).rev().map(record).collect());
         Ok(())
     }
 

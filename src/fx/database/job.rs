@@ -24,7 +24,7 @@ pub(crate) type Record = (String, Option<String>);
 
 pub(crate) trait Transaction {
     async fn get(&self, keys: &[String]) -> Result<Vec<Option<String>>, StorageError>;
-    /// Gives the records whose keys start with `{prefix}:`, without that, some at a time.
+    /// Gives the records whose keys start with `{prefix}:`, without that, in pages of any order.
     async fn scan(&self, prefix: &str, take: &dyn Fn(Vec<Record>)) -> Result<(), StorageError>;
     async fn put(
         &self,

@@ -10,6 +10,7 @@
 mod browser;
 pub(crate) mod job;
 mod requests;
+mod scan;
 pub(crate) mod shelf;
 pub(crate) mod signals;
 pub(crate) mod worker;
