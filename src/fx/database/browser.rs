@@ -10,7 +10,10 @@ use futures::{
 use gloo::events::EventListener;
 use js_sys::{Object, Reflect};
 use wasm_bindgen::{JsCast, JsValue, prelude::wasm_bindgen};
-use web_sys::{DomException, EventTarget, IdbDatabase, IdbFactory, IdbRequest, IdbTransaction};
+use web_sys::{
+    DomException, EventTarget, IdbDatabase, IdbFactory, IdbRequest, IdbRequestReadyState,
+    IdbTransaction,
+};
 
 use super::{
     Database,
@@ -69,9 +72,13 @@ async fn either(target: &EventTarget, names: [&'static str; 2]) -> bool {
 }
 
 pub(super) async fn result_of(request: &IdbRequest) -> Result<JsValue, StorageError> {
-    match either(request, ["success", "error"]).await {
-        true => request.result().map_err(failure),
-        false => Err(failure(request.error().ok().flatten())),
+    // It may have ended while a later one was awaited.
+    if request.ready_state() == IdbRequestReadyState::Pending {
+        either(request, ["success", "error"]).await;
+    }
+    match request.error().map_err(failure)? {
+        None => request.result().map_err(failure),
+        Some(error) => Err(failure(error)),
     }
 }
 

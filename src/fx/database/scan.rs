@@ -1,7 +1,10 @@
 //! Reads a shelf in pages, from its start and from its middle, so that the browser always has one to
 //! fetch while another is decoded.
 
-use std::collections::VecDeque;
+use std::{
+    collections::VecDeque,
+    ops::{Bound, RangeBounds},
+};
 
 use js_sys::Array;
 use wasm_bindgen::{JsCast, JsValue};
@@ -35,7 +38,7 @@ struct Page {
     request: IdbRequest,
     range: IdbKeyRange,
     count: u32,
-    from: String,
+    from: Bound<String>,
     /// `None` for the shelf's end.
     to: Option<String>,
 }
@@ -70,8 +73,8 @@ impl<'a> Scan<'a> {
 
     fn ask(&self, start: Start, to: Option<String>, count: u32) -> Result<Page, StorageError> {
         let (lower, from, is_open) = match start {
-            Start::At(key) => (self.full(&key), key, false),
-            Start::Behind(key, full) => (full, key, true),
+            Start::At(key) => (self.full(&key), Bound::Included(key), false),
+            Start::Behind(key, full) => (full, Bound::Excluded(key), true),
         };
         let upper = to.as_ref().map_or_else(|| (&self.ends[1]).into(), |key| self.full(key));
         let range =
@@ -117,8 +120,9 @@ impl<'a> Scan<'a> {
 fn labels(texts: &[Option<String>], page: &Page) -> Option<Vec<String>> {
     let all = texts.iter().map(|text| Some(label_of(text.as_ref()?)?.to_owned()));
     let all: Vec<_> = all.collect::<Option<_>>()?;
-    let order = std::iter::once(&page.from).chain(&all).chain(&page.to);
-    order.is_sorted_by(|a, b| a < b).then_some(all)
+    let is_within =
+        all.first().is_none_or(|first| (page.from.clone(), Bound::Unbounded).contains(first));
+    (is_within && all.iter().chain(&page.to).is_sorted_by(|a, b| a < b)).then_some(all)
 }
 
 /// A key above `low` and not above `high`. It is ASCII, for which the browser's order is Rust's.
