@@ -26,7 +26,7 @@ test("a file of 1 GB goes up and comes down, and the app's memory stays small", 
     const [, api, part, id, attachment] = request.url.split(/[/?]/);
     const answer = (json) => response.end(JSON.stringify(json));
     if (api !== "api") return false;
-    if (!attachment) return answer({ session: { name: "", secret: "", token: "" }, issues: id ? ISSUE : [], activity: { entries: [] } }[part]);
+    if (!attachment) return answer({ session: { guest: { id: "1", name: "", secret: "" }, token: "" }, issues: id ? ISSUE : [], activity: { entries: [] } }[part]);
     if (request.method === "PUT") return request.reduce((sum, bytes) => sum + bytes.length, 0).then((size) => answer({ ...ISSUE, attachment: { name: "big", size } }));
     return pipeline(Readable.from(Array(SIZE / MEGABYTE).fill(Buffer.alloc(MEGABYTE))), response.writeHead(200, { "content-length": SIZE }));
   });
