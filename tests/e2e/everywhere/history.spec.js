@@ -1,3 +1,4 @@
+import { expect } from "../support/webdriver.js";
 import { test } from "./probe.js";
 
 const address = (tab) => tab.sees(() => location.href.slice(location.origin.length));
@@ -112,13 +113,18 @@ for (const [mode, start, end] of [
 }
 
 test("a page that comes back from the back-forward cache goes on working", async ({ tab, site }) => {
-  await tab.goto(`${site}/`);
-  await follow(tab, "/edit");
-  await shows(tab, "Edit by Some(Push)");
-  await tab.run(() => addEventListener("pagehide", () => (document.querySelector("[aria-label=draft]").value = "restored")));
-  await tab.click("#leave");
-  await tab.texts("body").toEqual(["outside the app"]);
-  await tab.back();
+  // A busy browser may drop a page from that cache. One that the app keeps out of it fails each time.
+  await expect(async () => {
+    await tab.goto(`${site}/`);
+    await follow(tab, "/edit");
+    await shows(tab, "Edit by Some(Push)");
+    await tab.run(() => addEventListener("pagehide", () => (window.wasKept = document.querySelector("[aria-label=draft]").value = "restored")));
+    await tab.click("#leave");
+    await tab.texts("body").toEqual(["outside the app"]);
+    await tab.back();
+    await tab.texts("h1").toEqual([expect.stringContaining("Edit")]);
+    expect(await tab.run(() => window.wasKept)).toBeTruthy();
+  }).toPass({ timeout: 60_000 });
   await shows(tab, "Edit by Some(Push)");
   await tab.sees(() => document.querySelector("[aria-label=draft]").value).toBe("");
   await tab.back();
