@@ -220,6 +220,12 @@ impl<A: App> Engine<A> {
         }
     }
 
+    pub(super) fn catch_up(&self) {
+        if self.is_free() {
+            self.pump.catch_up();
+        }
+    }
+
     pub(super) fn report(&self, error: StoreError) {
         self.runner.start_for_sink((self.on_error)(&error).steps);
     }

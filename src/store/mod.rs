@@ -65,6 +65,11 @@ impl<A: App> Store<A> {
         self.0.drain();
     }
 
+    /// Handles a short queue now, for a key that is about to edit what the db shows.
+    pub(crate) fn catch_up(&self) {
+        self.0.catch_up();
+    }
+
     /// The db. Drop the borrow before the next event.
     ///
     /// # Panics

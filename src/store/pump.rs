@@ -20,6 +20,10 @@ const SLICE_MILLIS: f64 = 8.0;
 /// More runs than this between two tasks are a chain, and not a user's input.
 const RUNS_PER_TASK: u32 = 32;
 
+/// A key waits for the queue only if that is so short, and only for so long.
+const EVENTS_BEFORE_A_KEY: usize = 64;
+const MILLIS_BEFORE_A_KEY: f64 = 100.0;
+
 const EVENTS_AT_START: usize = 1000;
 
 pub(super) trait Work {
@@ -117,6 +121,15 @@ impl Pump {
 
     pub(super) fn drain(&self) {
         self.run(usize::MAX, f64::INFINITY);
+    }
+
+    /// Handles what is waiting, and not what that leads to. A browser may put input ahead of the task
+    /// that would.
+    pub(super) fn catch_up(&self) {
+        let queued = self.work.upgrade().map_or(0, |work| work.queued());
+        if (1..=EVENTS_BEFORE_A_KEY).contains(&queued) {
+            self.run_and_go_on(queued, self.host.millis() + MILLIS_BEFORE_A_KEY);
+        }
     }
 
     fn on_microtask(&self) {

@@ -29,6 +29,7 @@ enum Timing {
 struct Access<E> {
     root: Root,
     send: Box<dyn Fn(E, Timing)>,
+    catch_up: Rc<dyn Fn()>,
     reporter: Reporter,
 }
 
@@ -45,14 +46,15 @@ impl Reporter {
 
 impl<A: App> StoreHandle<A> {
     pub(super) fn of(store: Store<A>) -> Self {
-        let (root, sink) = (store.root().clone(), store.clone());
+        let (root, sink, behind) = (store.root().clone(), store.clone(), store.clone());
+        let catch_up = Rc::new(move || behind.catch_up());
         let reporter = Reporter(ArenaItem::new_local(Rc::new(move |error| sink.report(error))));
         let send = Box::new(move |event, timing| match timing {
             Timing::Queued(None) => store.dispatch(event),
             Timing::Queued(Some(done)) => store.dispatch_then(event, done),
             Timing::Now => store.dispatch_sync(event),
         });
-        Self { access: ArenaItem::new_local(Rc::new(Access { root, send, reporter })) }
+        Self { access: ArenaItem::new_local(Rc::new(Access { root, send, catch_up, reporter })) }
     }
 
     /// Queues an event: see [`Store::dispatch`].
@@ -118,8 +120,11 @@ impl<A: App> StoreHandle<A> {
     ) -> StoreHandle<C> {
         let parent = self.access();
         let (root, reporter) = (part.as_root(&parent.root, key), parent.reporter);
+        let catch_up = parent.catch_up.clone();
         let send = Box::new(move |event, timing| (parent.send)(wrap(event), timing));
-        StoreHandle { access: ArenaItem::new_local(Rc::new(Access { root, send, reporter })) }
+        StoreHandle {
+            access: ArenaItem::new_local(Rc::new(Access { root, send, catch_up, reporter })),
+        }
     }
 
     #[track_caller]
@@ -130,6 +135,10 @@ impl<A: App> StoreHandle<A> {
     #[track_caller]
     pub(super) fn reporter(self) -> Reporter {
         self.access().reporter
+    }
+
+    pub(super) fn catch_up(self) {
+        self.access.try_get_value().inspect(|access| (access.catch_up)());
     }
 
     fn send(self, event: A::Event, timing: Timing) {

@@ -61,6 +61,26 @@ async fn no_character_is_lost_behind_a_long_queue() {
 }
 
 #[wasm_bindgen_test]
+async fn a_key_does_not_bring_back_a_text_that_a_waiting_event_clears() {
+    let app = mount(text_field);
+    let field = input(&app, "input");
+    type_in(&field, "sent");
+    app.store().dispatch(Event::Change(|_| {
+        let after_the_slice = js_sys::Date::now() + 12.0;
+        while js_sys::Date::now() < after_the_slice {}
+    }));
+    app.store().dispatch(Event::Change(|db| db.text.clear()));
+    microtasks().await;
+    assert_eq!(app.store().db().text, "sent");
+
+    fire(&field, "keydown");
+    type_in(&field, "n");
+    let is_typed = |event: &Event| matches!(event, Event::Text(text) if text.ends_with('n'));
+    app.wait_for(Duration::from_secs(15), is_typed).await.unwrap();
+    assert_eq!(app.store().db().text, "n");
+}
+
+#[wasm_bindgen_test]
 async fn a_composition_is_left_alone_and_its_enter_is_not_the_apps() {
     let app = mount(text_field);
     let field = input(&app, "input");

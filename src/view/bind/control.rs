@@ -73,6 +73,8 @@ pub(super) struct Control {
     shown: Cell<Shown>,
     show: Show,
     send: Send,
+    /// Has the store handle the events that are waiting, if they are few.
+    pub(super) catch_up: Box<dyn Fn()>,
     listener: OnceCell<Closure<dyn Fn(Event)>>,
 }
 
@@ -82,6 +84,7 @@ impl Control {
         kind: &'static Kind,
         show: Show,
         send: Send,
+        catch_up: Box<dyn Fn()>,
     ) -> Rc<Self> {
         let control = Rc::new(Self {
             input: element.unchecked_into(),
@@ -92,6 +95,7 @@ impl Control {
             shown: Cell::new(Shown::AsItIs),
             show,
             send,
+            catch_up,
             listener: OnceCell::new(),
         });
         let weak = Rc::downgrade(&control);

@@ -87,7 +87,11 @@ fn react_to_typing(control: &Rc<Control>, event: &Event) {
             tell(&control.input, "input");
         }
         "blur" => leave_unreadable(control),
-        "keydown" => guard_keys(control, event),
+        "keydown" => {
+            // Or the key would bring back a text that a waiting event clears, as after Enter.
+            (control.catch_up)();
+            guard_keys(control, event);
+        }
         _ => {}
     }
 }

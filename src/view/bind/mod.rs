@@ -154,7 +154,8 @@ impl<A: App> StoreHandle<A> {
             read(input).map(|event| self.dispatch_then(event, done)).is_some()
         });
         binding(move |element| {
-            let control = Control::attach(element, kind, show.clone(), send.clone());
+            let catch_up = Box::new(move || self.catch_up());
+            let control = Control::attach(element, kind, show.clone(), send.clone(), catch_up);
             let weak = Rc::downgrade(&control);
             let listener =
                 reader.on_change(move || drop(weak.upgrade().inspect(|it| it.overrule())));
