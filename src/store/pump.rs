@@ -43,6 +43,8 @@ pub(super) struct Pump {
     busy: Cell<bool>,
     /// Whether the last run left work undone.
     behind: Cell<bool>,
+    /// Whether work has come from outside since the last catch-up.
+    has_news: Cell<bool>,
     runs_since_task: Cell<u32>,
     first_run_at: Cell<f64>,
     #[cfg(feature = "js")]
@@ -71,6 +73,7 @@ impl Pump {
             task: Job::new(pump, Self::on_task),
             busy: Cell::new(false),
             behind: Cell::new(false),
+            has_news: Cell::new(false),
             runs_since_task: Cell::new(0),
             first_run_at: Cell::new(0.0),
             #[cfg(feature = "js")]
@@ -80,7 +83,11 @@ impl Pump {
 
     /// Makes sure that the queue will run.
     pub(super) fn wake(&self) {
-        if !self.busy.get() && !self.microtask.scheduled.replace(true) {
+        if self.busy.get() {
+            return;
+        }
+        self.has_news.set(true);
+        if !self.microtask.scheduled.replace(true) {
             self.host.soon(self.microtask.run.clone());
         }
     }
@@ -123,12 +130,18 @@ impl Pump {
         self.run(usize::MAX, f64::INFINITY);
     }
 
-    /// Handles what is waiting, and not what that leads to. A browser may put input ahead of the task
-    /// that would.
+    /// Handles what is waiting, and a slice of what that leads to. A browser may put input ahead of the
+    /// task that would. One key asks several times, and waits for a long chain only once.
     pub(super) fn catch_up(&self) {
         let queued = self.work.upgrade().map_or(0, |work| work.queued());
-        if (1..=EVENTS_BEFORE_A_KEY).contains(&queued) {
-            self.run_and_go_on(queued, self.host.millis() + MILLIS_BEFORE_A_KEY);
+        if (1..=EVENTS_BEFORE_A_KEY).contains(&queued) && self.has_news.replace(false) {
+            let deadline = self.host.millis() + MILLIS_BEFORE_A_KEY;
+            self.run(queued, deadline);
+            let now = self.host.millis();
+            if now < deadline {
+                self.run(EVENTS_BEFORE_A_KEY, now + SLICE_MILLIS);
+            }
+            self.request_task();
         }
     }
 

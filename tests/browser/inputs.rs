@@ -14,13 +14,13 @@ pub fn fire(input: &HtmlInputElement, name: &str) {
 }
 
 /// Types at the caret, through the browser's own editing.
-fn type_in(input: &HtmlInputElement, text: &str) {
+pub fn type_in(input: &HtmlInputElement, text: &str) {
     input.focus().unwrap();
     let document: web_sys::HtmlDocument = document().unchecked_into();
     assert!(document.exec_command_with_show_ui_and_value("insertText", false, text).unwrap());
 }
 
-fn text_field(store: StoreHandle<Db>) -> impl IntoView {
+pub fn text_field(store: StoreHandle<Db>) -> impl IntoView {
     view! { <input on:keydown=move |_| store.dispatch(Event::Tick) {..store.bind_text(text, Event::Text)} /> }
 }
 
@@ -58,26 +58,6 @@ async fn no_character_is_lost_behind_a_long_queue() {
     let last = |event: &Event| matches!(event, Event::Text(text) if text == "the quick fox");
     app.wait_for(Duration::from_secs(15), last).await.unwrap();
     assert_eq!(field.value(), "the quick fox");
-}
-
-#[wasm_bindgen_test]
-async fn a_key_does_not_bring_back_a_text_that_a_waiting_event_clears() {
-    let app = mount(text_field);
-    let field = input(&app, "input");
-    type_in(&field, "sent");
-    app.store().dispatch(Event::Change(|_| {
-        let after_the_slice = js_sys::Date::now() + 12.0;
-        while js_sys::Date::now() < after_the_slice {}
-    }));
-    app.store().dispatch(Event::Change(|db| db.text.clear()));
-    microtasks().await;
-    assert_eq!(app.store().db().text, "sent");
-
-    fire(&field, "keydown");
-    type_in(&field, "n");
-    let is_typed = |event: &Event| matches!(event, Event::Text(text) if text.ends_with('n'));
-    app.wait_for(Duration::from_secs(15), is_typed).await.unwrap();
-    assert_eq!(app.store().db().text, "n");
 }
 
 #[wasm_bindgen_test]

@@ -2,6 +2,7 @@
 #![cfg(target_arch = "wasm32")]
 
 mod app;
+mod catching_up;
 mod chains;
 mod compose;
 mod each;

@@ -15,7 +15,15 @@ pub(crate) const TEXT: Kind = Kind {
     event: "input",
     state: |input| input.value() + if input.validity().bad_input() { "?" } else { "." },
     may_speak: |_| true,
-    also: &["input", "blur", "compositionstart", "compositionend", "keydown", "keyup"],
+    also: &[
+        "beforeinput",
+        "input",
+        "blur",
+        "compositionstart",
+        "compositionend",
+        "keydown",
+        "keyup",
+    ],
     react: react_to_typing,
     settled: Control::refresh,
 };
@@ -78,7 +86,13 @@ fn moved(caret: u32, old: &str, new: &str) -> u32 {
 }
 
 fn react_to_typing(control: &Rc<Control>, event: &Event) {
-    match event.type_().as_str() {
+    let name = event.type_();
+    // Or the edit would bring back a text that a waiting event clears, as after Enter. Dictation has
+    // no key, and Safari starts a composition before its key goes down.
+    if matches!(name.as_str(), "keydown" | "beforeinput" | "compositionstart") {
+        (control.catch_up)();
+    }
+    match name.as_str() {
         "compositionstart" => control.typing.set(Typing::Composition),
         "compositionend" | "blur" if control.typing.get() == Typing::Composition => {
             control.typing.set(Typing::Nothing);
@@ -87,11 +101,7 @@ fn react_to_typing(control: &Rc<Control>, event: &Event) {
             tell(&control.input, "input");
         }
         "blur" => leave_unreadable(control),
-        "keydown" => {
-            // Or the key would bring back a text that a waiting event clears, as after Enter.
-            (control.catch_up)();
-            guard_keys(control, event);
-        }
+        "keydown" => guard_keys(control, event),
         _ => {}
     }
 }
