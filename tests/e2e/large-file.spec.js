@@ -37,7 +37,7 @@ test("a file of 1 GB goes up and comes down, and the app's memory stays small", 
 
   await page.getByLabel("Attach a file").setInputFiles(info.outputPath("big"));
   const download = page.waitForEvent("download", { timeout: 200_000 });
-  await page.getByRole("button", { name: "big, 1073 MB" }).click();
+  await page.getByRole("button", { name: "big, 1074 MB" }).click();
   expect((await stat(await (await download).path())).size).toBe(SIZE);
   const used = await page.evaluate(() => memory.buffer.byteLength);
   console.log(`Wasm memory after 1 GB each way: ${(used / 1e6).toFixed(1)} MB`);
