@@ -75,13 +75,15 @@ plain("under a real `trunk serve`, an edit keeps the state", async ({ page }) =>
   const port = await freePort();
   const env = { ...process.env, CARGO_TARGET_DIR: target_directory, NO_COLOR: "true" };
   const trunk = spawn("trunk", ["serve", "--skip-version-check", "--port", port], { cwd: copy, env, stdio: "ignore" });
+  const build = () => page.locator("link[href$='.wasm']").getAttribute("href");
   const edit = async (file, from, to) => {
     // Trunk ignores changes for a second after a build.
     await page.waitForTimeout(1500);
     const path = join(copy, "examples/todomvc/src", file);
-    const began = Date.now();
+    const [before, began] = [await build(), Date.now()];
     writeFileSync(path, readFileSync(path, "utf8").replace(from, to));
-    await page.waitForEvent("load", { timeout: 120_000 });
+    // Trunk may build twice for one save, so the next reload need not bring this edit.
+    await page.locator(`link[href$='.wasm']:not([href='${before}'])`).waitFor({ state: "attached", timeout: 120_000 });
     await page.locator(".new-todo").waitFor();
     return Date.now() - began;
   };
