@@ -52,4 +52,3 @@ impl App for Db {
         Effects::none()
     }
 }
-
