@@ -131,7 +131,7 @@ impl Pump {
     }
 
     /// Handles what is waiting, and a slice of what that leads to. A browser may put input ahead of the
-    /// task that would. One key asks several times, and waits for a long chain only once.
+    /// task that would. One key may ask twice, and waits for a long chain only once.
     pub(super) fn catch_up(&self) {
         let queued = self.work.upgrade().map_or(0, |work| work.queued());
         if (1..=EVENTS_BEFORE_A_KEY).contains(&queued) && self.has_news.replace(false) {

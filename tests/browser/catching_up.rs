@@ -39,8 +39,8 @@ async fn text_after_an_n(app: Mounted<Db>, announced_by: &str) -> String {
 }
 
 #[wasm_bindgen_test]
-async fn no_edit_brings_back_a_text_that_a_waiting_event_clears() {
-    for start in ["keydown", "beforeinput", "compositionstart"] {
+async fn no_key_or_composition_brings_back_a_text_that_a_waiting_event_clears() {
+    for start in ["keydown", "compositionstart"] {
         assert_eq!(text_after_an_n(behind(vec![clear()]).await, start).await, "n", "{start}");
     }
 }
@@ -65,9 +65,9 @@ async fn a_key_waits_for_an_endless_chain_only_once_and_briefly() {
     }
     let app = behind(vec![Event::Run(chain)]).await;
     let (field, before) = (input(&app, "input"), app.events().len());
-    fire(&field, "beforeinput");
+    fire(&field, "compositionstart");
     let after = app.events().len();
     assert!((1..=3).contains(&(after - before)));
-    fire(&field, "compositionstart");
+    fire(&field, "keydown");
     assert_eq!(app.events().len(), after);
 }

@@ -15,15 +15,7 @@ pub(crate) const TEXT: Kind = Kind {
     event: "input",
     state: |input| input.value() + if input.validity().bad_input() { "?" } else { "." },
     may_speak: |_| true,
-    also: &[
-        "beforeinput",
-        "input",
-        "blur",
-        "compositionstart",
-        "compositionend",
-        "keydown",
-        "keyup",
-    ],
+    also: &["input", "blur", "compositionstart", "compositionend", "keydown", "keyup"],
     react: react_to_typing,
     settled: Control::refresh,
 };
@@ -87,9 +79,10 @@ fn moved(caret: u32, old: &str, new: &str) -> u32 {
 
 fn react_to_typing(control: &Rc<Control>, event: &Event) {
     let name = event.type_();
-    // Or the edit would bring back a text that a waiting event clears, as after Enter. Dictation has
-    // no key, and Safari starts a composition before its key goes down.
-    if matches!(name.as_str(), "keydown" | "beforeinput" | "compositionstart") {
+    // Or the edit would bring back a text that a waiting event clears, as after Enter. Safari starts
+    // a composition before its key goes down. Not on `beforeinput`: WebKit drops the input if the
+    // value is set there.
+    if matches!(name.as_str(), "keydown" | "compositionstart") {
         (control.catch_up)();
     }
     match name.as_str() {
