@@ -1,4 +1,4 @@
-use leptos_domino::{http::Remote, prelude::*, switch_view};
+use leptos_domino::{prelude::*, switch_view};
 
 use crate::db::{Db, Event, Page};
 
