@@ -111,7 +111,8 @@ test("a fragment is scrolled to when it appears, and Back from one returns", asy
   await shows(page, "Home by Some(Load)");
   await isTaken(page, { href: "/sub/list#row100" });
   await expect(page.locator("#row100")).toBeInViewport();
-  await page.evaluate(() => scrollTo(0, 500));
+  // The router knows the place before an anchor from the last `scroll` event, which comes with a frame.
+  await page.evaluate(() => new Promise((seen) => (addEventListener("scroll", () => seen()), scrollTo(0, 500))));
   await page.evaluate(() => (location.hash = "row190"));
   await expect(page.locator("#row190")).toBeInViewport();
   await page.goBack();
