@@ -91,6 +91,15 @@ cargo_tool() {
     cargo install "$crate" "$@" >&2
 }
 
+# conda_tool NAME VERSION: takes conda-forge's build, which saves compiling it. Fails if it cannot.
+conda_tool() {
+  has micromamba || return 1
+  say "Installing $1 $2 from conda-forge with micromamba (a few seconds)"
+  micromamba create -qy -p "$cache/conda/$1" --override-channels -c conda-forge "$1=$2" >&2 &&
+    "$cache/conda/$1/bin/$1" --version >/dev/null &&
+    mkdir -p "$cargo_bin" && ln -sf "$cache/conda/$1/bin/$1" "$cargo_bin/$1"
+}
+
 # The tool and the crate must have the very same version.
 need_wasm_bindgen() {
   local version
@@ -102,7 +111,8 @@ need_wasm_bindgen() {
 need_trunk() {
   need_rust
   need_wasm_bindgen
-  has trunk || cargo_tool "trunk@$TRUNK_VERSION" "7 minutes" 0 --locked
+  has trunk || conda_tool trunk "$TRUNK_VERSION" ||
+    cargo_tool "trunk@$TRUNK_VERSION" "7 minutes" 0 --locked
 }
 
 need_wasm_pack() {
@@ -140,7 +150,8 @@ need_browser() {
 need_firefox() {
   type -P firefox firefox-esr | grep -q . ||
     system_packages "Firefox" "a minute" "on macOS, run \`brew install --cask firefox\`" firefox-esr
-  has geckodriver || cargo_tool "geckodriver@$GECKODRIVER_VERSION" "3 minutes" 0 --locked
+  has geckodriver || conda_tool geckodriver "$GECKODRIVER_VERSION" ||
+    cargo_tool "geckodriver@$GECKODRIVER_VERSION" "3 minutes" 0 --locked
 }
 
 # WebKitGTK has no headless mode, so it runs on a display that nobody sees.
