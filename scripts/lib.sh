@@ -167,6 +167,10 @@ need_nginx() {
   export DOMINO_NGINX
 }
 
+need_wrk() {
+  has wrk || system_packages "wrk" "a minute" "this benchmark needs Linux" wrk
+}
+
 need_node_modules() {
   has npm || system_packages "Node.js" "a minute" "on macOS, run \`brew install node\`" nodejs npm
   [ "$(node -p 'parseInt(process.versions.node)')" -ge 20 ] ||
@@ -208,11 +212,12 @@ run_trunk() {
   done
   case $dist in /*) ;; *) dist=$caller_dir/$dist ;; esac
   mkdir -p "$dist"
-  exec trunk "$command" "$page" --dist "$dist" ${flags[@]+"${flags[@]}"}
+  exec trunk "$command" "$root/$page" --dist "$dist" ${flags[@]+"${flags[@]}"}
 }
 
-# Builds NAME-server, and prints the path of its program.
+# build_server NAME [cargo flags]: builds NAME-server, and prints the path of its program. By itself, since
+# the whole workspace would give it Leptos's effects.
 build_server() {
-  cargo build --locked -p "$1-server" --message-format json-render-diagnostics |
+  cargo build --locked -p "$1-server" "${@:2}" --message-format json-render-diagnostics |
     sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' | tail -n 1
 }

@@ -96,6 +96,8 @@ pub use self::optional::persist;
 pub use self::optional::remote;
 #[cfg(feature = "router")]
 pub use self::optional::router;
+#[cfg(feature = "_snapshots")]
+pub use self::optional::ssr;
 #[cfg(feature = "undo")]
 pub use self::optional::undo;
 #[cfg(feature = "cards")]

@@ -60,6 +60,8 @@ type Source<C> = Box<dyn Fn(&C) -> <C as Cofx>::Value>;
 pub struct Coeffects {
     replaced: Vec<(TypeId, Rc<dyn Any>)>,
     pub(crate) tap: Option<Tap>,
+    #[cfg(feature = "ssr")]
+    pub(crate) is_of_a_server: bool,
 }
 
 impl Coeffects {
@@ -124,6 +126,15 @@ impl Coeffects {
     /// A fresh id: [`NewUuid`].
     pub fn uuid(&self) -> Uuid {
         self.get(NewUuid)
+    }
+
+    /// Whether the store runs only to render a page.
+    #[cfg(feature = "persist")]
+    pub(crate) fn is_of_a_server(&self) -> bool {
+        #[cfg(feature = "ssr")]
+        return self.is_of_a_server;
+        #[cfg(not(feature = "ssr"))]
+        return false;
     }
 
     /// Takes over the sources of `defaults` that have not been replaced here.

@@ -52,6 +52,9 @@ pub(crate) enum Replaced {
     Restored,
     /// The whole db was.
     Jumped,
+    /// What a server has sent took the place of the browser's own.
+    #[cfg_attr(not(feature = "_snapshots"), allow(dead_code))]
+    Hydrated,
 }
 
 /// Lives in the db beside a flag, so that its owner is reminded after a replacement for as long

@@ -42,5 +42,9 @@ as_effects!(
     super::history::History,
     super::http::Http,
     super::page::ConfirmUnload,
+    super::page::CookieWrite,
+    super::page::Header,
+    super::page::Meta,
+    super::page::Status,
     super::storage::StorageWrite,
 );

@@ -16,5 +16,7 @@ pub mod persist;
 pub mod remote;
 #[cfg(feature = "router")]
 pub mod router;
+#[cfg(feature = "_snapshots")]
+pub mod ssr;
 #[cfg(feature = "undo")]
 pub mod undo;

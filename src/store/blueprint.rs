@@ -34,14 +34,19 @@ pub(crate) struct Blueprint<A: App> {
     pub(crate) cx: Coeffects,
     pub(super) interpreters: Interpreters,
     pub(super) interceptors: Vec<Box<dyn Interceptor<A>>>,
-    pub(super) on_change: Vec<NewChangeHook<A::Event>>,
-    pub(super) on_start: Vec<StartHook<A>>,
+    pub(super) ignition: Ignition<A>,
     pub(super) on_stop: Vec<StopHook<A>>,
     pub(super) on_replace: Vec<ReplaceHook<A>>,
-    pub(super) outlet: Rc<Outlet>,
     pub(super) on_error: ErrorSink<A::Event>,
     /// What the layers above keep with the store.
     pub(crate) extensions: Vec<Box<dyn Any>>,
+}
+
+/// What is used up as the store starts.
+pub(super) struct Ignition<A: App> {
+    pub(super) outlet: Rc<Outlet>,
+    pub(super) on_start: Vec<StartHook<A>>,
+    pub(super) on_change: Vec<NewChangeHook<A::Event>>,
 }
 
 impl<A: App> Blueprint<A> {
@@ -53,11 +58,13 @@ impl<A: App> Blueprint<A> {
             cx: Coeffects::new(),
             interpreters: Interpreters::default(),
             interceptors: Vec::new(),
-            on_change: Vec::new(),
-            on_start: Vec::new(),
+            ignition: Ignition {
+                outlet: Rc::default(),
+                on_start: Vec::new(),
+                on_change: Vec::new(),
+            },
             on_stop: Vec::new(),
             on_replace: Vec::new(),
-            outlet: Rc::default(),
             extensions: Vec::new(),
             on_error: Box::new(|error| {
                 error.log();

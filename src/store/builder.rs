@@ -103,7 +103,11 @@ impl<A: App> Builder<A> {
 
     /// Lets effects of type `F` run their own interpreter in a [`TestStore`](crate::testing::TestStore)
     /// too. It is for a plugin's inner workings, which an app's tests should not have to expect.
-    pub fn run_in_tests<F: Fx>(mut self) -> Self {
+    pub fn run_in_tests<F: Fx>(self) -> Self {
+        self.never_faking::<F>()
+    }
+
+    pub(crate) fn never_faking<F: AnyFx>(mut self) -> Self {
         self.blueprint.interpreters.never_faked.push(TypeId::of::<F>());
         self
     }
@@ -159,7 +163,7 @@ impl<A: App> Builder<A> {
         subscription: S,
         react: impl Fn(&Arc<S::Output>, Change) -> R + 'static,
     ) -> Self {
-        self.blueprint.on_change.push(Box::new(move |root| {
+        self.blueprint.ignition.on_change.push(Box::new(move |root| {
             let reader = root.subscribe(subscription);
             let mut seen = reader.version();
             Box::new(move |change| {
@@ -176,7 +180,7 @@ impl<A: App> Builder<A> {
         mut self,
         hook: impl FnOnce(&mut A, &Coeffects) -> R + 'static,
     ) -> Self {
-        self.blueprint.on_start.push(Box::new(|db, cx| hook(db, cx).into()));
+        self.blueprint.ignition.on_start.push(Box::new(|db, cx| hook(db, cx).into()));
         self
     }
 
@@ -213,7 +217,7 @@ impl<A: App> Builder<A> {
 
     /// A way for a plugin to send events from outside any effect.
     pub fn dispatcher(&self) -> Dispatcher<A::Event> {
-        Dispatcher::new(self.blueprint.outlet.clone())
+        Dispatcher::new(self.blueprint.ignition.outlet.clone())
     }
 
     /// Replaces the error sink, which by default prints to the console. It may return effects,

@@ -9,7 +9,7 @@ use std::{
 
 use super::{
     Change, Replacement, StoreError,
-    blueprint::{Blueprint, ChangeHook, ErrorSink, ReplaceHook, StopHook},
+    blueprint::{Blueprint, ChangeHook, ErrorSink, Ignition, ReplaceHook, StopHook},
     lanes::Lanes,
     pump::{Pump, Work},
     queue::{Envelope, Lineage, Origin, Queue, RUNAWAY_DEPTH},
@@ -34,10 +34,10 @@ use crate::{
 pub(super) struct Engine<A: App> {
     pub(super) root: Root,
     pub(super) extensions: Vec<Box<dyn Any>>,
-    state: Rc<State<A>>,
+    pub(super) state: Rc<State<A>>,
     pub(super) graph: Rc<Graph>,
     pub(super) pump: Rc<Pump>,
-    runner: Rc<Runner>,
+    pub(super) runner: Rc<Runner>,
     queue: RefCell<Queue<A::Event>>,
     queue_limit: usize,
     interceptors: RefCell<Vec<Box<dyn Interceptor<A>>>>,
@@ -60,15 +60,14 @@ struct Handled<E> {
 }
 
 impl<A: App> Engine<A> {
-    /// The queue does not run yet.
-    pub(super) fn start(blueprint: Blueprint<A>) -> Rc<Self> {
+    /// An engine in which nothing has run, and what it takes to start it.
+    pub(super) fn new(blueprint: Blueprint<A>) -> (Rc<Self>, Ignition<A>) {
         let host = blueprint.host.unwrap_or_else(default_host);
         let engine = Rc::new_cyclic(|this: &Weak<Self>| {
             let weak = this.clone();
             let lanes =
                 Lanes::new(move |key| drop(weak.upgrade().inspect(|it| it.on_key_changed(key))));
-            let db = RefCell::new(blueprint.db);
-            let state = Rc::new(State { db, lanes: lanes.clone(), inbox: this.clone() });
+            let state = Rc::new(State::new(blueprint.db, lanes.clone(), this.clone()));
             let graph = Graph::new(Some(state.clone()));
             Self {
                 root: Root { node: Node::input(&graph) },
@@ -98,16 +97,20 @@ impl<A: App> Engine<A> {
                 paused: Cell::new(false),
             }
         });
+        (engine, blueprint.ignition)
+    }
+
+    /// The queue does not run yet.
+    pub(super) fn start(blueprint: Blueprint<A>) -> Rc<Self> {
+        let (engine, Ignition { outlet, on_start, on_change }) = Self::new(blueprint);
         engine.pump.exclusively(|| {
-            blueprint.outlet.connect(&engine.runner);
-            for hook in blueprint.on_start {
+            outlet.connect(&engine.runner);
+            for hook in on_start {
                 let effects = hook(&mut engine.state.db.borrow_mut(), &engine.runner.cx);
                 engine.commit(effects, "start");
                 while engine.queue.borrow().next_goes_first() && engine.step() {}
             }
-            engine
-                .on_change
-                .replace(blueprint.on_change.into_iter().map(|it| it(&engine.root)).collect());
+            engine.on_change.replace(on_change.into_iter().map(|it| it(&engine.root)).collect());
             let effects = engine.state.db.borrow_mut().start(&engine.runner.cx);
             engine.commit(effects, "start");
         });
@@ -193,6 +196,11 @@ impl<A: App> Engine<A> {
             return Err(db);
         }
         let old = self.state.db.replace(db);
+        self.announce(how);
+        Ok(old)
+    }
+
+    pub(super) fn announce(&self, how: Option<Replaced>) {
         how.inspect(|how| self.runner.repairs.note(*how));
         self.out_of_turn(|| {
             self.root.node.touch();
@@ -201,7 +209,6 @@ impl<A: App> Engine<A> {
             }
             self.run_change_hooks(Change::Replacement);
         });
-        Ok(old)
     }
 
     fn out_of_turn(&self, change: impl FnOnce()) {

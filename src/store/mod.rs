@@ -5,6 +5,8 @@ mod builder;
 mod dispatcher;
 mod engine;
 mod error;
+#[cfg(feature = "_snapshots")]
+pub(crate) mod gate;
 mod lanes;
 pub mod plugin;
 mod pump;

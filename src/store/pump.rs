@@ -119,7 +119,7 @@ impl Pump {
         self.run_and_go_on(EVENTS_AT_START, f64::INFINITY);
     }
 
-    fn run_and_go_on(&self, events: usize, deadline: f64) {
+    pub(super) fn run_and_go_on(&self, events: usize, deadline: f64) {
         self.run(events, deadline);
         if self.behind.get() {
             self.request_task();

@@ -45,6 +45,10 @@ pub(super) struct Interpreters {
     pub(super) never_faked: Vec<TypeId>,
     pub(super) before: Vec<Prepare>,
     pub(super) after: Vec<NewObserver>,
+    #[cfg(feature = "_snapshots")]
+    pub(super) gate: Option<Rc<dyn super::gate::Gate>>,
+    #[cfg(feature = "_snapshots")]
+    pub(super) roles: Vec<(TypeId, super::gate::Role)>,
 }
 
 impl Interpreters {
@@ -82,8 +86,8 @@ pub(super) struct Runner {
     pub(super) lineage: Cell<Lineage>,
     last_lineage: Cell<u32>,
     root: Rc<Ticket>,
-    interpreters: Interpreters,
-    host: Rc<dyn Host>,
+    pub(super) interpreters: Interpreters,
+    pub(super) host: Rc<dyn Host>,
     pub(super) inputs: Rc<dyn Inputs>,
     pub(super) inbox: Weak<dyn Inbox>,
 }
@@ -154,11 +158,14 @@ impl Runner {
                         inbox.deliver(event, ticket.clone(), first);
                     }
                 }
-                Step::Run { mut fx, then } => {
+                Step::Run { fx, then } => {
                     let then = match then {
                         Then::Steps(steps) => Then::Steps(self.held(steps, ticket, None)),
                         other => other,
                     };
+                    #[cfg(feature = "_snapshots")]
+                    let (fx, then) = self.admit((fx, then), ticket);
+                    let mut fx = fx;
                     let supervisor: Rc<dyn Supervisor> = self.clone();
                     self.launch(Task::new(&mut *fx, Vec::new(), &supervisor, ticket, then), fx);
                 }

@@ -14,8 +14,22 @@ use crate::{
 /// What subscriptions read. It outlives the engine for as long as any of them does.
 pub(super) struct State<A> {
     pub(super) db: RefCell<A>,
-    pub(super) lanes: Rc<Lanes>,
-    pub(super) inbox: Weak<dyn Inbox>,
+    lanes: Rc<Lanes>,
+    inbox: Weak<dyn Inbox>,
+    #[cfg(feature = "_snapshots")]
+    pub(super) shown_keys: RefCell<Option<super::gate::ShownKeys>>,
+}
+
+impl<A> State<A> {
+    pub(super) fn new(db: A, lanes: Rc<Lanes>, inbox: Weak<dyn Inbox>) -> Self {
+        Self {
+            db: RefCell::new(db),
+            lanes,
+            inbox,
+            #[cfg(feature = "_snapshots")]
+            shown_keys: RefCell::default(),
+        }
+    }
 }
 
 impl<A: App> Inputs for State<A> {
@@ -26,10 +40,19 @@ impl<A: App> Inputs for State<A> {
     }
 
     fn is_pending(&self, key: &Key) -> bool {
+        #[cfg(feature = "_snapshots")]
+        if let Some(shown) = &*self.shown_keys.borrow() {
+            return shown.is_pending(key);
+        }
         self.lanes.is_pending(key)
     }
 
     fn pending_keys(&self) -> Vec<Key> {
+        // A server's keys are not sent, since they may hold its data.
+        #[cfg(feature = "_snapshots")]
+        if self.shown_keys.borrow().is_some() {
+            return Vec::new();
+        }
         self.lanes.pending_keys()
     }
 

@@ -148,6 +148,24 @@ impl<A: App> Interceptor<A> for EventLog {
 impl<A: App> Builder<A> {
     /// Starts the store for a native test.
     pub fn test(self) -> TestStore<A> {
+        self.test_with(|_| {})
+    }
+
+    /// Starts the store for a native test, as a browser does in a page that a server has rendered.
+    ///
+    /// # Panics
+    ///
+    /// If `html` is no such page.
+    #[cfg(feature = "_snapshots")]
+    #[track_caller]
+    pub fn test_hydrated(self, html: &str) -> TestStore<A> {
+        let json =
+            crate::ssr::Snapshot::find(html).expect("this is no page that a server has rendered");
+        let (builder, takeover) = crate::ssr::takeover::Takeover::prepare(self, json);
+        builder.test_with(|store| takeover.into_iter().for_each(|it| it.without_a_view(store)))
+    }
+
+    fn test_with(self, begin: impl FnOnce(&Store<A>)) -> TestStore<A> {
         let world = Rc::new(World::default());
         let store = self
             .host(TestHost(world.host.clone()))
@@ -174,6 +192,7 @@ impl<A: App> Builder<A> {
                 }),
             )
             .start();
+        begin(&store);
         world.settle();
         TestStore { store, world }
     }

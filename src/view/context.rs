@@ -13,7 +13,17 @@ use crate::{App, Builder, Store, StoreError, platform};
 impl<A: App> Store<A> {
     /// Shows `view` with this store in its context, for [`use_store`], and keeps the store for as
     /// long as the view lives. This is all that an existing Leptos app needs.
+    ///
+    /// If that app renders on a server, the view is written from the db as it is now, and nothing is
+    /// sent to the browser. For a store that loads data, use `ssr::embed`.
     pub fn view<V: IntoView>(self, view: impl FnOnce() -> V) -> impl IntoView {
+        #[cfg(feature = "_snapshots")]
+        return super::served::guest::view(move || self.provide(view));
+        #[cfg(not(feature = "_snapshots"))]
+        return self.provide(view);
+    }
+
+    pub(crate) fn provide<V: IntoView>(self, view: impl FnOnce() -> V) -> OwnedView<V> {
         let handle = move || {
             let handle = StoreHandle::of(self.clone());
             provide_context(handle.reporter());
@@ -84,6 +94,6 @@ impl<A: App> Builder<A> {
             return platform::log_error("Domino: the page has no <body> to mount the app in");
         };
         let store = self.start();
-        mount_to(body, move || store.view(view)).forget();
+        mount_to(body, move || store.provide(view)).forget();
     }
 }

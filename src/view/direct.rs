@@ -105,7 +105,11 @@ impl<T: Value> RenderHtml for Text<T> {
         mark_branches: bool,
         attrs: Vec<AnyAttribute>,
     ) {
-        self.with_text(|text| text.to_html_with_buf(buf, position, escape, mark_branches, attrs));
+        self.with_text(|text| {
+            // Leptos would not escape it in a `<textarea>` or a `<noscript>`.
+            let escape = escape || !text.is_empty();
+            text.to_html_with_buf(buf, position, escape, mark_branches, attrs);
+        });
     }
 
     fn hydrate<const FROM_SERVER: bool>(
@@ -114,7 +118,12 @@ impl<T: Value> RenderHtml for Text<T> {
         position: &PositionState,
     ) -> TextState {
         self.with_text(|text| drop(RenderHtml::hydrate::<FROM_SERVER>(text, cursor, position)));
-        self.follow(cursor.current().unchecked_into())
+        let node: web_sys::Text = cursor.current().unchecked_into();
+        // A server writes a space for it.
+        if FROM_SERVER && self.with_text(str::is_empty) {
+            node.set_data("");
+        }
+        self.follow(node)
     }
 
     fn into_owned(self) -> Self {
@@ -190,6 +199,17 @@ impl Toggle {
     }
 }
 
+impl Class {
+    fn follow(self, element: &Element, has_it: bool) -> ClassState {
+        let toggle =
+            Rc::new(Toggle { element: element.clone(), name: self.name, on: Cell::new(has_it) });
+        let (reader, target) = (self.sub.reader(), toggle.clone());
+        toggle.set(*reader.get());
+        let listener = reader.clone().on_change(move || target.set(*reader.get()));
+        ClassState { toggle, listener: Some(listener) }
+    }
+}
+
 impl IntoClass for Class {
     type AsyncOutput = Self;
     type State = ClassState;
@@ -205,16 +225,11 @@ impl IntoClass for Class {
     }
 
     fn hydrate<const FROM_SERVER: bool>(self, element: &Element) -> ClassState {
-        self.build(element)
+        self.follow(element, FROM_SERVER && *self.sub.reader().get())
     }
 
     fn build(self, element: &Element) -> ClassState {
-        let toggle =
-            Rc::new(Toggle { element: element.clone(), name: self.name, on: Cell::new(false) });
-        let (reader, target) = (self.sub.reader(), toggle.clone());
-        toggle.set(*reader.get());
-        let listener = reader.clone().on_change(move || target.set(*reader.get()));
-        ClassState { toggle, listener: Some(listener) }
+        self.follow(element, false)
     }
 
     fn rebuild(self, state: &mut ClassState) {

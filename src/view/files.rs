@@ -4,9 +4,13 @@ use std::rc::Rc;
 
 use gloo::events::{EventListener, EventListenerOptions};
 use wasm_bindgen::JsCast;
-use web_sys::{DataTransfer, DragEvent, Element, Event, HtmlInputElement};
+use web_sys::{DataTransfer, DragEvent, Element, Event, EventTarget, HtmlInputElement};
 
-use super::{Binding, StoreHandle, bind::binding};
+use super::{
+    Binding, StoreHandle,
+    bind::{binding, surroundings::select},
+    served::{self, Stage},
+};
 use crate::{
     App,
     browser::{File, element},
@@ -28,19 +32,32 @@ impl<A: App> StoreHandle<A> {
 }
 
 fn listen(element: &Element, send: &Rc<dyn Fn(Vec<File>)>) -> [EventListener; 5] {
+    let deliver = |send: &dyn Fn(Vec<File>), files: Option<Vec<web_sys::File>>| {
+        let held = files.into_iter().flatten().map(|file| File::held(file.name(), file.into()));
+        Some(held.collect::<Vec<_>>()).filter(|files| !files.is_empty()).map(send);
+    };
+    // Those that were chosen in a server's page, before there was anyone to listen.
+    if served::is_at(Stage::Hydrating) {
+        for input in select(element, "input").chain([element.clone()]) {
+            deliver(&**send, chosen(input.into()));
+        }
+    }
     ["change", "dragenter", "dragover", "dragleave", "drop"].map(|name| {
         let (zone, send) = (element.clone(), send.clone());
         let options = EventListenerOptions::enable_prevent_default();
         EventListener::new_with_options(element, name, options, move |event| {
-            let files = if name == "change" { chosen(event) } else { dropped(&zone, event) };
-            let held = files.into_iter().flatten().map(|file| File::held(file.name(), file.into()));
-            Some(held.collect::<Vec<_>>()).filter(|files| !files.is_empty()).map(&*send);
+            let files = if name == "change" {
+                event.target().and_then(chosen)
+            } else {
+                dropped(&zone, event)
+            };
+            deliver(&*send, files);
         })
     })
 }
 
-fn chosen(event: &Event) -> Option<Vec<web_sys::File>> {
-    let input: HtmlInputElement = event.target()?.dyn_into().ok()?;
+fn chosen(target: EventTarget) -> Option<Vec<web_sys::File>> {
+    let input: HtmlInputElement = target.dyn_into().ok()?;
     let list = input.files()?;
     let files = (0..list.length()).filter_map(|index| list.item(index)).collect();
     input.set_value("");

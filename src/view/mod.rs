@@ -8,6 +8,7 @@ mod files;
 mod focus;
 mod handle;
 mod if_some;
+pub(crate) mod served;
 pub mod sortable;
 mod sub;
 mod switch;

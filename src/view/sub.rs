@@ -18,6 +18,7 @@ use leptos::{
     tachys::reactive_graph::{ReactiveFunction, SharedReactiveFunction},
 };
 
+use super::served::{self, Stage};
 use crate::{Listener, Reader, Value};
 
 /// A subscription as a Leptos read signal.
@@ -82,6 +83,9 @@ impl<T: Value> Sub<T> {
 impl<T: Value> Track for Sub<T> {
     #[track_caller]
     fn track(&self) {
+        if served::is_at(Stage::Server) {
+            return;
+        }
         let known = self.inner.try_with_value(|inner| inner.trigger.get().map(|it| it.0.clone()));
         let trigger = known.flatten().or_else(|| {
             let trigger = ArcTrigger::new();

@@ -1,13 +1,14 @@
-// Conduit against its real server, with a new database for each test.
+// Conduit against its real server, with a new database for each test. The config runs these for `conduit-ssr` too.
 
 import { mkdirSync } from "node:fs";
 import { test as base, expect } from "./support/fixtures.js";
 import { startServer } from "./support/server.js";
 
 const test = base.extend({
-  baseURL: async ({}, use, info) => {
+  app: ["conduit", { option: true }],
+  baseURL: async ({ app }, use, info) => {
     mkdirSync(info.outputDir, { recursive: true });
-    const server = await startServer("conduit", ["--db", info.outputPath("conduit.sqlite")]);
+    const server = await startServer(app, ["--db", info.outputPath("conduit.sqlite")]);
     await use(server.url);
     await server.stop();
   },
@@ -214,12 +215,17 @@ for (const [name, answer] of [
   ["sends the wrong shape", failing(200, '{"articles":7,"article":[],"tags":{}}')],
 ]) {
   test(`when the server ${name}, each page stays up and says so`, async ({ page }) => {
+    // From inside the app, since a server's own requests do not pass the browser.
+    const go = (url) => page.evaluate((url) => history.pushState(null, "", url), url);
     await page.route("**/api/**", answer);
-    await page.goto("/");
+    await page.addInitScript(() => addEventListener("TrunkApplicationStarted", () => (window.hasStarted = true)));
+    await page.goto("/login");
+    await page.waitForFunction(() => window.hasStarted);
+    await go("/");
     for (const part of [".empty-feed-message", ".banner", ".feed-toggle"]) await expect(page.locator(part)).toBeVisible();
-    await page.goto(SAMPLE);
+    await go(SAMPLE);
     await expect(page.locator(".article-page")).toHaveText("The article could not be loaded.");
-    await page.goto("/profile/domino");
+    await go("/profile/domino");
     await expect(page.locator(".profile-page")).toHaveText("The profile could not be loaded.");
   });
 }

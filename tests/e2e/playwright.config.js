@@ -12,6 +12,7 @@ export default defineConfig({
   reporter: "dot",
   projects: [
     { name: "playwright", testIgnore: ["everywhere/**", "proxy.spec.js"], use: { launchOptions } },
+    { name: "ssr", testMatch: "conduit.spec.js", use: { launchOptions, app: "conduit-ssr" } },
     { name: "proxy", testMatch: "proxy.spec.js", use: { launchOptions } },
     ...["chromium", "firefox", "webkit"].map(everywhere),
   ],

@@ -74,7 +74,8 @@ impl App for Db {
             Event::Navigated(to) => self.enter(to.route, cx),
             Event::Session(_) => {
                 let effects = self.forward(event, cx);
-                let is_shut_out = self.route.is_for_members() && self.session.token().is_none();
+                let is_shut_out =
+                    self.route.is_for_members() && self.session == Session::Unauthenticated;
                 let is_due = is_shut_out
                     || self.route.is_for_members() && matches!(self.screen, Screen::Waiting);
                 effects.and(is_due.then(|| self.enter(self.route.clone(), cx)))
@@ -100,12 +101,14 @@ impl Db {
     }
 
     fn enter(&mut self, route: Page, cx: &Coeffects) -> Effects<Event> {
-        if route.is_for_members() && self.session.token().is_none() {
+        if route.is_for_members() && self.session == Session::Unauthenticated {
             return Navigate::replace(Page::Login).into();
         }
         self.route = route.clone();
         self.screen = match route {
-            _ if route.is_for_members() && matches!(self.session, Session::Loading(_)) => {
+            _ if route.is_for_members()
+                && matches!(self.session, Session::Unknown | Session::Loading(_)) =>
+            {
                 Screen::Waiting
             }
             Page::Home { page, .. } if route.is_your_feed() => {

@@ -1,4 +1,4 @@
-//! Keeps the object current that `window.__conduit_debug__` in index.html reads.
+//! Keeps the object current that `window.__conduit_debug__` in debug.js reads.
 
 use js_sys::{JSON, Reflect};
 use leptos_domino::{Builder, prelude::*};
@@ -12,7 +12,7 @@ pub fn publish(builder: Builder<Db>) -> Builder<Db> {
         |session, _| {
             let state = match **session {
                 Session::Unauthenticated => "unauthenticated",
-                Session::Loading(_) => "loading",
+                Session::Unknown | Session::Loading(_) => "loading",
                 Session::Unavailable(_) => "unavailable",
                 Session::Authenticated(_) => "authenticated",
             };

@@ -1,37 +1,3 @@
-//! Conduit, the RealWorld app: a small blogging site.
-
-mod api;
-mod app;
-mod debug;
-mod feed;
-mod markdown;
-mod pages;
-mod parts;
-mod route;
-mod session;
-mod shell;
-#[cfg(test)]
-mod simulation;
-#[cfg(test)]
-mod tests;
-
-use leptos_domino::{Builder, devtools::Devtools, http::HttpDefaults, prelude::*};
-
-use crate::app::{Db, Event};
-
-fn store() -> Builder<Db> {
-    let defaults = HttpDefaults::new()
-        .base_url(|_| "/api")
-        .authorization(|db: &Db| db.session.authorization())
-        .on_status(401, |request| {
-            Effects::dispatch_all(session::refusal_of(request).map(Event::Session))
-        });
-    Store::builder(Db::default())
-        .with(defaults)
-        .with(Db::CACHE)
-        .with(Router::history(|db: &Db| &db.route, Event::Navigated))
-}
-
 fn main() {
-    store().with(debug::publish).with(Devtools::new()).mount(shell::Shell);
+    conduit::page_store().with(conduit::in_browser).mount(conduit::Shell);
 }

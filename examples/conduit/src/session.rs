@@ -12,6 +12,8 @@ pub const RETRY_PAUSE: Duration = Duration::from_secs(5);
 pub enum Session {
     #[default]
     Unauthenticated,
+    /// There is no storage to look into, as on a server.
+    Unknown,
     Loading(String),
     Unavailable(String),
     Authenticated(User),
@@ -20,6 +22,8 @@ pub enum Session {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Event {
     Check,
+    /// Only a browser gets this far.
+    StorageIsBlocked,
     Checked(Result<UserReply, HttpError>),
     SignIn(User),
     SignOut,
@@ -40,14 +44,22 @@ impl App for Session {
     type Event = Event;
 
     fn start(&mut self, cx: &Coeffects) -> Effects<Event> {
-        let token = TOKEN.read(cx).ok().flatten().filter(|token| !token.is_empty());
-        *self = token.map_or(Self::Unauthenticated, Self::Loading);
+        let Ok(token) = TOKEN.read(cx) else {
+            *self = Self::Unknown;
+            return Effects::dispatch(Event::StorageIsBlocked).delay(Duration::ZERO);
+        };
+        *self =
+            token.filter(|token| !token.is_empty()).map_or(Self::Unauthenticated, Self::Loading);
         self.token().map(|_| Effects::dispatch(Event::Check)).into()
     }
 
     fn handle(&mut self, event: Event, cx: &Coeffects) -> Effects<Event> {
         match event {
             Event::Check => Http::get("/user").json(Event::Checked).latest("check"),
+            Event::StorageIsBlocked => {
+                *self = Self::Unauthenticated;
+                Effects::none()
+            }
             Event::Checked(Ok(reply)) => {
                 *self = Self::Authenticated(User {
                     token: self.token().unwrap_or_default().to_owned(),
@@ -82,7 +94,7 @@ impl App for Session {
 impl Session {
     pub fn token(&self) -> Option<&str> {
         match self {
-            Self::Unauthenticated => None,
+            Self::Unauthenticated | Self::Unknown => None,
             Self::Loading(token)
             | Self::Unavailable(token)
             | Self::Authenticated(User { token, .. }) => Some(token),

@@ -40,7 +40,7 @@ fn Navbar() -> impl IntoView {
         Session::Unauthenticated => {
             vec![link(Page::Login, "Sign in"), link(Page::Register, "Sign up")]
         }
-        Session::Loading(_) => Vec::new(),
+        Session::Unknown | Session::Loading(_) => Vec::new(),
         Session::Unavailable(_) => {
             vec![view! { <span class="nav-note" role="status">"Connecting…"</span> }.into_any()]
         }

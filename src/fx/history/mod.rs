@@ -89,6 +89,18 @@ pub enum Cause {
     Traverse,
 }
 
+/// How a router tells a server which page a db shows at an address.
+#[cfg(feature = "_snapshots")]
+pub(crate) struct Locator<A> {
+    /// The URL of the db's route.
+    pub(crate) url: Box<dyn Fn(&A) -> String>,
+    #[cfg_attr(not(feature = "ssr"), expect(dead_code))]
+    pub(crate) is_missing: IsMissing<A>,
+}
+
+#[cfg(feature = "_snapshots")]
+type IsMissing<A> = Box<dyn Fn(&A, &str) -> bool>;
+
 /// Why the browser refused a [`History`] effect, such as for a URL of another origin.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -5,7 +5,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use crate::browser::File;
+use crate::{browser::File, url::encode};
 
 /// The body of a request. Each kind has its `Content-Type`, unless the request sets another.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +25,26 @@ pub enum Body {
     Bytes(Arc<[u8]>),
     /// A file, which the browser sends without the app reading it.
     File(File),
+}
+
+impl Body {
+    /// It is empty where there is none, or where it must name a boundary.
+    pub(crate) fn content_type(&self) -> &str {
+        match self {
+            Self::Empty | Self::Multipart(_) => "",
+            Self::Json(_) => "application/json",
+            Self::Form(_) => "application/x-www-form-urlencoded",
+            Self::Text(_) => "text/plain;charset=UTF-8",
+            Self::File(file) if !file.content_type().is_empty() => file.content_type(),
+            Self::Bytes(_) | Self::File(_) => "application/octet-stream",
+        }
+    }
+
+    pub(crate) fn encode_form(fields: &[(String, String)]) -> String {
+        let pairs =
+            fields.iter().map(|(name, value)| format!("{}={}", encode(name), encode(value)));
+        pairs.collect::<Vec<_>>().join("&")
+    }
 }
 
 impl Debug for Body {

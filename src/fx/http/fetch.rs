@@ -12,7 +12,7 @@ use web_sys::{
 };
 
 use super::{Body, Credentials, Http, HttpError, Multipart, Part, Response, origin};
-use crate::{Reply, browser::File, page, time::Delay, url::encode};
+use crate::{Reply, browser::File, page, time::Delay};
 
 pub(super) type Outcome = Result<Response, HttpError>;
 
@@ -90,11 +90,9 @@ impl Attempt {
     }
 
     /// `url` is where it came from, if that may be another than was asked for.
-    pub(super) fn answered(&self, mut response: Response, url: Option<String>) -> Outcome {
-        response.is_from_elsewhere =
-            url.is_some_and(|it| !origin::is_meant(&self.request.url(), &it));
-        response.request = Some(self.label.clone());
-        response.into_result()
+    pub(super) fn answered(&self, response: Response, url: Option<String>) -> Outcome {
+        let is_from_elsewhere = url.is_some_and(|it| !origin::is_meant(&self.request.url(), &it));
+        response.answering(self.label.clone(), is_from_elsewhere).into_result()
     }
 }
 
@@ -108,21 +106,15 @@ fn check_url(window: &Window, url: &str) -> Result<(), &'static str> {
 
 /// What the browser is given for a body, and its type.
 pub(super) fn content(body: &Body) -> Result<Option<(JsValue, &str)>, JsValue> {
-    const OPAQUE: &str = "application/octet-stream";
-    Ok(Some(match body {
+    let content = match body {
         Body::Empty => return Ok(None),
-        Body::Json(json) => (json.into(), "application/json"),
-        Body::Text(text) => (text.into(), "text/plain;charset=UTF-8"),
-        Body::Bytes(bytes) => (Uint8Array::from(&**bytes).into(), OPAQUE),
-        Body::File(file) if file.content_type().is_empty() => (file.blob()?.into(), OPAQUE),
-        Body::File(file) => (file.blob()?.into(), file.content_type()),
-        Body::Form(fields) => {
-            let pairs =
-                fields.iter().map(|(name, value)| format!("{}={}", encode(name), encode(value)));
-            (pairs.collect::<Vec<_>>().join("&").into(), "application/x-www-form-urlencoded")
-        }
-        Body::Multipart(parts) => (form_data(parts)?.into(), ""),
-    }))
+        Body::Json(text) | Body::Text(text) => text.into(),
+        Body::Bytes(bytes) => Uint8Array::from(&**bytes).into(),
+        Body::File(file) => file.blob()?.into(),
+        Body::Form(fields) => Body::encode_form(fields).into(),
+        Body::Multipart(parts) => form_data(parts)?.into(),
+    };
+    Ok(Some((content, body.content_type())))
 }
 
 fn request(http: &Http, body: &Body, abort: &AbortController) -> Result<Request, JsValue> {

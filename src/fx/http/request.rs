@@ -47,6 +47,9 @@ pub(super) struct Notes {
     pub(super) is_renewal: bool,
     /// It connects again by itself, and is never cached.
     pub(super) is_stream: bool,
+    /// It only reads, whatever its method.
+    #[cfg_attr(not(feature = "ssr"), allow(dead_code))]
+    pub(super) is_query: bool,
 }
 
 impl PartialEq for Notes {
@@ -216,6 +219,12 @@ impl Http {
         self
     }
 
+    #[cfg(feature = "cache")]
+    pub(crate) fn for_a_query(mut self) -> Self {
+        self.notes.is_query = true;
+        self
+    }
+
     /// Leaves out all [`HttpDefaults`](super::HttpDefaults).
     pub fn without_defaults(mut self) -> Self {
         self.use_defaults = false;
@@ -311,15 +320,30 @@ impl Http {
 
     /// What a browser makes of a server's `response` to this request, for a test that has no browser.
     pub(crate) fn outcome(&self, response: Response) -> Result<Response, HttpError> {
-        match (self.follows_redirects, response.status()) {
-            (Some(false), 301..=303 | 307 | 308) => Err(HttpError::Redirected(self.label())),
-            _ => response.into_result(),
+        match self.is_refused_redirect(&response) {
+            true => Err(HttpError::Redirected(self.label())),
+            false => response.into_result(),
         }
     }
 
-    #[cfg(feature = "simulator")]
+    pub(crate) fn is_refused_redirect(&self, response: &Response) -> bool {
+        self.follows_redirects == Some(false) && response.is_redirect()
+    }
+
+    #[cfg(any(feature = "simulator", feature = "ssr"))]
     pub(crate) fn has_retry(&self) -> bool {
         self.retry.is_some()
+    }
+
+    /// Whether a browser may send it after a server has.
+    #[cfg(feature = "ssr")]
+    pub(crate) fn may_be_repeated(&self) -> bool {
+        self.notes.is_query || self.retry.unwrap_or(Retry::times(0)).suits(self)
+    }
+
+    #[cfg(feature = "ssr")]
+    pub(crate) fn sends_cookies(&self) -> bool {
+        self.credentials != Some(Credentials::Omit)
     }
 
     /// How long each attempt may take.

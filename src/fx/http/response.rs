@@ -39,6 +39,12 @@ impl Response {
         Self { status, headers: Vec::new(), body, request: None, is_from_elsewhere: false }
     }
 
+    /// Notes which request it answers, and whether a redirect has led to another origin.
+    pub(crate) fn answering(mut self, label: String, is_from_elsewhere: bool) -> Self {
+        (self.request, self.is_from_elsewhere) = (Some(label), is_from_elsewhere);
+        self
+    }
+
     /// Adds a header.
     #[must_use]
     pub fn with_header(mut self, name: &str, value: impl Into<String>) -> Self {
@@ -49,6 +55,10 @@ impl Response {
     /// `Ok` for a 2xx status, otherwise [`HttpError::Status`].
     pub fn into_result(self) -> Result<Self, HttpError> {
         if (200..300).contains(&self.status) { Ok(self) } else { Err(HttpError::Status(self)) }
+    }
+
+    pub(crate) fn is_redirect(&self) -> bool {
+        matches!(self.status, 301..=303 | 307 | 308)
     }
 
     /// The status code.

@@ -40,6 +40,10 @@ impl Retry {
         Self { any_method: true, ..self }
     }
 
+    pub(super) fn suits(&self, http: &Http) -> bool {
+        http.is_idempotent() || self.any_method
+    }
+
     /// The pause before trying again, after `retries` earlier retries.
     fn pause(
         &self,
@@ -48,7 +52,7 @@ impl Retry {
         retries: u32,
         reply: &Reply<Outcome>,
     ) -> Option<Duration> {
-        if retries >= self.times || !may_pass(error) || !(http.is_idempotent() || self.any_method) {
+        if retries >= self.times || !may_pass(error) || !self.suits(http) {
             return None;
         }
         let asked =

@@ -1,8 +1,18 @@
-//! The page's life: being shown and hidden, going offline, and being closed.
+//! The page's life: being shown and hidden, going offline, and being closed. Also its meta tags, its
+//! cookies, and the status and headers that a server sends it with.
 
 mod browser;
+mod cookie;
+mod head;
+#[cfg(any(feature = "simulator", feature = "ssr"))]
+pub(crate) mod jar;
 
 use serde::{Deserialize, Serialize};
+
+pub use self::{
+    cookie::{Cookie, CookieWrite},
+    head::{Header, Meta, Status},
+};
 
 /// The page's window. There is none in a native process, where calling into `web_sys` panics.
 pub fn window() -> Option<web_sys::Window> {

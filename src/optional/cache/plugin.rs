@@ -143,6 +143,7 @@ impl<A: App> Running<A> {
             cleared_at: self.cleared_at.get(),
             invalidated_at: self.invalidated_at.get(),
             is_refusal: replacement.how == Replaced::Refused,
+            is_from_server: replacement.how == Replaced::Hydrated,
         };
         let repairs = facts.repairs(cache).into_iter().map(|event| self.dispatch(event)).collect();
         // What they fetch ahead of a clearing would only be fetched again.
@@ -170,6 +171,21 @@ impl<A: App> Interceptor<A> for Rewind<A> {
     }
 }
 
+/// A server fetches queries. It leaves a [`Mutation`] to the browser.
+#[cfg(feature = "_snapshots")]
+fn with_roles<A: App>(builder: Builder<A>) -> Builder<A> {
+    use crate::store::gate::Role;
+
+    #[cfg(feature = "infinite")]
+    let builder = builder.role::<super::LoadPage>(Role::Inner);
+    builder
+        .role::<Watch>(Role::Standing)
+        .role::<Prefetch>(Role::Inner)
+        .role::<Invalidate>(Role::Inner)
+        .role::<ClearCache>(Role::Inner)
+        .role::<Note>(Role::Inner)
+}
+
 /// The child that mounts the cache is also its plugin.
 impl<A: App> Plugin<A> for Child<A, Cache> {
     fn install(self, builder: Builder<A>) -> Builder<A> {
@@ -191,6 +207,8 @@ impl<A: App> Plugin<A> for Child<A, Cache> {
                 Err(why) => reply.fail(why),
             }
         }));
+        #[cfg(feature = "_snapshots")]
+        let builder = with_roles(builder);
         builder
             .reg_fx(share!(running, async move |query, _reply| {
                 let _watcher = running.watch(query);

@@ -19,6 +19,9 @@ pub(super) struct Facts<'a> {
     pub(super) invalidated_at: u64,
     /// Whether the app has refused an event. It would refuse the same reply again, for ever.
     pub(super) is_refusal: bool,
+    /// Whether a server has filled it. A request that is still wanted is then one that the server
+    /// could not make, such as with the user's token.
+    pub(super) is_from_server: bool,
 }
 
 impl Facts<'_> {
@@ -67,6 +70,10 @@ impl Facts<'_> {
     }
 
     fn lapse(&self, key: &str, entry: &Entry) -> Option<Event> {
+        let is_wanted = || (self.is_pending)(("fetch", key).into());
+        if self.is_from_server && entry.fetching.is_none() && is_wanted() {
+            return Some(Event::Lapse(key.to_owned()));
+        }
         let sent = entry.fetching.filter(|sent| !(self.is_pending)(lane::fetch(key, *sent)))?;
         let refused = || Err(HttpError::Decode(DecodeError::new("", "the app refused it")));
         Some(if self.is_refusal {

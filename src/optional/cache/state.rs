@@ -234,7 +234,7 @@ impl Cache {
             let note = Effects::from(result.is_err().then_some(Note::FetchFailed(sent)));
             note.and(Effects::dispatch(Event::Fetched(own.clone(), sent, result)))
         };
-        request.and_then(end).keyed(lane::fetch(&key, sent)).latest(("fetch", key))
+        request.for_a_query().and_then(end).keyed(lane::fetch(&key, sent)).latest(("fetch", key))
     }
 
     fn fetch_if_idle(&mut self, key: String) -> Effects<Event> {

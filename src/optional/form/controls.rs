@@ -25,6 +25,10 @@ pub(super) fn read_text(input: &Input, reprint: Reprint) -> Vec<String> {
     }
 }
 
+pub(super) fn as_typed(texts: &[String]) -> String {
+    if unreadable::message(texts).is_some() { String::new() } else { texts.concat() }
+}
+
 pub(super) fn show_text(texts: &[String], input: &Input, reprint: Reprint) -> Shown {
     if read_text(input, reprint) == texts {
         return Shown::AsItIs;

@@ -25,7 +25,10 @@ use super::{
 };
 use crate::{
     App, Binding, Child, StoreHandle, Sub,
-    view::bind::{Input, Kind, Shown, kinds},
+    view::{
+        bind::{Input, Kind, Shown, Written, kinds},
+        served,
+    },
 };
 
 /// The form that `child` mounts, for a component under the parent's store.
@@ -33,7 +36,7 @@ use crate::{
 pub fn use_form<P: App, T: FormRules>(child: Child<P, Form<T>>) -> FormHandle<T> {
     // An owner's id is unique for as long as it lives, which is what element ids need.
     let owner = Owner::new();
-    let id = owner.debug_id();
+    let id = served::next_id().unwrap_or_else(|| owner.debug_id());
     StoredValue::new(owner);
     FormHandle { store: child.store(), id }
 }
@@ -79,7 +82,8 @@ impl<T: FormRules> FormHandle<T> {
 
     /// Binds an `<input>` or a `<textarea>`, for text, a number or a date.
     pub fn text<U: FormText>(self, path: Path<T, U>) -> impl Attribute {
-        self.written(path, &kinds::TEXT, controls::show_text, controls::read_text)
+        let write = |texts: Vec<String>| Written::Text(controls::as_typed(&texts));
+        self.written(path, &kinds::TEXT, write, controls::show_text, controls::read_text)
     }
 
     /// Binds a checkbox.
@@ -104,7 +108,13 @@ impl<T: FormRules> FormHandle<T> {
 
     /// Binds a `<select>`, whose options have the values that `U` [prints](FormText::print).
     pub fn select<U: FormText>(self, path: Path<T, U>) -> impl Attribute {
-        self.written(path, &kinds::SELECT, controls::show_choice, controls::read_choice)
+        self.written(
+            path,
+            &kinds::SELECT,
+            Written::Chosen,
+            controls::show_choice,
+            controls::read_choice,
+        )
     }
 
     /// Binds a `<select multiple>`.
@@ -112,6 +122,7 @@ impl<T: FormRules> FormHandle<T> {
         self.written::<U>(
             path.cast(),
             &kinds::SELECT,
+            Written::Chosen,
             controls::show_choices,
             controls::read_choices,
         )
@@ -159,6 +170,7 @@ impl<T: FormRules> FormHandle<T> {
         self,
         path: Path<T, U>,
         kind: &'static Kind,
+        write: fn(Vec<String>) -> Written,
         show: fn(&[String], &Input, Reprint) -> Shown,
         read: fn(&Input, Reprint) -> Vec<String>,
     ) -> impl Attribute {
@@ -166,6 +178,7 @@ impl<T: FormRules> FormHandle<T> {
         let binding = self.store.bind(
             kind,
             self.texts_of(path),
+            |texts| write(texts.clone()),
             move |texts, input| show(texts, input, reprint),
             move |input| Some(FormEvent::Input(path.to_string(), read(input, reprint))),
         );

@@ -90,6 +90,23 @@ impl<A: App, T: Data> Hooks<A, T> {
     }
 }
 
+#[cfg(feature = "_snapshots")]
+impl<A: App, T: Data> Hooks<A, T> {
+    /// For a part that a server sends too.
+    fn beside_a_server(self: &Rc<Self>, builder: Builder<A>) -> Builder<A> {
+        use crate::{effect::repair::Replaced, store::gate::Objection};
+
+        let hooks = self.clone();
+        let objects = share!(hooks, move |db: &A| {
+            hooks.running.get().is_some_and(|it| it.conflicts_with(&(hooks.part)(db)))
+        });
+        builder.extended(Some(Objection(Box::new(objects)))).on_replace(move |it| {
+            let running = hooks.running.get().filter(|_| it.how == Replaced::Hydrated)?;
+            running.after_hydration((hooks.part)(it.db))
+        })
+    }
+}
+
 impl<A: App, S, Form, T> Plugin<A> for Persist<A, S, Form, T>
 where
     S: Subscription<A, Form, Output = T> + Clone,
@@ -102,12 +119,20 @@ where
         let hooks = Rc::new(Hooks { running: OnceCell::new(), part });
         #[cfg(feature = "simulator")]
         let builder = builder.extended(target.is_shared().then(|| hooks.shared_part(target.key())));
+        #[cfg(feature = "_snapshots")]
+        let builder = hooks.beside_a_server(builder);
         builder
             .run_in_tests::<Save<T>>()
             .intercept_first(hooks.clone())
             .on_start(share!(hooks, move |db, cx| {
-                let saver = Saver::new(target, format, (hooks.part)(db));
-                hooks.running.get_or_init(|| Rc::new(Running::new(saver, loaded, status))).start(cx)
+                // A server has no storage, and that is no trouble.
+                (!cx.is_of_a_server()).then(|| {
+                    let saver = Saver::new(target, format, (hooks.part)(db));
+                    hooks
+                        .running
+                        .get_or_init(|| Rc::new(Running::new(saver, loaded, status)))
+                        .start(cx)
+                })
             }))
             .on_start(share!(hooks, move |_, _| {
                 hooks.running.get().map(|it| it.is_starting.set(false))

@@ -104,6 +104,24 @@ impl<A: App, T: Data> Running<A, T> {
         }
     }
 
+    /// Whether the user has data here, and a server has made something else of the same part. Only
+    /// the app's handlers can join the two.
+    #[cfg(feature = "_snapshots")]
+    pub(super) fn conflicts_with(&self, sent: &T) -> bool {
+        *sent != self.saver.initial
+            && self.saver.state.borrow().users_value().is_some_and(|own| *own != *sent)
+    }
+
+    /// The user's data comes back. Without any, what the server has made is saved.
+    #[cfg(feature = "_snapshots")]
+    pub(super) fn after_hydration(self: &Rc<Self>, sent: T) -> Option<Effects<A::Event>> {
+        let own = self.saver.state.borrow().users_value();
+        match own {
+            Some(own) => (*own != sent).then(|| Effects::dispatch((self.loaded)(T::clone(&own)))),
+            None => self.on_change(&Arc::new(sent)),
+        }
+    }
+
     pub(super) fn save(self: &Rc<Self>) -> Effects<A::Event> {
         let (running, is_start) = (self.clone(), self.is_starting.get());
         Save { saver: self.saver.clone(), is_start }.and_then(move |news| running.tell(Some(news)))

@@ -31,7 +31,7 @@ pub(super) struct Saver<T> {
     pub(super) state: RefCell<State<T>>,
     format: Format,
     /// The part as the db had it before anything was loaded.
-    initial: T,
+    pub(super) initial: T,
     /// The last text that this tab wrote with nothing unknown in it.
     plain_text: RefCell<Option<String>>,
     strays: RefCell<Strays>,

@@ -71,6 +71,17 @@ impl<T: Clone + PartialEq> State<T> {
         matches!((&self.draft, &self.shelf), (Draft::Saved, Shelf::Understood { .. }))
     }
 
+    /// The db's value, if that has come of something stored.
+    #[cfg(feature = "_snapshots")]
+    pub(super) fn users_value(&self) -> Option<Arc<T>> {
+        let Shelf::Understood { text: Some(_), value } = &self.shelf else { return None };
+        Some(match (&self.draft, &self.echo) {
+            (Draft::Due(draft) | Draft::Failed(draft), _) => draft.clone(),
+            (Draft::Saved, Some(echo)) => Arc::new(echo.clone()),
+            (Draft::Saved, None) => value.clone(),
+        })
+    }
+
     /// Takes in another text, and returns the value for the db if that should have it.
     pub(super) fn see(&mut self, text: Option<String>, reading: Reading<T>) -> Option<T> {
         let was_unseen = matches!(self.shelf, Shelf::Unseen);

@@ -194,7 +194,7 @@ impl<A: App, P: Protocol> Plugin<A> for Link<P, A::Event> {
                 let _claim = running.line.request(request.0, running.dispatcher.lineage(), reply);
                 std::future::pending().await
             }))
-            .on_replace(move |it| (it.how == Replaced::Jumped).then(|| running.repeat_state()))
+            .on_replace(move |it| (it.how >= Replaced::Jumped).then(|| running.repeat_state()))
     }
 }
 

@@ -60,6 +60,8 @@ mod plugin;
 mod route;
 mod running;
 mod scroll;
+#[cfg(feature = "_snapshots")]
+mod served;
 mod state;
 mod url_reader;
 mod url_writer;

@@ -86,6 +86,9 @@ impl<A: App, R: Route + Default> Plugin<A> for Router<A, R> {
         let builder =
             builder.extended(Some(router.clone() as std::rc::Rc<dyn super::held::Holder>));
 
+        #[cfg(feature = "_snapshots")]
+        let builder = super::served::install(builder, route, mode.clone(), memory.is_some());
+
         memory
             .into_iter()
             .fold(builder, Builder::with)

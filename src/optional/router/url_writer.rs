@@ -15,11 +15,14 @@ pub struct UrlWriter {
     /// Whether parameters get their first letter encoded, so that `new` is not taken for the
     /// fixed segment of `/posts/new`.
     escaping: bool,
+    /// Whether a not-found variant was written.
+    #[cfg_attr(not(feature = "_snapshots"), allow(dead_code))]
+    pub(super) is_unmatched: bool,
 }
 
 impl UrlWriter {
     pub(super) fn plain() -> Self {
-        Self { path: String::new(), query: String::new(), escaping: false }
+        Self { path: String::new(), query: String::new(), escaping: false, is_unmatched: false }
     }
 
     pub(super) fn escaping() -> Self {
@@ -53,6 +56,7 @@ impl UrlWriter {
 
     /// Adds what [`UrlReader::unmatched`](super::UrlReader::unmatched) took.
     pub fn unmatched(&mut self, url: &str) {
+        self.is_unmatched = true;
         let (path, query) = url.split_once('?').unwrap_or((url, ""));
         // Two slashes at the start would name another host.
         let _ = write!(

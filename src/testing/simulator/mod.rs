@@ -53,6 +53,8 @@ mod outside;
 mod panics;
 mod release;
 mod rest;
+#[cfg(all(feature = "ssr", not(target_arch = "wasm32")))]
+mod served;
 mod shrink;
 mod simulation;
 #[cfg(feature = "remote")]

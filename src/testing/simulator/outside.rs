@@ -13,7 +13,7 @@ use crate::{
     effect::{AnyFx, LocalFuture, ReplySink, step::Then},
     history::MemoryHistory,
     http::{Http, Response},
-    page::{ConfirmUnload, PageEvent, PageEvents},
+    page::{ConfirmUnload, Cookie, CookieWrite, PageEvent, PageEvents, jar::Jar},
     plugin::share,
     storage::{StorageChanges, StorageWrite, Stored},
     testing::{
@@ -27,6 +27,7 @@ use crate::{
 pub(super) struct Outside {
     pub(super) clock: Clock,
     pub(super) storage: RefCell<Storage>,
+    pub(super) cookies: RefCell<Jar>,
     #[cfg(feature = "_database")]
     pub(super) memory: Rc<crate::testing::memory::Memory>,
     pub(super) requests: RefCell<Vec<Request>>,
@@ -151,6 +152,7 @@ impl Page {
                 let bits = u128::from(page.random.next()) << 64 | u128::from(page.random.next());
                 uuid::Builder::from_random_bytes(bits.to_le_bytes()).into_uuid()
             }))
+            .with(share!(page, move |cookie: &Cookie| page.outside.cookies.borrow().get(*cookie)))
             .with(share!(page, move |target: &Stored| {
                 page.outside.storage.borrow().read(page.tab, target)
             }))
@@ -201,6 +203,11 @@ impl Page {
             sink.send(Box::new(result));
         } else if let Some(changes) = fx.downcast_ref::<StorageChanges>() {
             outside.storage.borrow_mut().listen(*tab, changes.target().clone(), sink.clone());
+        } else if let Some(write) =
+            fx.downcast_ref::<CookieWrite>().filter(|it| it.fault().is_none())
+        {
+            outside.cookies.borrow_mut().set(write.header());
+            sink.send(Box::new(()));
         } else if fx.is::<PageEvents>() {
             self.listeners.borrow_mut().push(sink.clone());
         } else {

@@ -4,7 +4,7 @@ use std::{any::Any, rc::Rc};
 
 use serde::Serialize;
 
-use super::{Dice, claims, outside::Page};
+use super::{Dice, backend::Server, claims, outside::Page};
 use crate::{
     App, Builder, Store,
     interceptor::{Flow, Interceptor, Turn},
@@ -26,7 +26,12 @@ pub(super) struct Release<A: App> {
 }
 
 pub(super) trait AnyRelease {
-    fn open<'a>(&'a self, page: &Rc<Page>, add: Addition<'_>) -> Box<dyn Running + 'a>;
+    fn open<'a>(
+        &'a self,
+        page: &Rc<Page>,
+        add: Addition<'_>,
+        server: &mut dyn Server,
+    ) -> Box<dyn Running + 'a>;
 }
 
 pub(super) trait Running {
@@ -41,14 +46,18 @@ pub(super) trait Running {
     }
 }
 
-struct Observer(Rc<Page>);
+pub(super) struct Counter(pub(super) Rc<Page>);
 
-impl<A: App + Serialize> Interceptor<A> for Observer {
+impl<A: App> Interceptor<A> for Counter {
     fn before(&mut self, event: &A::Event, _: &mut Turn<'_, A>) -> Flow {
         self.0.count_event(event);
         Flow::Continue
     }
+}
 
+struct Observer(Rc<Page>);
+
+impl<A: App + Serialize> Interceptor<A> for Observer {
     fn after(&mut self, turn: &mut Turn<'_, A>) {
         let mut standing = self.0.standing_claims.borrow_mut();
         if !standing.is_empty()
@@ -60,20 +69,33 @@ impl<A: App + Serialize> Interceptor<A> for Observer {
 }
 
 impl<A: App + Serialize> AnyRelease for Release<A> {
-    fn open<'a>(&'a self, page: &Rc<Page>, add: Addition<'_>) -> Box<dyn Running + 'a> {
+    #[cfg_attr(not(all(feature = "ssr", not(target_arch = "wasm32"))), expect(unused_variables))]
+    fn open<'a>(
+        &'a self,
+        page: &Rc<Page>,
+        add: Addition<'_>,
+        server: &mut dyn Server,
+    ) -> Box<dyn Running + 'a> {
         let builder = add(page.tab, Box::new((self.store)())).downcast::<Builder<A>>();
-        let store = builder
+        let builder = builder
             .expect("an addition keeps the builder's type")
             .host(TestHost(page.host.clone()))
             .with(page.history.clone())
             .intercept_first(Observer(page.clone()))
+            .intercept_first(Counter(page.clone()))
             .without_console()
             .observe_errors(share!(page, move |error| {
                 page.outside.errors.borrow_mut().push((page.tab, error.clone()));
             }))
-            .or_else(page.coeffects(), share!(page, move |fx, sink| page.perform(fx, sink)))
-            .start();
-        Box::new(Opened { release: self, store })
+            .or_else(page.coeffects(), share!(page, move |fx, sink| page.perform(fx, sink)));
+        #[cfg(all(feature = "ssr", not(target_arch = "wasm32")))]
+        if let Some(json) = super::served::snapshot(&self.store, page, server) {
+            let (builder, takeover) = crate::ssr::takeover::Takeover::prepare(builder, &json);
+            let store = builder.start();
+            takeover.expect("what the server sends should decode").without_a_view(&store);
+            return Box::new(Opened { release: self, store });
+        }
+        Box::new(Opened { release: self, store: builder.start() })
     }
 }
 

@@ -32,7 +32,7 @@ const ENDLESS_AGAIN: usize = 1000;
 
 /// An app `A` in an invented world, with a server whose state is an `S`: see the [module](super).
 ///
-/// Time, randomness, storage, history, HTTP, the link and the
+/// Time, randomness, storage, cookies, history, HTTP, the link and the
 /// [browser](crate::browser) are the world's. Any other effect runs
 /// its own interpreter, so register a fake on the builder for one that needs a browser.
 #[must_use = "a simulation does nothing until it is `.run(seeds)`"]

@@ -130,7 +130,7 @@ impl<'a> World<'a> {
     }
 
     fn load(
-        &self,
+        &mut self,
         tab: usize,
         history: MemoryHistory,
         is_earlier: bool,
@@ -139,7 +139,11 @@ impl<'a> World<'a> {
         let page = Rc::new(Page::new(tab, history, self.outside.clone(), dice.bits()));
         let earlier = self.setting.earlier.filter(|_| is_earlier);
         self.outside.active_tab.set(tab);
-        let app = earlier.unwrap_or(self.setting.current).open(&page, self.setting.addition);
+        let app = earlier.unwrap_or(self.setting.current).open(
+            &page,
+            self.setting.addition,
+            &mut *self.server,
+        );
         Tab { page, app, is_earlier: earlier.is_some() }
     }
 

@@ -45,7 +45,8 @@ fn overlay(report: &CrashReport, reload_label: &str) -> Result<(), JsValue> {
         "",
         &[],
     )?;
-    add(&root, "style", include_str!("../inspect/style.css"), &[])?;
+    let nonce = crate::tools::inspect::shadow::nonce().unwrap_or_default();
+    add(&root, "style", include_str!("../inspect/style.css"), &[("nonce", &nonce)])?;
     let backdrop = add(&root, "div", "", &[("class", "crash")])?;
     let dialog =
         add(&backdrop, "div", "", &[("role", "alertdialog"), ("aria-label", "The app panicked")])?;

@@ -1,6 +1,6 @@
 //! What the debugger and the cards share: moving through a recording, and showing a db.
 
-mod shadow;
+pub(crate) mod shadow;
 mod timeline;
 mod tree;
 

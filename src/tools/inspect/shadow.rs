@@ -2,6 +2,12 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::{Element, ShadowRootInit, ShadowRootMode};
 
+/// That of the page's scripts, without which a strict policy would refuse the tools' styles.
+pub(crate) fn nonce() -> Option<String> {
+    let script = document().query_selector("script[nonce]").ok()??;
+    js_sys::Reflect::get(&script, &"nonce".into()).ok()?.as_string()
+}
+
 /// Shows `view` inside `host`, where neither side's styles reach the other, for as long as the
 /// current owner lives.
 pub(crate) fn show_in_shadow<V: IntoView + 'static>(
@@ -12,7 +18,8 @@ pub(crate) fn show_in_shadow<V: IntoView + 'static>(
         && let Ok(container) = document().create_element("div")
         && root.append_child(&container).is_ok()
     {
-        let styled = move || (view! { <style>{include_str!("style.css")}</style> }, view());
+        let styled =
+            move || (view! { <style nonce=nonce()>{include_str!("style.css")}</style> }, view());
         StoredValue::new_local(mount_to(container.unchecked_into(), styled));
     }
 }

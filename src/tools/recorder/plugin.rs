@@ -203,7 +203,7 @@ impl<A: Recordable> Plugin<A> for Recorder<A> {
             .tape_cofx(shared.clone())
             .intercept_first(self)
             .on_replace(share!(shared, move |now| {
-                (now.how == Replaced::Jumped).then(|| shared.follow(now.db))
+                (now.how >= Replaced::Jumped).then(|| shared.follow(now.db))
             }))
             .on_started(move |store| {
                 shared.begin(&store.db());

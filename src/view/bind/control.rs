@@ -5,10 +5,12 @@ use std::{
     rc::Rc,
 };
 
+use leptos::prelude::document;
 use wasm_bindgen::{JsCast, closure::Closure};
-use web_sys::{Element, Event, HtmlInputElement};
+use web_sys::{Element, Event, HtmlFormElement, HtmlInputElement};
 
 use super::surroundings::{self, COLLECT, REFRESH, RESETTING};
+use crate::view::served::{self, Stage};
 
 /// The bindings of `web-sys` are structural, so this type also serves for the properties that a
 /// `<textarea>` or a `<select>` has in common with an `<input>`.
@@ -106,8 +108,25 @@ impl Control {
             let _ = control.input.add_event_listener_with_callback_and_bool(name, listener, true);
         }
         surroundings::enlist(&control.input);
-        control.refresh();
+        match served::is_at(Stage::Hydrating).then(|| control.as_written()).flatten() {
+            Some(written) if written != (kind.state)(&control.input) => {
+                control.known.replace(Some(written));
+                control.collect();
+            }
+            _ => control.refresh(),
+        }
         control
+    }
+
+    /// The state in which a server's HTML has put it, before the user came. A browser may have adjusted
+    /// what the attributes say, so this asks the browser.
+    fn as_written(&self) -> Option<String> {
+        let form: HtmlFormElement = document().create_element("form").ok()?.unchecked_into();
+        let copy: Input = self.input.clone_node_with_deep(true).ok()?.unchecked_into();
+        copy.remove_attribute("form").ok()?;
+        form.append_child(&copy).ok()?;
+        form.reset();
+        Some((self.kind.state)(&copy))
     }
 
     fn events(&self) -> impl Iterator<Item = &'static str> {

@@ -3,19 +3,21 @@
 mod control;
 pub(crate) mod kinds;
 pub(crate) mod surroundings;
+pub(super) mod written;
 
-use std::{fmt::Display, rc::Rc, str::FromStr, sync::Arc};
+use std::{fmt::Display, rc::Rc, str::FromStr};
 
-use leptos::{
-    prelude::StoredValue,
-    tachys::html::directive::{Directive, IntoDirective, directive},
-    web_sys::Element,
-};
+#[cfg(not(feature = "ssr"))]
+use leptos::tachys::html::directive::{Directive, IntoDirective, directive};
+use leptos::web_sys::Element;
 
-pub(crate) use self::control::{Input, Kind, Shown};
 use self::{
     control::Control,
     kinds::{CHECKBOX, RADIO, SELECT, TEXT},
+};
+pub(crate) use self::{
+    control::{Input, Kind, Shown},
+    written::Written,
 };
 use super::{IntoSub, StoreHandle, Sub};
 use crate::{App, Value};
@@ -26,7 +28,15 @@ use crate::{App, Value};
 /// When the event has been handled the control shows the db, also if the handler refused or
 /// changed the input. Until then it is left alone, so no keystroke is lost behind a long queue.
 /// Autofill counts as the user's change. A form's reset does not: handle `on:reset` to change the db.
-pub type Binding = Directive<(Element,), Arc<dyn Fn(Element)>, ()>;
+#[cfg(not(feature = "ssr"))]
+pub type Binding = Directive<(Element,), std::sync::Arc<dyn Fn(Element)>, ()>;
+
+/// A two-way binding, to be spread onto a control: `<input {..store.bind_text(name, Event::Name)} />`.
+/// Put it before any attribute whose value is a bare name: Rust reads `id=name {..}` as a struct.
+///
+/// On a server it writes the db's value into the HTML.
+#[cfg(feature = "ssr")]
+pub type Binding = written::Attribute;
 
 /// An [`IntoSub`] of a `String`. It is a trait of its own for the sake of this message.
 #[diagnostic::on_unimplemented(
@@ -61,8 +71,22 @@ impl Is<String> for String {
 /// A binding that gives `attach` its element. The current owner keeps what that returns, and lets go
 /// when the view is removed or rebuilt.
 pub(super) fn binding<T: 'static>(attach: impl Fn(Element) -> T + 'static) -> Binding {
-    let attach = move |element: Element| _ = StoredValue::new_local(attach(element));
+    written_or(|| Written::Nothing, attach)
+}
+
+#[cfg(not(feature = "ssr"))]
+fn written_or<T: 'static>(
+    _: impl FnOnce() -> Written,
+    attach: impl Fn(Element) -> T + 'static,
+) -> Binding {
+    let attach =
+        move |element: Element| _ = leptos::prelude::StoredValue::new_local(attach(element));
     directive(IntoDirective::<(Element,), ()>::into_cloneable(attach), ())
+}
+
+#[cfg(feature = "ssr")]
+fn written_or<T>(write: impl FnOnce() -> Written, _: impl Fn(Element) -> T) -> Binding {
+    write().into_attribute()
 }
 
 /// Input bindings.
@@ -80,7 +104,8 @@ impl<A: App> StoreHandle<A> {
         event: impl Fn(String) -> A::Event + 'static,
     ) -> Binding {
         let show = |text: &String, input: &Input| kinds::show_text(input, text);
-        self.bind(&TEXT, text.into_text(self), show, move |input| {
+        let write = |text: &String| Written::Text(text.clone());
+        self.bind(&TEXT, text.into_text(self), write, show, move |input| {
             (!input.validity().bad_input()).then(|| event(input.value()))
         })
     }
@@ -92,7 +117,8 @@ impl<A: App> StoreHandle<A> {
         event: impl Fn(bool) -> A::Event + 'static,
     ) -> Binding {
         let show = |checked: &bool, input: &Input| input.set_checked(*checked);
-        self.bind(&CHECKBOX, checked.into_sub(self), show, move |input| {
+        let write = |checked: &bool| Written::Checked(*checked);
+        self.bind(&CHECKBOX, checked.into_sub(self), write, show, move |input| {
             Some(event(input.checked()))
         })
     }
@@ -104,10 +130,11 @@ impl<A: App> StoreHandle<A> {
         choice: T,
         event: impl Fn(T) -> A::Event + 'static,
     ) -> Binding {
-        let own = choice.clone();
+        let (own, sent) = (choice.clone(), choice.clone());
+        let write = |chosen: &T| Written::Checked(*chosen == choice);
         let show = move |chosen: &T, input: &Input| input.set_checked(*chosen == own);
-        self.bind(&RADIO, chosen.into_sub(self), show, move |input| {
-            input.checked().then(|| event(choice.clone()))
+        self.bind(&RADIO, chosen.into_sub(self), write, show, move |input| {
+            input.checked().then(|| event(sent.clone()))
         })
     }
 
@@ -119,7 +146,8 @@ impl<A: App> StoreHandle<A> {
         event: impl Fn(T) -> A::Event + 'static,
     ) -> Binding {
         let show = |chosen: &T, input: &Input| input.set_value(&chosen.to_string());
-        self.bind(&SELECT, chosen.into_sub(self), show, move |input| {
+        let write = |chosen: &T| Written::Chosen(vec![chosen.to_string()]);
+        self.bind(&SELECT, chosen.into_sub(self), write, show, move |input| {
             input.value().parse().ok().map(&event)
         })
     }
@@ -134,7 +162,8 @@ impl<A: App> StoreHandle<A> {
             let values: Vec<String> = chosen.iter().map(T::to_string).collect();
             kinds::options(input).for_each(|it| it.set_selected(values.contains(&it.value())));
         };
-        self.bind(&SELECT, chosen.into_sub(self), show, move |input| {
+        let write = |chosen: &Vec<T>| Written::Chosen(chosen.iter().map(T::to_string).collect());
+        self.bind(&SELECT, chosen.into_sub(self), write, show, move |input| {
             let chosen = kinds::selected(input).filter_map(|option| option.value().parse().ok());
             Some(event(chosen.collect()))
         })
@@ -144,6 +173,7 @@ impl<A: App> StoreHandle<A> {
         self,
         kind: &'static Kind,
         value: Sub<T>,
+        write: impl FnOnce(&T) -> Written,
         show: impl Fn(&T, &Input) -> S + 'static,
         read: impl Fn(&Input) -> Option<A::Event> + 'static,
     ) -> Binding {
@@ -153,13 +183,16 @@ impl<A: App> StoreHandle<A> {
         let send = Rc::new(move |input: &Input, done: Box<dyn FnOnce()>| {
             read(input).map(|event| self.dispatch_then(event, done)).is_some()
         });
-        binding(move |element| {
-            let catch_up = Box::new(move || self.catch_up());
-            let control = Control::attach(element, kind, show.clone(), send.clone(), catch_up);
-            let weak = Rc::downgrade(&control);
-            let listener =
-                reader.on_change(move || drop(weak.upgrade().inspect(|it| it.overrule())));
-            (control, listener)
-        })
+        written_or(
+            || write(&value.reader().get()),
+            move |element| {
+                let catch_up = Box::new(move || self.catch_up());
+                let control = Control::attach(element, kind, show.clone(), send.clone(), catch_up);
+                let weak = Rc::downgrade(&control);
+                let listener =
+                    reader.on_change(move || drop(weak.upgrade().inspect(|it| it.overrule())));
+                (control, listener)
+            },
+        )
     }
 }

@@ -28,6 +28,11 @@ pub trait Keys<K>: Default + Send + 'static {
     fn splice_from(&mut self, shown: &Self) -> Splice;
 
     fn key(&self, index: usize) -> Option<K>;
+
+    /// Makes these the first keys to be shown, and says how many that are.
+    fn settle(&mut self) -> usize {
+        self.splice_from(&Self::default()).len
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -73,5 +78,9 @@ impl<K: TableKey, V: Value> Keys<K> for Table<K, V> {
 
     fn key(&self, index: usize) -> Option<K> {
         self.nth(index).map(|(key, _)| key.clone())
+    }
+
+    fn settle(&mut self) -> usize {
+        self.len()
     }
 }

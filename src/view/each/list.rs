@@ -2,7 +2,11 @@
 
 use leptos::{
     prelude::{Mountable, Owner, document, untrack},
-    tachys::renderer::Rndr,
+    tachys::{
+        hydration::Cursor,
+        renderer::Rndr,
+        view::{Position, PositionState},
+    },
     web_sys::{Comment, Document, Element, Node},
 };
 use wasm_bindgen::JsCast;
@@ -28,6 +32,26 @@ struct Row {
 impl List {
     pub(in crate::view) fn new(owner: Owner) -> Self {
         Self { rows: Vec::new(), end: Rndr::create_placeholder(), owners: Owners::new(owner) }
+    }
+
+    /// What follows the rows in a server's HTML.
+    pub(in crate::view) fn write_end(html: &mut String, position: &mut Position) {
+        html.push_str("<!>");
+        *position = Position::NextChild;
+    }
+
+    /// The list of the `len` rows that a server has written.
+    pub(in crate::view) fn hydrate(
+        owner: Owner,
+        len: usize,
+        cursor: &Cursor,
+        position: &PositionState,
+        hydrate_row: &dyn Fn(usize) -> Box<dyn Mountable>,
+    ) -> Self {
+        // Its own end is in no parent, so nothing is moved.
+        let mut list = Self::new(owner);
+        list.arrange(&Splice { start: 0, places: Vec::new(), len }, hydrate_row);
+        Self { end: cursor.next_placeholder(position), ..list }
     }
 
     /// Takes each row of the splice to its new place or removes it, and builds rows for the places

@@ -133,16 +133,29 @@ impl<K: 'static, L: Keys<K>, V: RenderHtml + 'static> RenderHtml for Rows<K, L, 
         mark_branches: bool,
         attrs: Vec<AnyAttribute>,
     ) {
-        for key in (0..).map_while(|index| self.keys.key(index)) {
+        let mut keys = self.keys;
+        for key in (0..keys.settle()).map_while(|index| keys.key(index)) {
             let attrs = attrs.clone();
             let write =
                 || (self.row)(key).to_html_with_buf(buf, position, escape, mark_branches, attrs);
             self.owner.child().with(write);
         }
+        if escape {
+            List::write_end(buf, position);
+        }
     }
 
-    fn hydrate<const FROM_SERVER: bool>(self, _: &Cursor, _: &PositionState) -> RowsState<L> {
-        panic!("<Each> cannot be hydrated: Domino renders on the client")
+    fn hydrate<const FROM_SERVER: bool>(
+        self,
+        cursor: &Cursor,
+        position: &PositionState,
+    ) -> RowsState<L> {
+        let mut keys = self.keys;
+        let list = List::hydrate(self.owner, keys.settle(), cursor, position, &|index| {
+            let row = (self.row)(keys.key(index).expect("there are that many keys"));
+            Box::new(row.hydrate::<FROM_SERVER>(cursor, position))
+        });
+        RowsState { keys, list }
     }
 
     fn into_owned(self) -> Self {

@@ -88,6 +88,12 @@ impl<K: TableKey, V: Value> Driver<K, V> {
         })
     }
 
+    #[cfg(feature = "_snapshots")]
+    pub(super) fn adopt(&self, table: Table<K, V>, rows: crate::view::each::list::List) {
+        let spot = self.window.borrow_mut().adopt(table, rows);
+        self.wanted.set((spot != (0, 0.0)).then_some(Wanted::Spot(spot)));
+    }
+
     /// The body of the effect.
     pub(super) fn run(self: &Rc<Self>, table: Table<K, V>) {
         self.trigger.track();

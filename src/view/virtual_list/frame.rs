@@ -27,6 +27,52 @@ pub(super) struct Frame {
     pub(super) rows: Element,
 }
 
+pub(super) type Styles = &'static [(&'static str, &'static str)];
+
+pub(super) const SCROLLER: Styles = &[("overflow", "auto"), ("overflow-anchor", "none")];
+pub(super) const TOP: Styles =
+    &[("height", "0"), ("overflow", "hidden"), ("scroll-behavior", "auto")];
+/// Of what is in the top, so that that can be scrolled.
+pub(super) const WIDER: Styles = &[("height", "1px"), ("width", "calc(100% + 8px)")];
+pub(super) const HEADER: Styles = &[("position", "sticky"), ("top", "0"), ("z-index", "1")];
+pub(super) const BODY: Styles =
+    &[("display", "flow-root"), ("position", "relative"), ("overflow-y", "clip")];
+/// Measured or not, the margins of its content stay inside.
+pub(super) const ROW: Styles =
+    &[("box-sizing", "border-box"), ("contain", "layout"), ("margin-block", "0")];
+
+/// A directive. It leaves alone what the app has set, as it has in a server's HTML.
+pub(super) fn styled(element: Element, styles: Styles) {
+    let own = element.unchecked_ref::<HtmlElement>().style();
+    let is_unset = |name| own.get_property_value(name).is_ok_and(|it| it.is_empty());
+    styles
+        .iter()
+        .filter(|it| is_unset(it.0))
+        .for_each(|(name, value)| style(&element, name, value));
+}
+
+/// What the rows of a list are like.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub(super) row_height: f64,
+    pub(super) is_measured: bool,
+    pub(super) is_grid: bool,
+}
+
+impl Shape {
+    pub(super) fn role(self) -> &'static str {
+        if self.is_grid { "row" } else { "listitem" }
+    }
+
+    pub(super) fn style(self, row: &Element) {
+        ROW.iter().for_each(|(name, value)| style(row, name, value));
+        match self.is_measured {
+            true => style(row, "min-height", "1px"),
+            false => style(row, "height", &pixels(self.row_height)),
+        }
+    }
+}
+
 /// Not by the `style` attribute, which a Content-Security-Policy may forbid.
 pub(in crate::view) fn style(element: &Element, name: &str, value: &str) {
     let _ = element.unchecked_ref::<HtmlElement>().style().set_property(name, value);

@@ -1,6 +1,8 @@
 //! A list that mounts only the rows that are in sight.
 
 mod driver;
+#[cfg(feature = "_snapshots")]
+mod first_rows;
 pub(super) mod frame;
 mod layout;
 pub(crate) mod lists;
@@ -15,10 +17,13 @@ use web_sys::Element;
 pub use self::scroll_to::ScrollTo;
 use self::{
     driver::Driver,
-    frame::{Frame, pixels, style},
+    frame::{Frame, Shape, style, styled},
     window::{Build, Window},
 };
-use super::Sub;
+use super::{
+    Sub,
+    served::{self, Stage},
+};
 use crate::{Table, Value, table::TableKey};
 
 /// A scrolling element that shows a row for each key of a table, and mounts those that are in sight.
@@ -70,19 +75,16 @@ where
 {
     let [scroller, top, head, body, mounted] = std::array::from_fn(|_| NodeRef::<Div>::new());
     let is_grid = header.is_some();
+    let (children, shape) =
+        (Rc::new(children), Shape { row_height, is_measured: measured, is_grid });
+    #[cfg(feature = "_snapshots")]
+    let (inside, hydrated) = first_rows::inside(rows, children.clone(), shape, mounted);
+    #[cfg(not(feature = "_snapshots"))]
+    let inside = view! { <div node_ref=mounted role="none" /> };
     let build: Build<K> = Box::new(move |key| {
-        let role = if is_grid { "row" } else { "listitem" };
-        let row = view! { <div role=role>{children(key)}</div> }.build();
-        let element = Element::clone(&row);
-        style(&element, "box-sizing", "border-box");
-        // Either way the margins of its content stay inside.
-        style(&element, "contain", "layout");
-        style(&element, "margin-block", "0");
-        match measured {
-            true => style(&element, "min-height", "1px"),
-            false => style(&element, "height", &pixels(row_height)),
-        }
-        (element, Box::new(row))
+        let row = view! { <div role=shape.role()>{children(key)}</div> }.build();
+        shape.style(&row);
+        (Element::clone(&row), Box::new(row))
     });
 
     // Rows must outlive each run of the effect, so they belong to the owner outside it.
@@ -99,17 +101,25 @@ where
             style(element, "transition-property", "none");
         }
         let driver = Driver::new(id, Window::new(frame, owner, row_height, measured, build));
+        #[cfg(feature = "_snapshots")]
+        if let Some((table, first)) = hydrated.take() {
+            driver.adopt(table, first);
+        }
         lists::add(Rc::<Driver<K, V>>::downgrade(&driver));
         Some(driver)
     };
-    Effect::new(move |driver: Option<Option<Rc<Driver<K, V>>>>| {
-        driver.flatten().or_else(&start).inspect(|driver| driver.run(rows.get()))
-    });
+    if !served::is_at(Stage::Server) {
+        Effect::new(move |driver: Option<Option<Rc<Driver<K, V>>>>| {
+            driver.flatten().or_else(&start).inspect(|driver| driver.run(rows.get()))
+        });
+    }
 
-    let header = header.map(|header| view! {
-        <div node_ref=head role="row" aria-rowindex="1" style:position="sticky" style:top="0" style:z-index="1">
-            {header.run()}
-        </div>
+    let header = header.map(|header| {
+        view! {
+            <div node_ref=head role="row" aria-rowindex="1" use:styled=frame::HEADER>
+                {header.run()}
+            </div>
+        }
     });
     view! {
         <div
@@ -117,16 +127,13 @@ where
             id=id
             role=if is_grid { "grid" } else { "list" }
             tabindex="0"
-            style:overflow="auto"
-            style:overflow-anchor="none"
+            use:styled=frame::SCROLLER
         >
-            <div node_ref=top role="none" dir="ltr" style:height="0" style:overflow="hidden" style:scroll-behavior="auto">
-                <div style:height="1px" style:width="calc(100% + 8px)" />
+            <div node_ref=top role="none" dir="ltr" use:styled=frame::TOP>
+                <div use:styled=frame::WIDER />
             </div>
             {header}
-            <div node_ref=body role="none" style:display="flow-root" style:position="relative" style:overflow-y="clip">
-                <div node_ref=mounted role="none" />
-            </div>
+            <div node_ref=body role="none" use:styled=frame::BODY>{inside}</div>
         </div>
     }
 }

@@ -67,6 +67,24 @@ impl<K: TableKey, V: Value> Window<K, V> {
         Self { frame, table, layout, is_measured, list, rows, build, is_scrolling: false }
     }
 
+    /// Goes on from the first rows of `table`, which a server has written. Gives the place to which the
+    /// user has scrolled them.
+    #[cfg(feature = "_snapshots")]
+    pub(super) fn adopt(&mut self, table: Table<K, V>, list: List) -> Spot {
+        self.follow(table);
+        std::mem::replace(&mut self.list, list).unmount();
+        self.frame.rows.previous_element_sibling().inspect(|stylesheet| stylesheet.remove());
+        let (mut spot, mut left) = ((0, 0.0), self.frame.scroll());
+        for (index, element) in self.list.elements().into_iter().enumerate() {
+            if left >= 0.0 {
+                spot = (index, left);
+                left -= height_of(&element).max(1.0);
+            }
+            self.rows.push(Row { index: Some(index), element, is_apart: false, label: None });
+        }
+        spot
+    }
+
     /// Takes in the table, unless only its values have changed. Says whether it did.
     pub(super) fn follow(&mut self, table: Table<K, V>) -> bool {
         let old = std::mem::replace(&mut self.table, table);

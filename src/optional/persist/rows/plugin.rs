@@ -118,7 +118,7 @@ where
             .intercept_first(Loads(tab.clone(), part.clone()))
             .on_change(watched, share!(tab, move |table, change| tab.on_change(table, change)))
             .on_replace(
-                share!(tab, move |it| (it.how == Replaced::Jumped).then(|| tab.status_event()))
+                share!(tab, move |it| (it.how >= Replaced::Jumped).then(|| tab.status_event()))
             )
             .before_fx(share!(
                 tab,

@@ -35,7 +35,7 @@ pub enum Event {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct ArticleBySlug(String);
+pub struct ArticleBySlug(pub String);
 
 impl Cached for ArticleBySlug {
     type Data = ArticleReply;

@@ -24,10 +24,10 @@ pub struct Author {
 pub struct Event(feed::Event);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct ProfileOf(String);
+pub struct ProfileOf(pub String);
 
 #[derive(Clone, PartialEq, Deserialize)]
-struct ProfileReply {
+pub struct ProfileReply {
     profile: Profile,
 }
 

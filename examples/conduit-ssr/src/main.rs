@@ -1,0 +1,3 @@
+fn main() {
+    conduit_ssr::store().with(conduit::in_browser).hydrate(conduit::Shell);
+}

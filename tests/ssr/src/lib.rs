@@ -1,0 +1,1 @@
+//! Server rendering, tested natively: see `tests/`.

@@ -1,0 +1,9 @@
+mod app;
+mod embedded;
+mod files;
+mod hydration;
+mod markup;
+mod pages;
+mod requests;
+mod simulation;
+mod together;
