@@ -8,7 +8,6 @@ use leptos::{
         hydration::Cursor,
         view::{Position, PositionState},
     },
-    web_sys::Node,
 };
 
 use super::{browser::Island, takeover::Takeover};
@@ -65,9 +64,9 @@ impl<A: App> Phases for Embedded<A> {
     }
 
     fn hydrate(self: Box<Self>, cursor: &Cursor, position: &PositionState) -> Box<dyn Mountable> {
-        let start: Node = cursor.next_placeholder(position).into();
+        let start = cursor.next_placeholder(position);
         let island =
-            Island::at(start.clone()).expect("the HTML of an embedded store should be well nested");
+            Island::at(start.clone().into()).expect("the HTML of an embedded store should be well nested");
         cursor.set(island.end.clone().into());
         let (json, view) = (island.json(), self.view.clone());
         let (builder, takeover) = match json.is_empty() {

@@ -11,6 +11,7 @@ use leptos::{
     prelude::{IntoView, Mountable, Owner, Render, RenderHtml, document, window},
     tachys::{
         hydration::Cursor,
+        renderer::Rndr,
         view::{Position, PositionState},
     },
 };
@@ -96,7 +97,7 @@ impl Island {
     }
 
     fn clear(&self) {
-        self.nodes().iter_mut().for_each(Mountable::unmount);
+        self.nodes().iter().for_each(Rndr::remove);
     }
 
     /// Puts `view` in the place of the server's nodes.
