@@ -8,9 +8,11 @@ use std::{
     rc::Rc,
 };
 
+use uuid::Uuid;
+
 use super::{Builder, Store, runner::Runner, task::Supervisor, ticket::Ticket};
 use crate::{
-    effect::{AnyFx, Fx, Key, repair::Replaced, step::Then},
+    effect::{AnyFx, Fx, Key, NewUuid, repair::Replaced, step::Then},
     event::App,
     platform::Host,
 };
@@ -40,6 +42,17 @@ impl Arrival<'_> {
         fx
     }
 
+    /// And not of the start itself, which every page has.
+    #[cfg(feature = "ssr")]
+    pub(crate) fn is_of_an_event(&self) -> bool {
+        self.runner.lineage.get().id != 0
+    }
+
+    #[cfg(feature = "ssr")]
+    pub(crate) fn tags(&self) -> Vec<std::rc::Weak<dyn Any>> {
+        self.ticket.tags().map(Rc::downgrade).collect()
+    }
+
     pub(crate) fn role(&self, fx: &dyn Any) -> Option<Role> {
         let roles = &self.runner.interpreters.roles;
         roles.iter().find(|(kind, _)| *kind == fx.type_id()).map(|(_, role)| *role)
@@ -51,11 +64,16 @@ impl Arrival<'_> {
 pub(crate) enum Role {
     /// A plugin's inner workings, which run on both sides.
     Inner,
-    /// The same, and it lasts until it is cancelled.
+    /// The same, and it goes to another address.
+    #[cfg_attr(not(feature = "router"), allow(dead_code))]
+    Redirect,
+    /// Inner workings too, and it lasts until it is cancelled.
     #[cfg_attr(not(feature = "cache"), allow(dead_code))]
     Standing,
     /// It is the browser's, and would miss something if it were held back.
     Listening,
+    /// It is the browser's, and must not be lost in a redirect.
+    Saving,
     /// The server runs it, and waits for its end.
     Load,
 }
@@ -94,6 +112,17 @@ impl<A: App> Builder<A> {
     pub(crate) fn role<F: AnyFx>(mut self, role: Role) -> Self {
         self.blueprint.interpreters.roles.push((TypeId::of::<F>(), role));
         self
+    }
+
+    pub(crate) fn db_mut(&mut self) -> &mut A {
+        &mut self.blueprint.db
+    }
+
+    /// Lets `change` see each new id, and give another.
+    pub(crate) fn map_ids(self, change: impl Fn(Uuid) -> Uuid + 'static) -> Self {
+        let mut source = self.blueprint.cx.clone();
+        source.tap = None;
+        self.reg_cofx(move |_: &NewUuid| change(source.uuid()))
     }
 
     /// The last that was [left](Self::extended) of this type.

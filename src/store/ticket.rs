@@ -47,7 +47,11 @@ impl Ticket {
 
     /// The outermost tag.
     pub(super) fn tag(&self) -> Option<Tag> {
-        self.chain().filter_map(|ticket| ticket.tag.clone()).last()
+        self.tags().last().cloned()
+    }
+
+    pub(super) fn tags(&self) -> impl Iterator<Item = &Tag> {
+        self.chain().filter_map(|ticket| ticket.tag.as_ref())
     }
 
     /// Cancels the lane with `tag`, and returns the ticket around it.

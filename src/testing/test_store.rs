@@ -148,7 +148,7 @@ impl<A: App> Interceptor<A> for EventLog {
 impl<A: App> Builder<A> {
     /// Starts the store for a native test.
     pub fn test(self) -> TestStore<A> {
-        self.test_with(|_| {})
+        self.test_with(Builder::start)
     }
 
     /// Starts the store for a native test, as a browser does in a page that a server has rendered.
@@ -161,13 +161,12 @@ impl<A: App> Builder<A> {
     pub fn test_hydrated(self, html: &str) -> TestStore<A> {
         let json =
             crate::ssr::Snapshot::find(html).expect("this is no page that a server has rendered");
-        let (builder, takeover) = crate::ssr::takeover::Takeover::prepare(self, json);
-        builder.test_with(|store| takeover.into_iter().for_each(|it| it.without_a_view(store)))
+        self.test_with(|builder| crate::ssr::takeover::start_without_a_view(builder, json))
     }
 
-    fn test_with(self, begin: impl FnOnce(&Store<A>)) -> TestStore<A> {
+    fn test_with(self, start: impl FnOnce(Self) -> Store<A>) -> TestStore<A> {
         let world = Rc::new(World::default());
-        let store = self
+        let builder = self
             .host(TestHost(world.host.clone()))
             .intercept_first(EventLog(world.clone()))
             .observe_errors(share!(world, move |error| world
@@ -190,9 +189,8 @@ impl<A: App> Builder<A> {
                     }
                     Box::pin(async {})
                 }),
-            )
-            .start();
-        begin(&store);
+            );
+        let store = start(builder);
         world.settle();
         TestStore { store, world }
     }

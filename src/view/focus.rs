@@ -1,5 +1,5 @@
 use leptos::{
-    prelude::document,
+    prelude::{document, window},
     tachys::renderer::dom::queue_microtask,
     web_sys::{Element, HtmlElement},
 };
@@ -11,10 +11,10 @@ use super::served::{self, Stage};
 ///
 /// The `autofocus` attribute works only once for each page load.
 pub fn focus(element: Element) {
-    // The user may be typing elsewhere in a server's page by now.
-    if served::is_at(Stage::Hydrating)
-        && document().active_element() != document().body().map(Into::into)
-    {
+    // The user may be typing or reading elsewhere in a server's page by now.
+    let is_typing = || document().active_element() != document().body().map(Into::into);
+    let is_reading = || window().scroll_y().is_ok_and(|offset| offset > 0.0);
+    if served::is_at(Stage::Hydrating) && (is_typing() || is_reading()) {
         return;
     }
     // A directive runs before its element is in the page.

@@ -5,7 +5,10 @@ use std::{
 
 use leptos::reactive::owner::{ArenaItem, LocalStorage};
 
-use super::Sub;
+use super::{
+    Sub,
+    served::{self, Stage},
+};
 use crate::{
     App, Key, Reader, Select, Store, StoreError, Subscription, Table, Value, subscription::Root,
     table::TableKey,
@@ -142,7 +145,10 @@ impl<A: App> StoreHandle<A> {
     }
 
     fn send(self, event: A::Event, timing: Timing) {
-        if let Some(access) = self.access.try_get_value() {
+        // A debug build makes a view once more than a release build, only to look at it.
+        if let Some(access) =
+            self.access.try_get_value().filter(|_| !served::is_at(Stage::Checking))
+        {
             (access.send)(event, timing);
         }
     }

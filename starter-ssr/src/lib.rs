@@ -13,7 +13,7 @@ const SETTINGS: Stored = Stored::local("starter.settings");
 /// The store, as the server, the page and the tests start it.
 pub fn store() -> Builder<Db> {
     // What the server sends. The settings are the browser's own.
-    let sent = Hydration::new().send(|db: &mut Db| &mut db.page).send(|db| &mut db.news);
+    let sent = Hydration::new().sends(|db: &mut Db| &mut db.page).sends(|db| &mut db.news);
     Store::builder(Db::default())
         .with(sent)
         .with(Persist::new(SETTINGS, Db::SETTINGS, Event::SettingsLoaded))

@@ -108,7 +108,7 @@ async fn main() -> io::Result<()> {
     _ = any_spawner::Executor::init_tokio();
     let store = |request: &axum::http::request::Parts| {
         let db = Db { is_direct: request.uri.path() == "/direct", ..Db::default() };
-        Store::builder(db).with(Hydration::new().send(|db: &mut Db| &mut db.rows).load::<Load>())
+        Store::builder(db).with(Hydration::new().sends(|db: &mut Db| &mut db.rows).awaits::<Load>())
     };
     let api = Routes::new().route("/rows", get(async || Json(query())));
     let routes = Site::new(store, domino_page).api(api).into_router();

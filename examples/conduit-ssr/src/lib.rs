@@ -7,8 +7,8 @@ use leptos_domino::{Builder, ssr::Hydration};
 /// The session is not sent: its token is in the browser's storage.
 pub fn store() -> Builder<Db> {
     let sent = Hydration::new()
-        .send(|db: &mut Db| &mut db.route)
-        .send(|db| &mut db.screen)
-        .send(|db| &mut db.cache);
+        .sends(|db: &mut Db| &mut db.route)
+        .sends(|db| &mut db.screen)
+        .sends(|db| &mut db.cache);
     conduit::page_store().with(sent)
 }

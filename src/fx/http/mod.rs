@@ -27,6 +27,8 @@ mod renewal;
 mod request;
 mod response;
 mod retry;
+#[cfg(feature = "_snapshots")]
+mod served;
 mod server_events;
 mod transfer;
 mod upload;

@@ -48,7 +48,7 @@ pub(super) struct Notes {
     /// It connects again by itself, and is never cached.
     pub(super) is_stream: bool,
     /// It only reads, whatever its method.
-    #[cfg_attr(not(feature = "ssr"), allow(dead_code))]
+    #[cfg_attr(not(feature = "_snapshots"), allow(dead_code))]
     pub(super) is_query: bool,
 }
 
@@ -333,17 +333,6 @@ impl Http {
     #[cfg(any(feature = "simulator", feature = "ssr"))]
     pub(crate) fn has_retry(&self) -> bool {
         self.retry.is_some()
-    }
-
-    /// Whether a browser may send it after a server has.
-    #[cfg(feature = "ssr")]
-    pub(crate) fn may_be_repeated(&self) -> bool {
-        self.notes.is_query || self.retry.unwrap_or(Retry::times(0)).suits(self)
-    }
-
-    #[cfg(feature = "ssr")]
-    pub(crate) fn sends_cookies(&self) -> bool {
-        self.credentials != Some(Credentials::Omit)
     }
 
     /// How long each attempt may take.

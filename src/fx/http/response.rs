@@ -17,7 +17,22 @@ pub struct Response {
     /// Whether a redirect has led to another origin.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) is_from_elsewhere: bool,
+    #[serde(skip)]
+    shown: Shown,
 }
+
+/// Whether any copy has been asked for its headers, which only a server has to know. It is no part of
+/// the value.
+#[derive(Clone, Default)]
+struct Shown(#[cfg(feature = "ssr")] std::sync::Arc<std::sync::OnceLock<()>>);
+
+impl PartialEq for Shown {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Shown {}
 
 /// Text where it is text, so that a serialised response can be read.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,7 +51,14 @@ impl Response {
     pub fn new(status: u16, body: impl Into<Vec<u8>>) -> Self {
         let body = String::from_utf8(body.into())
             .map_or_else(|not_text| Content::Bytes(not_text.into_bytes()), Content::Text);
-        Self { status, headers: Vec::new(), body, request: None, is_from_elsewhere: false }
+        Self {
+            status,
+            headers: Vec::new(),
+            body,
+            request: None,
+            is_from_elsewhere: false,
+            shown: Shown::default(),
+        }
     }
 
     /// Notes which request it answers, and whether a redirect has led to another origin.
@@ -68,12 +90,19 @@ impl Response {
 
     /// The value of a header. Across origins, a browser shows only those that the server exposes.
     pub fn header(&self, name: &str) -> Option<&str> {
-        header_in(&self.headers, name)
+        header_in(self.headers(), name)
     }
 
     /// The headers, with their names in lower case.
     pub fn headers(&self) -> &[(String, String)] {
+        #[cfg(feature = "ssr")]
+        self.shown.0.get_or_init(|| ());
         &self.headers
+    }
+
+    #[cfg(feature = "ssr")]
+    pub(crate) fn has_shown_headers(&self) -> bool {
+        self.shown.0.get().is_some()
     }
 
     /// The body.

@@ -114,10 +114,14 @@ impl CookieWrite {
         Some(format!("the cookie `{}` {why}", self.name))
     }
 
+    pub(crate) fn is_http_only(&self) -> bool {
+        self.attributes.iter().any(|it| it.eq_ignore_ascii_case("HttpOnly"))
+    }
+
     fn apply(&self) -> Result<(), String> {
         self.fault().map_or(Ok(()), Err)?;
         let Some(document) = document() else { return Ok(()) };
-        if self.attributes.iter().any(|it| it.eq_ignore_ascii_case("HttpOnly")) {
+        if self.is_http_only() {
             return Err(format!(
                 "only a server can set the cookie `{}`: it is HttpOnly",
                 self.name

@@ -178,7 +178,10 @@ fn with_roles<A: App>(builder: Builder<A>) -> Builder<A> {
 
     #[cfg(feature = "infinite")]
     let builder = builder.role::<super::LoadPage>(Role::Inner);
+    #[cfg(feature = "offline")]
+    let builder = builder.role::<super::Enqueue>(Role::Saving);
     builder
+        .role::<Mutation>(Role::Saving)
         .role::<Watch>(Role::Standing)
         .role::<Prefetch>(Role::Inner)
         .role::<Invalidate>(Role::Inner)

@@ -58,6 +58,8 @@ mod saver;
 pub(crate) mod shared_part;
 mod state;
 mod strays;
+#[cfg(feature = "ssr")]
+mod unsaved;
 
 pub use error::PersistError;
 pub use plugin::Persist;

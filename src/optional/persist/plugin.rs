@@ -102,7 +102,7 @@ impl<A: App, T: Data> Hooks<A, T> {
         });
         builder.extended(Some(Objection(Box::new(objects)))).on_replace(move |it| {
             let running = hooks.running.get().filter(|_| it.how == Replaced::Hydrated)?;
-            running.after_hydration((hooks.part)(it.db))
+            Some(running.after_hydration((hooks.part)(it.db)))
         })
     }
 }
@@ -121,6 +121,8 @@ where
         let builder = builder.extended(target.is_shared().then(|| hooks.shared_part(target.key())));
         #[cfg(feature = "_snapshots")]
         let builder = hooks.beside_a_server(builder);
+        #[cfg(feature = "ssr")]
+        let builder = super::unsaved::watch(builder, watched.clone());
         builder
             .run_in_tests::<Save<T>>()
             .intercept_first(hooks.clone())

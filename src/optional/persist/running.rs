@@ -112,14 +112,17 @@ impl<A: App, T: Data> Running<A, T> {
             && self.saver.state.borrow().users_value().is_some_and(|own| *own != *sent)
     }
 
-    /// The user's data comes back. Without any, what the server has made is saved.
+    /// The user's data comes back, and so does any trouble. Without data, what the server has made is saved.
     #[cfg(feature = "_snapshots")]
-    pub(super) fn after_hydration(self: &Rc<Self>, sent: T) -> Option<Effects<A::Event>> {
+    pub(super) fn after_hydration(self: &Rc<Self>, sent: T) -> Effects<A::Event> {
         let own = self.saver.state.borrow().users_value();
-        match own {
+        let data = match own {
             Some(own) => (*own != sent).then(|| Effects::dispatch((self.loaded)(T::clone(&own)))),
             None => self.on_change(&Arc::new(sent)),
-        }
+        };
+        let trouble = self.status.zip(self.trouble.borrow().clone());
+        Effects::from(data)
+            .and(trouble.map(|(event, trouble)| Effects::dispatch(event(Some(trouble)))))
     }
 
     pub(super) fn save(self: &Rc<Self>) -> Effects<A::Event> {

@@ -18,7 +18,10 @@ use web_sys::{ScrollBehavior, ScrollRestoration, ScrollToOptions, Window};
 use super::{anchor, mode::fragment, state::Scroll};
 use crate::{
     browser::element::SCROLLED,
-    view::virtual_list::lists::{self, Bookmark},
+    view::{
+        served::early,
+        virtual_list::lists::{self, Bookmark},
+    },
 };
 
 /// Ten seconds at 60 Hz.
@@ -123,6 +126,10 @@ impl Scroller {
                 (self.positions.borrow().iter().find(|it| it[0] == index).copied(), url, is_load)
             }
         };
+        // A server's page has been the user's for some time.
+        if is_load && early::member("hasActed").is_some_and(|it| it.is_truthy()) {
+            return;
+        }
         let id = fragment(&url);
         let target = match remembered {
             Some([_, x, y]) => Target::Point(x, y),

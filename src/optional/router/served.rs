@@ -18,7 +18,7 @@ pub(super) fn install<A: App, R: Route>(
     };
     let url = Box::new(move |db: &A| route(db).url());
     builder
-        .role::<Navigate>(Role::Inner)
+        .role::<Navigate>(Role::Redirect)
         .role::<Settle<R>>(Role::Inner)
         .extended(Some(Locator { url, is_missing: Box::new(is_missing) }))
 }

@@ -65,8 +65,8 @@ impl<A: App> Phases for Embedded<A> {
 
     fn hydrate(self: Box<Self>, cursor: &Cursor, position: &PositionState) -> Box<dyn Mountable> {
         let start = cursor.next_placeholder(position);
-        let island =
-            Island::at(start.clone().into()).expect("the HTML of an embedded store should be well nested");
+        let island = Island::at(start.clone().into())
+            .expect("the HTML of an embedded store should be well nested");
         cursor.set(island.end.clone().into());
         let (json, view) = (island.json(), self.view.clone());
         let (builder, takeover) = match json.is_empty() {

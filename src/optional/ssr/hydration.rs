@@ -9,7 +9,7 @@ use std::{
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::value::RawValue;
 
-use super::tether::Script;
+use super::{Snapshot, tether::Script};
 use crate::{
     App, Builder, Fx, Plugin,
     effect::repair,
@@ -18,7 +18,7 @@ use crate::{
     http::Http,
     json,
     page::{Header, PageEvents, Status},
-    storage::StorageChanges,
+    storage::{StorageChanges, StorageWrite},
     store::gate::Role,
 };
 
@@ -40,7 +40,7 @@ use crate::{
 /// #     fn handle(&mut self, _: (), _: &Coeffects) -> Effects<()> { Effects::none() }
 /// # }
 ///
-/// let builder = Store::builder(Db::default()).with(Hydration::new().send(|db: &mut Db| &mut db.news));
+/// let builder = Store::builder(Db::default()).with(Hydration::new().sends(|db: &mut Db| &mut db.news));
 /// ```
 #[must_use = "add it to the store with `.with(hydration)`"]
 pub struct Hydration<A: App> {
@@ -66,7 +66,7 @@ impl<A: App + Default> Hydration<A> {
 impl<A: App> Hydration<A> {
     /// Sends one part, as JSON: a field, or with `|db| db` the whole. In the browser it takes the place
     /// of whatever the start has put there, so leave out what that reads from storage.
-    pub fn send<T: Serialize + DeserializeOwned + 'static>(
+    pub fn sends<T: Serialize + DeserializeOwned + 'static>(
         mut self,
         part: fn(&mut A) -> &mut T,
     ) -> Self {
@@ -76,7 +76,7 @@ impl<A: App> Hydration<A> {
 
     /// Has a server run the effects of type `F` and wait for their end, as it does for [`Http`]. Their
     /// interpreter must work there, and must only read: a browser may have to run one again.
-    pub fn load<F: Fx>(mut self) -> Self {
+    pub fn awaits<F: Fx>(mut self) -> Self {
         self.loads.push(|builder| builder.role::<F>(Role::Load));
         self
     }
@@ -88,13 +88,32 @@ impl<A: App> Hydration<A> {
     }
 
     pub(crate) fn of(builder: &Builder<A>) -> Result<Rc<Self>, String> {
-        let advice = "the store does not say what is sent: add `.with(Hydration::new().send(…))`";
+        let advice = "the store does not say what is sent: add `.with(Hydration::new().sends(…))`";
         builder.extension().cloned().ok_or_else(|| advice.to_owned())
     }
 
     #[cfg(feature = "ssr")]
     pub(super) fn encode(&self, db: &mut A) -> Result<Vec<Box<RawValue>>, String> {
         self.parts.iter().map(|part| part.encode(db)).collect()
+    }
+
+    /// Those of the parts of a first db that are not as by default, with their indexes.
+    #[cfg(feature = "ssr")]
+    pub(super) fn seeds(&self, first: &mut A) -> Result<Vec<(usize, Box<RawValue>)>, String> {
+        let pairs =
+            self.encode(first)?.into_iter().zip(self.encode(&mut (self.blank)())?).enumerate();
+        Ok(pairs
+            .filter(|(_, (own, usual))| own.get() != usual.get())
+            .map(|(index, (own, _))| (index, own))
+            .collect())
+    }
+
+    /// Gives a first db what the server's had.
+    pub(super) fn seed(&self, snapshot: &Snapshot, first: &mut A) -> Result<(), String> {
+        snapshot.seeds.iter().try_for_each(|(index, seed)| {
+            let found = self.parts.get(*index).zip(seed.as_ref().or(snapshot.parts.get(*index)));
+            found.map_or(Ok(()), |(part, json)| part.put(json, first).map(drop))
+        })
     }
 
     /// The db that a page is rendered from.
@@ -156,6 +175,7 @@ impl<A: App> Plugin<A> for Hydration<A> {
             .role::<Script>(Role::Inner)
             .role::<StorageChanges>(Role::Listening)
             .role::<PageEvents>(Role::Listening)
+            .role::<StorageWrite>(Role::Saving)
             .role::<UrlChanges>(Role::Inner)
             .role::<Status>(Role::Inner)
             .role::<Header>(Role::Inner)

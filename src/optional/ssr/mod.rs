@@ -14,6 +14,7 @@
 
 mod browser;
 mod embed;
+mod holder;
 mod hydration;
 #[cfg(all(feature = "ssr", not(target_arch = "wasm32")))]
 pub(crate) mod server;

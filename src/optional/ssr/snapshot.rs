@@ -1,16 +1,21 @@
 //! What a page carries beside its HTML. It is read only by the build that wrote it.
 
-use std::fmt::{self, Debug, Write};
+use std::{
+    any::Any,
+    fmt::{self, Debug, Write},
+};
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
+use uuid::Uuid;
 
 use crate::{
     Key,
     effect::AnyFx,
     history::History,
-    http::Response,
+    http::{Http, HttpError, Response},
     json,
+    page::CookieWrite,
     store::gate::{Arrival, Role},
 };
 
@@ -22,9 +27,15 @@ pub(super) fn write_island(html: &mut String, view: &str, json: &str) {
     html.extend(["<!--", START, "-->", view, OPENING, json, "</script>"]);
 }
 
+pub(super) type Outcome = Result<Response, HttpError>;
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Snapshot {
     pub(super) parts: Vec<Box<RawValue>>,
+    /// The parts that the server's builder has filled, by index: as they were then, unless they still are.
+    pub(super) seeds: Vec<(usize, Option<Box<RawValue>>)>,
+    /// The ids that the handlers have asked for, in order, as far as the parts hold them.
+    pub(super) ids: Vec<Option<Uuid>>,
     /// The hash of the route's URL, if there is a router.
     pub(super) route: Option<u32>,
     /// Those of the keys that were pending.
@@ -38,25 +49,29 @@ pub(crate) struct Snapshot {
 pub(super) struct Entry {
     pub(super) mark: u32,
     pub(super) fate: Fate,
-    /// For a request: whether it had an `Authorization` header.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) headers: Vec<u16>,
+    /// For a request that has gone out, and must not again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) write: Option<u32>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub(super) is_authorized: bool,
-    /// For a request that has gone out: whether it must not again.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub(super) is_once: bool,
+    pub(super) has_failed: bool,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Fate {
     /// It was still running or was left alone, and is the browser's to run.
     Open,
+    /// The same, and it has started after some output of a load.
+    Sequel,
+    /// It was still running, and the parts hold some of its outputs.
+    HalfDone,
     /// It has ended, and what came of it is in the parts.
     Ended,
-    /// It has ended, but an effect that is open came after its output. The browser's handlers can return
-    /// that one only if they get the output too.
-    Needed { has_failed: bool },
-    /// The same, and its reply says nothing that the parts do not.
-    Replied(Response),
+    /// It has ended, but the browser's handlers can go on only if they get its output too.
+    Needed,
+    /// The same, and its reply says nothing that the parts do not. That was the n-th answer.
+    Replied(usize, Response),
 }
 
 impl Snapshot {
@@ -102,10 +117,25 @@ pub(super) fn hash(value: &dyn Debug) -> u32 {
 /// How a browser knows an effect again, and its role. There is none for one that runs on both sides
 /// unnoticed.
 pub(super) fn mark(fx: &dyn AnyFx, arrival: &Arrival<'_>) -> Option<(u32, Option<Role>)> {
-    let any: &dyn std::any::Any = fx;
+    let any: &dyn Any = fx;
     let moves = any.downcast_ref().is_some_and(|it| !matches!(it, History::SetTitle(_)));
     let role = arrival.role(any);
     // Timers look alike but for their keys. Those of loads may count what differs between the sides.
     let key = || arrival.key().filter(|_| role != Some(Role::Load));
-    (!moves && role != Some(Role::Inner)).then(|| (hash(&(fx, key())), role))
+    let cookie = || {
+        any.downcast_ref().filter(|it: &&CookieWrite| !it.is_http_only()).map(CookieWrite::header)
+    };
+    (!moves && !matches!(role, Some(Role::Inner | Role::Redirect)))
+        .then(|| (hash(&(fx, key(), cookie())), role))
+}
+
+/// For a request that must not be sent twice: a mark of its method and path alone.
+pub(super) fn write_mark(http: &Http, arrival: &Arrival<'_>) -> Option<u32> {
+    let is_once = !http.is_idempotent() && !arrival.prepared(http.clone()).may_be_repeated();
+    is_once.then(|| hash(&http.label()))
+}
+
+/// Enough to tell two tokens apart, and no help in guessing one.
+pub(super) fn default_headers(http: &Http) -> Vec<u16> {
+    http.default_headers().map(|header| (hash(header) >> 16) as u16).collect()
 }

@@ -90,9 +90,7 @@ impl<A: App + Serialize> AnyRelease for Release<A> {
             .or_else(page.coeffects(), share!(page, move |fx, sink| page.perform(fx, sink)));
         #[cfg(all(feature = "ssr", not(target_arch = "wasm32")))]
         if let Some(json) = super::served::snapshot(&self.store, page, server) {
-            let (builder, takeover) = crate::ssr::takeover::Takeover::prepare(builder, &json);
-            let store = builder.start();
-            takeover.expect("what the server sends should decode").without_a_view(&store);
+            let store = crate::ssr::takeover::start_without_a_view(builder, &json);
             return Box::new(Opened { release: self, store });
         }
         Box::new(Opened { release: self, store: builder.start() })

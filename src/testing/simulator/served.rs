@@ -14,7 +14,7 @@ use crate::{
     plugin::share,
     ssr::{
         Hydration,
-        server::visit::{Reach, Visit},
+        server::visit::{Move, Purpose, Visit},
     },
     storage::{StorageError, Stored},
     testing::test_store::TestHost,
@@ -33,10 +33,10 @@ pub(super) fn snapshot<A: App>(
     for _ in 0..MOST_REDIRECTS {
         let builder = Some(store()).filter(|it| Hydration::of(it).is_ok())?;
         let visit = visit(builder, page, server);
-        match visit.moved_to() {
-            Some(url) => page.history.apply(History::Replace(url)),
-            None => return Some(visit.snapshot().unwrap_or_else(|why| panic!("{why}")).to_json()),
-        }
+        let Some(Move::Within(url)) = visit.redirect() else {
+            return Some(visit.snapshot(false).unwrap_or_else(|why| panic!("{why}")).to_json());
+        };
+        page.history.apply(History::Replace(url));
     }
     panic!("the server's redirects do not end; the last was to {}", page.history.url())
 }
@@ -57,7 +57,7 @@ fn visit<A: App>(builder: Builder<A>, tab: &Page, server: &mut dyn Server) -> Vi
             share!(page, move |fx, sink| page.perform(fx, sink)),
         );
     let address = url.split('#').next().unwrap_or_default();
-    let visit = Visit::start(builder, address, Reach { has_head: true, has_api: true });
+    let visit = Visit::start(builder, address, Purpose::Response);
     let visit = visit.expect("the builder has a `Hydration`");
     for _ in 0..dice.one_of([0, 1, 2, 50, 50, 50]) {
         page.host.run_until_idle();

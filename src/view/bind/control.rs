@@ -10,7 +10,7 @@ use wasm_bindgen::{JsCast, closure::Closure};
 use web_sys::{Element, Event, HtmlFormElement, HtmlInputElement};
 
 use super::surroundings::{self, COLLECT, REFRESH, RESETTING};
-use crate::view::served::{self, Stage};
+use crate::view::served::{self, Stage, early};
 
 /// The bindings of `web-sys` are structural, so this type also serves for the properties that a
 /// `<textarea>` or a `<select>` has in common with an `<input>`.
@@ -108,7 +108,8 @@ impl Control {
             let _ = control.input.add_event_listener_with_callback_and_bool(name, listener, true);
         }
         surroundings::enlist(&control.input);
-        match served::is_at(Stage::Hydrating).then(|| control.as_written()).flatten() {
+        let is_early = served::is_at(Stage::Hydrating) && early::may_have_edited(&control.input);
+        match is_early.then(|| control.as_written()).flatten() {
             Some(written) if written != (kind.state)(&control.input) => {
                 control.known.replace(Some(written));
                 control.collect();

@@ -3,6 +3,7 @@
 
 #[cfg(feature = "_snapshots")]
 pub(crate) mod custom;
+pub(crate) mod early;
 #[cfg(feature = "_snapshots")]
 pub(crate) mod guest;
 #[cfg(feature = "ssr")]

@@ -57,10 +57,15 @@ test("the page shows the db, and hydration keeps its nodes, fetches nothing and 
 test("what was typed, ticked, chosen, clicked and scrolled before the wasm came is kept", async ({ tab, site }) => {
   await open(tab, `${site}/?wait`);
   await tab.type("#name", `${KEY.end} L`);
-  for (const selector of ["#agreed", "[name=size][value='1']", "#counter"]) await tab.click(selector);
+  for (const selector of ["#agreed", "[name=size][value='1']"]) await tab.click(selector);
   await tab.choose("#files", fileURLToPath(import.meta.url));
-  await tab.run(() => ((colour.value = 3), (toppings.options[2].selected = true), (numbers.scrollTop = 210)));
   await tab.type("[name=user]", "ad");
+  await tab.run(() => {
+    [colour.value, toppings.options[2].selected, numbers.scrollTop] = [3, true, 210];
+    for (const select of [colour, toppings]) select.dispatchEvent(new Event("change"));
+  });
+  await tab.click("#counter");
+  await tab.run(() => document.querySelector("[name=user]").focus());
   await hydrate(tab);
   await tab.keys("a");
   await tab.sees(db).toMatchObject({ name: "Ada L", note: "\nHello", agreed: true, size: 1, colour: 3, toppings: [1, 3], counter: 1, volume: "500" });

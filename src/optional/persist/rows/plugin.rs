@@ -112,14 +112,17 @@ where
             share!(part, move |db| part(db)),
             share!(tab, move || tab.status.borrow().trouble.clone()),
         )));
+        #[cfg(feature = "ssr")]
+        let builder = super::super::unsaved::watch(builder, watched.clone());
         builder
             .run_in_tests::<Worker>()
             .run_in_tests::<Erase>()
             .intercept_first(Loads(tab.clone(), part.clone()))
             .on_change(watched, share!(tab, move |table, change| tab.on_change(table, change)))
-            .on_replace(
-                share!(tab, move |it| (it.how >= Replaced::Jumped).then(|| tab.status_event()))
-            )
+            .on_replace(share!(tab, move |it| {
+                (it.how == Replaced::Hydrated).then(|| tab.after_hydration());
+                (it.how >= Replaced::Jumped).then(|| tab.status_event())
+            }))
             .before_fx(share!(
                 tab,
                 share!(part, move |Erase(erased): &mut Erase, db| {

@@ -88,14 +88,25 @@ impl<E: std::fmt::Debug + 'static, K: RowKey, V: RowValue> Tab<E, K, V> {
             self.dispatcher.run(Effects::cancel(self.key("load")));
         }
         if change == Change::Event && !self.is_repair.get() {
-            self.is_changed.set(true);
-            self.is_as_loaded.set(false);
-            let status = self.status.borrow().clone();
-            self.report(RowsStatus { is_saved: false, ..status });
+            self.note_edit();
         } else {
             self.shifts.borrow_mut().push([old, table.clone()]);
         }
         self.bell.ring();
+    }
+
+    fn note_edit(&self) {
+        self.is_changed.set(true);
+        self.is_as_loaded.set(false);
+        let status = self.status.borrow().clone();
+        self.report(RowsStatus { is_saved: false, ..status });
+    }
+
+    /// What a server's handlers have done to the table counts as this tab's edit.
+    pub(super) fn after_hydration(&self) {
+        if !self.shifts.take().is_empty() {
+            self.note_edit();
+        }
     }
 
     /// A load of nothing makes undo forget, which could else bring back rows as new ones.

@@ -14,18 +14,20 @@ use crate::{
 /// A binding, a directive, the user or a policy may have set these on one side only.
 const UNCOMPARED: [&str; 7] = ["checked", "method", "nonce", "open", "selected", "style", "value"];
 
-/// A directive may add any other to the browser's.
-const ALWAYS_COMPARED: [&str; 5] = ["class", "disabled", "hidden", "href", "src"];
+/// A directive or a property may add any other to the browser's.
+const ALWAYS_COMPARED: [&str; 3] = ["class", "href", "src"];
 
 pub(super) fn find(island: &Island, view: &dyn Fn() -> Custom, number: u32) -> Option<String> {
     let (owner, scratch) = (Owner::new(), document().create_element("div").ok()?);
-    let mut state =
-        FirstPaint::new(Stage::Checking, number).during(|| owner.with(|| view().build()));
-    state.mount(&scratch, None);
     let parent = island.end.parent_element().map(|it| it.local_name()).unwrap_or_default();
-    let found = compare(island.nodes(), children(&scratch), &parent);
-    drop(state);
-    owner.cleanup();
+    let found = FirstPaint::new(Stage::Checking, number).during(|| {
+        let mut state = owner.with(|| view().build());
+        state.mount(&scratch, None);
+        let found = compare(island.nodes(), children(&scratch), &parent);
+        drop(state);
+        owner.cleanup();
+        found
+    });
     found.map(|difference| {
         format!(
             "{difference}. The page was built anew, which a release build does not do. A view must depend only \
@@ -38,11 +40,18 @@ fn children(node: &Node) -> Vec<Node> {
     std::iter::successors(node.first_child(), Node::next_sibling).collect()
 }
 
+/// Without comments, and without the `<g>` that Leptos builds round the static parts of an `<svg>`.
+fn essential(nodes: Vec<Node>) -> Vec<Node> {
+    let is_wrapper = |it: &Element| it.local_name() == "g" && !it.has_attributes();
+    let parts = |node: Node| match node.dyn_ref().is_some_and(is_wrapper) {
+        true => essential(children(&node)),
+        false => Vec::from_iter(Some(node).filter(|it| it.node_type() != Node::COMMENT_NODE)),
+    };
+    nodes.into_iter().flat_map(parts).collect()
+}
+
 fn compare(sent: Vec<Node>, made: Vec<Node>, path: &str) -> Option<String> {
-    let [sent, made] = [sent, made].map(|mut nodes| {
-        nodes.retain(|node| node.node_type() != Node::COMMENT_NODE);
-        nodes
-    });
+    let [sent, made] = [sent, made].map(essential);
     let mut elements = 0;
     (0..sent.len().max(made.len())).find_map(|index| {
         let (sent, made) = (sent.get(index), made.get(index));

@@ -6,9 +6,9 @@ mod mismatch;
 use std::rc::Rc;
 
 use any_spawner::Executor;
-use js_sys::{Function, Reflect};
+use js_sys::Function;
 use leptos::{
-    prelude::{IntoView, Mountable, Owner, Render, RenderHtml, document, window},
+    prelude::{IntoView, Mountable, Owner, Render, RenderHtml, document},
     tachys::{
         hydration::Cursor,
         renderer::Rndr,
@@ -16,7 +16,7 @@ use leptos::{
     },
 };
 use send_wrapper::SendWrapper;
-use wasm_bindgen::JsCast;
+use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{Element, Node};
 
 use super::{snapshot::START, takeover::Takeover};
@@ -25,13 +25,11 @@ use crate::{
     view::served::{
         FirstPaint, Stage,
         custom::{Custom, Phases},
+        early,
     },
 };
 
 pub(super) type View = Rc<dyn Fn() -> Custom>;
-
-/// The function that `server/early.js` leaves on the window.
-const EARLY: &str = "dominoEarly";
 
 impl<A: App> Builder<A> {
     /// As [`mount`](Self::mount), for a page that a server has rendered: see [`ssr`](crate::ssr). In any
@@ -49,8 +47,12 @@ impl<A: App> Builder<A> {
         let Some(takeover) = takeover else {
             island.clear();
             mount(builder, view);
-            return island.replay_input(false);
+            return replay_input(false);
         };
+        // Back has shown a copy of the page from the browser's cache.
+        if early::member("isOld").is_some_and(|it| it.is_truthy()) {
+            takeover.give_up();
+        }
         let store = builder.start();
         takeover.when_ready(&store, move |takeover, store| {
             let is_taken = takeover.finish(store, || {
@@ -58,7 +60,7 @@ impl<A: App> Builder<A> {
                 std::mem::forget((owner.with(|| island.hydrate(store, view, 0)), owner));
             });
             // When the views have followed the db.
-            store.host().later(Rc::new(move || island.replay_input(is_taken)));
+            store.host().later(Rc::new(move || replay_input(is_taken)));
         });
         std::mem::forget(store);
     }
@@ -122,14 +124,12 @@ impl Island {
         let provided = store.clone().provide(|| Custom(Box::new(content)));
         Box::new(provided.hydrate::<true>(&cursor, &PositionState::new(Position::NextChild)))
     }
+}
 
-    /// Carries out what the user has submitted before the app was there, and with `clicks` what was clicked.
-    fn replay_input(&self, clicks: bool) {
-        let early = Reflect::get(&window(), &EARLY.into())
-            .ok()
-            .and_then(|it| it.dyn_into::<Function>().ok());
-        early.map(|replay| replay.call3(&window(), &self.start, &self.end, &clicks.into()));
-    }
+/// Ends the keeping of clicks and submissions, and with `is_wanted` carries them out.
+fn replay_input(is_wanted: bool) {
+    let replay = early::member("replay").map(JsCast::unchecked_into::<Function>);
+    replay.map(|replay| replay.call1(&JsValue::NULL, &is_wanted.into()));
 }
 
 /// It is made where the store is provided, so that the hooks for that run once.

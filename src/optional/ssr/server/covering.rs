@@ -1,41 +1,70 @@
-//! Whether a reply may go to the browser: only if the parts that are sent hold all of it anyway.
+//! What may go to the browser beside the parts that are sent: only what those hold anyway.
 
-use std::cell::OnceCell;
+use std::{
+    cell::OnceCell,
+    collections::HashSet,
+    hash::{BuildHasher, RandomState},
+};
 
 use serde_json::{Value, value::RawValue};
+use uuid::{Uuid, fmt::Hyphenated};
 
 use crate::http::Response;
 
 pub(super) struct Sent<'a> {
     parts: &'a [Box<RawValue>],
-    /// Few pages need it.
-    parsed: OnceCell<Vec<Value>>,
+    hasher: RandomState,
+    /// The hash of each value in them. Few pages need it.
+    values: OnceCell<HashSet<u64>>,
 }
 
 impl<'a> Sent<'a> {
     pub(super) fn new(parts: &'a [Box<RawValue>]) -> Self {
-        Self { parts, parsed: OnceCell::new() }
+        Self { parts, hasher: RandomState::new(), values: OnceCell::new() }
     }
 
-    /// As text, as in a cache, or as JSON, with or without an envelope such as `{"user": …}`.
+    /// Whether they hold its body, as JSON or as a cache does as text, and the app has used no more of it.
     pub(super) fn covers(&self, reply: &Response) -> bool {
-        let Ok(text) = str::from_utf8(reply.bytes()) else { return false };
-        let whole: Option<Value> = reply.json().ok();
-        let envelope = whole.as_ref().and_then(Value::as_object).filter(|it| it.len() == 1);
-        let content = envelope.and_then(|it| it.values().next());
-        let is_it =
-            |value: &Value| value == text || [whole.as_ref(), content].contains(&Some(value));
-        let parse =
-            || self.parts.iter().filter_map(|it| serde_json::from_str(it.get()).ok()).collect();
-        text.is_empty() || self.parsed.get_or_init(parse).iter().any(|part| holds(part, &is_it))
+        let Some(text) = str::from_utf8(reply.bytes()).ok().filter(|_| !reply.has_shown_headers())
+        else {
+            return false;
+        };
+        let values = self.values.get_or_init(|| {
+            let (parts, mut all) = (
+                self.parts.iter().filter_map(|it| serde_json::from_str(it.get()).ok()),
+                HashSet::new(),
+            );
+            parts.for_each(|part| _ = self.hash(&part, &mut |hash| _ = all.insert(hash)));
+            all
+        });
+        let is_there = |value: Value| values.contains(&self.hash(&value, &mut |_| {}));
+        text.is_empty() || is_there(text.into()) || reply.json().is_ok_and(is_there)
     }
-}
 
-fn holds(value: &Value, is_it: &dyn Fn(&Value) -> bool) -> bool {
-    is_it(value)
-        || match value {
-            Value::Array(items) => items.iter().any(|item| holds(item, is_it)),
-            Value::Object(members) => members.values().any(|member| holds(member, is_it)),
-            _ => false,
-        }
+    fn hash(&self, value: &Value, note: &mut dyn FnMut(u64)) -> u64 {
+        let hash = match value {
+            Value::Array(items) => self
+                .hasher
+                .hash_one(('[', items.iter().map(|it| self.hash(it, note)).collect::<Vec<_>>())),
+            Value::Object(members) => {
+                let each = members
+                    .iter()
+                    .map(|(name, it)| self.hasher.hash_one((name, self.hash(it, note))));
+                self.hasher.hash_one(('{', each.fold(0, u64::wrapping_add)))
+            }
+            plain => self.hasher.hash_one(plain),
+        };
+        note(hash);
+        hash
+    }
+
+    /// Leaves out those that are not in the parts, which may be secrets.
+    pub(super) fn ids_among(&self, ids: &[Uuid]) -> Vec<Option<Uuid>> {
+        let texts = self.parts.iter().filter(|_| !ids.is_empty()).map(|it| it.get().as_bytes());
+        let windows =
+            texts.flat_map(|text| text.windows(Hyphenated::LENGTH)).filter(|it| it[8] == b'-');
+        let found: HashSet<_> = windows.filter_map(|it| Uuid::try_parse_ascii(it).ok()).collect();
+        let end = ids.iter().rposition(|id| found.contains(id)).map_or(0, |last| last + 1);
+        ids[..end].iter().map(|id| found.get(id).copied()).collect()
+    }
 }

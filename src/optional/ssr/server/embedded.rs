@@ -1,16 +1,22 @@
 //! The server's half of [`embed`](crate::ssr::embed). The store loads on a thread of its own, and only its
 //! snapshot comes back. The view is then written in one poll of the app's task, which may be on any thread.
 
-use std::sync::Arc;
+use std::{net::SocketAddr, sync::Arc};
 
 use axum::{
     Router,
+    extract::ConnectInfo,
     http::{Request, request::Parts},
 };
 use futures::future::BoxFuture;
 use leptos::{prelude::use_context, tachys::view::Position};
 
-use super::{executor, fetch::Caller, outside, visit};
+use super::{
+    executor,
+    fetch::{self, Caller},
+    outside::{self, Loaded},
+    visit::{self, Purpose},
+};
 use crate::{
     App, platform,
     ssr::{Hydration, embed::Embedded, snapshot},
@@ -22,10 +28,18 @@ pub(in super::super) fn load<A: App>(embedded: &Embedded<A>) -> BoxFuture<'stati
     let (store, view, owner, number) =
         (Arc::clone(store), Arc::clone(view), owner.clone(), *number);
     let (request, api) = owner.with(|| (use_context::<Parts>(), use_context::<Router>()));
-    let caller = Caller::new(request.unwrap_or_else(|| Request::new(()).into_parts().0), api, None);
-    let builder = store.clone();
+    let purpose = Purpose::Guest { has_api: api.is_some() };
+    let mut request = request.unwrap_or_else(|| Request::new(()).into_parts().0);
+    // Its extensions hold the parameters of the app's route, which the API would take for its own.
+    let peer = request.extensions.get::<ConnectInfo<SocketAddr>>().copied();
+    request.uri = fetch::original(&request.uri, &request.extensions).clone();
+    request.extensions.clear();
+    peer.map(|peer| request.extensions.insert(peer));
+    let (caller, builder) = (Caller::new(request, api.unwrap_or_default(), None), store.clone());
     let loading = executor::on_a_thread(async move || {
-        outside::load(builder(), caller, false).await?.visit.snapshot()
+        let Loaded { visit, caller, .. } = &outside::load(builder(), caller, purpose).await?;
+        // There is no way to hand on a cookie that the API has set.
+        visit.snapshot(!caller.jar.borrow().changes.is_empty())
     });
     Box::pin(async move {
         let html = loading.await.and_then(|snapshot| {

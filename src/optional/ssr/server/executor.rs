@@ -32,6 +32,19 @@ where
     task.await.unwrap_or_else(|_| Err("it panicked".to_owned()))
 }
 
+/// An effect is first polled as it starts, and then by the [`Agenda`].
+pub(super) async fn next_poll() {
+    let mut is_first = true;
+    poll_fn(|context| {
+        if !std::mem::take(&mut is_first) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
+}
+
 /// The work that a store has asked for.
 #[derive(Default)]
 pub(super) struct Agenda {

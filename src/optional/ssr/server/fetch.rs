@@ -3,12 +3,12 @@
 //!
 //! The `Host` header is the visitor's to choose, so it has no say in which is which.
 
-use std::{cell::RefCell, error::Error, net::SocketAddr, sync::Arc};
+use std::{cell::RefCell, error::Error};
 
 use axum::{
     Router,
     body::{self, Bytes},
-    extract::{ConnectInfo, OriginalUri},
+    extract::{NestedPath, OriginalUri},
     http::{self, HeaderMap, HeaderName, HeaderValue, Method, header, request::Parts},
 };
 use tokio::runtime::Handle;
@@ -16,11 +16,7 @@ use tokio_util::task::AbortOnDropHandle;
 use tower::ServiceExt;
 use url::{Position, Url};
 
-use super::{
-    client,
-    files::{self, Files},
-    payload,
-};
+use super::{client, payload};
 use crate::{
     http::{Http, HttpError, Response},
     page::jar::Jar,
@@ -35,11 +31,10 @@ const MOST_REDIRECTS: usize = 20;
 const LARGEST_REPLY: usize = 64 << 20;
 
 /// What a browser, or a proxy on the way, would have added to a request for the API too.
-const FORWARDED: [&str; 9] = [
+const FORWARDED: [&str; 8] = [
     "accept-language",
     "authorization",
     "forwarded",
-    "host",
     "user-agent",
     "x-forwarded-for",
     "x-forwarded-host",
@@ -53,8 +48,9 @@ type Failure = Box<dyn Error + Send + Sync>;
 pub(super) struct Caller {
     pub(super) request: Parts,
     pub(super) jar: RefCell<Jar>,
-    api: Option<Router>,
-    files: Option<Arc<Files>>,
+    api: Router,
+    /// The page's `<base href>`.
+    base: Option<String>,
     /// That of the app's server. Its handlers run there, where they hold up no store.
     runtime: Option<Handle>,
 }
@@ -68,12 +64,12 @@ struct Hop {
 }
 
 impl Caller {
-    pub(super) fn new(request: Parts, api: Option<Router>, files: Option<Arc<Files>>) -> Self {
+    pub(super) fn new(request: Parts, api: Router, base: Option<String>) -> Self {
         let mut jar = Jar::default();
         for line in request.headers.get_all(header::COOKIE) {
             jar.fill(&String::from_utf8_lossy(line.as_bytes()));
         }
-        Self { request, jar: jar.into(), api, files, runtime: Handle::try_current().ok() }
+        Self { request, jar: jar.into(), api, base, runtime: Handle::try_current().ok() }
     }
 
     /// The path and query that the visitor has asked for.
@@ -83,14 +79,20 @@ impl Caller {
             .map_or("/", |it| it.as_str())
     }
 
-    pub(super) fn has_api(&self) -> bool {
-        self.api.is_some()
+    pub(super) fn page(&self) -> Option<Url> {
+        Url::parse(&format!("http://{OWN_HOST}{}", self.address())).ok()
     }
 
     /// Where `url` leads from the page.
     pub(super) fn resolve(&self, url: &str) -> Option<Url> {
-        let page = Url::parse(&format!("http://{OWN_HOST}{}", self.address())).ok()?;
-        page.join(url).ok().filter(|it| matches!(it.scheme(), "http" | "https"))
+        let base = self.page()?.join(self.base.as_deref().unwrap_or_default()).ok()?;
+        base.join(url).ok().filter(|it| matches!(it.scheme(), "http" | "https"))
+    }
+
+    /// With HTTP/2 it is not a header.
+    fn host(&self) -> Option<HeaderValue> {
+        let authority = || HeaderValue::try_from(self.request.uri.authority()?.as_str()).ok();
+        self.request.headers.get(header::HOST).cloned().or_else(authority)
     }
 
     pub(super) async fn send(&self, http: &Http) -> Result<Response, HttpError> {
@@ -157,7 +159,7 @@ impl Caller {
                 }
             }
             let follows = response.is_redirect() && !http.is_refused_redirect(&response);
-            match response.header("location").filter(|_| follows) {
+            match follows.then(|| response.header("location")).flatten() {
                 Some(location) => self.redirect(&mut hop, location, response.status())?,
                 None => return Ok(response.answering(label.to_owned(), hop.url.origin() != origin)),
             }
@@ -167,8 +169,7 @@ impl Caller {
 
     fn redirect(&self, hop: &mut Hop, location: &str, status: u16) -> Result<(), Failure> {
         let mut url = hop.url.join(location)?;
-        let host = self.request.headers.get(header::HOST);
-        if is_own(&hop.url) && host.is_some_and(|host| host == url.authority()) {
+        if is_own(&hop.url) && self.host().is_some_and(|host| host == url.authority()) {
             url = Url::parse(&format!("http://{OWN_HOST}{}", &url[Position::BeforePath..]))?;
         } else if is_own(&url) && !is_own(&hop.url) {
             return Err("another server redirects to this one's inside".into());
@@ -193,40 +194,52 @@ impl Caller {
             http::Request::builder().method(&hop.method).uri(&hop.url[start..Position::AfterQuery]);
         let mut request = request.body(body::Body::from(hop.body.clone()))?;
         *request.headers_mut() = hop.headers.clone();
-        let own = is_own(&hop.url).then(|| {
-            self.add_visitor(&mut request, http.sends_cookies());
-            (
-                self.api.clone().unwrap_or_default(),
-                self.files.as_ref().and_then(|it| it.find(&request, hop.url.path())),
-            )
-        });
+        let api = is_own(&hop.url).then(|| self.api.clone());
+        if api.is_some() {
+            self.add_visitor(&mut request, http.sends_cookies())?;
+        }
         let exchange = async {
-            let response = match own {
-                Some((_, Some(file))) => files::serve(file, request).await,
-                Some((api, None)) => api.oneshot(request).await?,
+            let response = match api {
+                Some(api) => api.oneshot(request).await?,
                 None => client::shared()?.request(request).await?.map(body::Body::new),
             };
             let (head, content) = response.into_parts();
             Ok(http::Response::from_parts(head, body::to_bytes(content, LARGEST_REPLY).await?))
         };
         let task = self.runtime.clone().unwrap_or_else(Handle::current).spawn(exchange);
-        // The browser will not send a write again, so that is carried through.
-        if http.may_be_repeated() { AbortOnDropHandle::new(task).await? } else { task.await? }
+        // A write is carried through, also when nobody waits for it any more.
+        if http.only_reads() { AbortOnDropHandle::new(task).await? } else { task.await? }
     }
 
-    fn add_visitor(&self, request: &mut http::Request<body::Body>, with_cookies: bool) {
+    /// Makes it what the API would have got from the visitor, after the layers and routers around it.
+    fn add_visitor(
+        &self,
+        request: &mut http::Request<body::Body>,
+        with_cookies: bool,
+    ) -> Result<(), Failure> {
+        let headers = request.headers_mut();
         for name in FORWARDED.into_iter().filter(|name| with_cookies || *name != "authorization") {
-            if let Some(value) = self.request.headers.get(name) {
-                request.headers_mut().entry(name).or_insert_with(|| value.clone());
+            let is_unset = !headers.contains_key(name);
+            for value in self.request.headers.get_all(name).iter().filter(|_| is_unset) {
+                headers.try_append(name, value.clone())?;
             }
         }
         let cookies = HeaderValue::try_from(self.jar.borrow().header()).ok();
-        if let Some(cookies) = cookies.filter(|it| with_cookies && !it.is_empty()) {
-            request.headers_mut().entry(header::COOKIE).or_insert(cookies);
+        let cookies = cookies.filter(|it| with_cookies && !it.is_empty());
+        for (name, value) in [(header::COOKIE, cookies), (header::HOST, self.host())] {
+            value.map(|value| headers.entry(name).or_insert(value));
         }
-        if let Some(peer) = self.request.extensions.get::<ConnectInfo<SocketAddr>>() {
-            request.extensions_mut().insert(*peer);
+
+        let whole = request.uri().clone();
+        *request.extensions_mut() = self.request.extensions.clone();
+        let nest =
+            request.extensions().get::<NestedPath>().map(|it| it.as_str().trim_end_matches('/'));
+        let rest = nest.and_then(|nest| whole.path_and_query()?.as_str().strip_prefix(nest));
+        if let Some(rest) = rest.filter(|it| it.starts_with('/')) {
+            *request.uri_mut() = rest.parse()?;
         }
+        request.extensions_mut().insert(OriginalUri(whole));
+        Ok(())
     }
 }
 

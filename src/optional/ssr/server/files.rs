@@ -14,7 +14,7 @@ use percent_encoding::percent_decode_str;
 use tower::ServiceExt;
 use tower_http::services::ServeFile;
 
-use super::template::Template;
+use super::{fetch, template::Template};
 
 pub(super) const INDEX: &str = "index.html";
 
@@ -59,7 +59,8 @@ impl Files {
     }
 
     /// The file that `request` asks for, if there is one. The template is none.
-    pub(super) fn find(&self, request: &Request<Body>, path: &str) -> Option<PathBuf> {
+    pub(super) fn find(&self, request: &Request<Body>) -> Option<PathBuf> {
+        let path = fetch::original(request.uri(), request.extensions()).path();
         let place = self
             .place_of(path)
             .filter(|_| matches!(*request.method(), Method::GET | Method::HEAD))?;

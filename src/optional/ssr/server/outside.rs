@@ -6,10 +6,10 @@ use axum::http::header::ACCEPT_LANGUAGE;
 use futures::stream::FuturesUnordered;
 
 use super::{
-    executor::{Agenda, AgendaHost},
+    executor::{self, Agenda, AgendaHost},
     fetch::Caller,
     head::Head,
-    visit::{Reach, Visit},
+    visit::{Purpose, Visit},
 };
 use crate::{
     App, Builder, Coeffects, Cofx, Now,
@@ -33,19 +33,17 @@ pub(super) struct Loaded<A: App> {
 pub(super) async fn load<A: App>(
     builder: Builder<A>,
     caller: Caller,
-    has_head: bool,
+    purpose: Purpose,
 ) -> Result<Loaded<A>, String> {
     let (caller, head, agenda) =
         (Rc::new(caller), Rc::<RefCell<Head>>::default(), Rc::<Agenda>::default());
     let perform = share!(caller, share!(head, move |fx, sink| perform(fx, sink, &caller, &head)));
     let builder = builder.host(AgendaHost(agenda.clone())).or_else(coeffects(&caller), perform);
-    let visit =
-        Visit::start(builder, caller.address(), Reach { has_head, has_api: caller.has_api() })?;
-    let has_left =
-        || has_head && (visit.history.left_for().is_some() || visit.moved_to().is_some());
+    let visit = Visit::start(builder, caller.address(), purpose)?;
+    let has_left = || !matches!(purpose, Purpose::Guest { .. }) && visit.has_left();
     let mut running = FuturesUnordered::new();
     let work = agenda.run_until(&mut running, || !visit.is_loading() || has_left());
-    _ = tokio::time::timeout(visit.deadline(), work).await;
+    _ = tokio::time::timeout(visit.hydration.deadline, work).await;
     Ok(Loaded { visit, head, caller, _running: running })
 }
 
@@ -76,7 +74,11 @@ fn perform(
     // A request with retries performs each attempt as a request of its own.
     if let Some(http) = any.downcast_ref::<Http>().filter(|http| !http.has_retry()) {
         let (http, caller) = (http.clone(), caller.clone());
-        return Box::pin(async move { sink.send(Box::new(caller.send(&http).await)) });
+        return Box::pin(async move {
+            // As in a browser, no reply comes before the rest of the start, however fast another thread is.
+            executor::next_poll().await;
+            sink.send(Box::new(caller.send(&http).await));
+        });
     }
     // Only as a part of a load: any other timer is the browser's.
     if let Some(&Delay(wait)) = any.downcast_ref() {

@@ -8,6 +8,7 @@ use super::{
     Site,
     files::{Files, INDEX},
     template::escape,
+    visit::Purpose,
 };
 
 impl Site {
@@ -49,7 +50,7 @@ impl Site {
         let place =
             place.ok_or("a static page needs a path under the public URL, without a query")?;
         let request = Request::get(url).body(()).map_err(|why| why.to_string())?;
-        let page = self.try_page(request.into_parts().0).await?;
+        let page = self.try_page(request.into_parts().0, Purpose::File).await?;
         let location = page.headers().get(LOCATION).and_then(|it| it.to_str().ok()).map(escape);
         match (page.status(), location) {
             (StatusCode::OK | StatusCode::NOT_FOUND, _) if place == files.folder.join("404") => {

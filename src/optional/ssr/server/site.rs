@@ -22,7 +22,7 @@ use super::{
     files::{self, Files},
     outside::{self, Loaded},
     template::{Filling, Template},
-    visit,
+    visit::{self, Move, Purpose},
 };
 use crate::{App, Builder, platform, view::served::custom::Custom};
 
@@ -54,6 +54,8 @@ type Render = dyn Fn(Caller, Frame) -> LocalBoxFuture<'static, Result<Page, Stri
 pub struct Site {
     render: Arc<Render>,
     api: Router,
+    /// That and the files, for the app's own requests.
+    inside: Router,
     pub(super) files: Option<Arc<Files>>,
     policy: Option<Arc<str>>,
 }
@@ -61,6 +63,7 @@ pub struct Site {
 /// What is around the view.
 struct Frame {
     template: Arc<Template>,
+    purpose: Purpose,
     policy: Option<Arc<str>>,
 }
 
@@ -74,24 +77,35 @@ impl Site {
         let view = Arc::new(move || Custom::erasing(view()));
         let render: Arc<Render> = Arc::new(move |caller, frame| {
             let (builder, view) = (store(&caller.request), view.clone());
-            Box::pin(
-                async move { frame.page(&outside::load(builder, caller, true).await?, &*view) },
-            )
+            Box::pin(async move {
+                frame.page(&outside::load(builder, caller, frame.purpose).await?, &*view)
+            })
         });
-        Self { render, api: Router::new(), files: None, policy: None }
+        Self { render, api: Router::new(), inside: Router::new(), files: None, policy: None }
     }
 
     /// Sets the folder that Trunk has built the app into, and Trunk's public URL, which as a rule is `/`.
     /// Its `index.html` is filled in for each page, and its other files are served, also to the app's own
     /// requests. Without it a page is bare, and loads no wasm.
     pub fn files(self, folder: impl Into<PathBuf>, public_url: &str) -> Self {
-        Self { files: Some(Arc::new(Files::new(folder.into(), public_url))), ..self }
+        Self { files: Some(Arc::new(Files::new(folder.into(), public_url))), ..self }.joined()
     }
 
     /// Sets the app's own routes, with their whole paths. A request for a relative URL goes to them without
-    /// a socket, and with the visitor's cookies.
+    /// a socket, and with the visitor's cookies. It has passed the layers around the site as the request for the
+    /// page, so a layer that guards some paths belongs on `api`.
     pub fn api(self, api: Router) -> Self {
-        Self { api, ..self }
+        Self { api, ..self }.joined()
+    }
+
+    fn joined(self) -> Self {
+        let files = self.files.clone();
+        let file = async move |request: Request<Body>| match files.and_then(|it| it.find(&request))
+        {
+            Some(file) => files::serve(file, request).await,
+            None => refusal(StatusCode::NOT_FOUND).map(Body::from),
+        };
+        Self { inside: self.api.clone().fallback(file), ..self }
     }
 
     /// Sends this `Content-Security-Policy` with each page. `{nonce}` in it stands for a new nonce, which the
@@ -118,8 +132,7 @@ impl Site {
     }
 
     async fn respond(&self, request: Request<Body>) -> Response<Body> {
-        let path = fetch::original(request.uri(), request.extensions()).path();
-        if let Some(file) = self.files.as_ref().and_then(|files| files.find(&request, path)) {
+        if let Some(file) = self.files.as_ref().and_then(|files| files.find(&request)) {
             return files::serve(file, request).await;
         }
         if !matches!(*request.method(), Method::GET | Method::HEAD) {
@@ -132,19 +145,19 @@ impl Site {
 
     async fn page(&self, request: Parts) -> Page {
         let uri = request.uri.clone();
-        self.try_page(request).await.unwrap_or_else(|why| {
+        self.try_page(request, Purpose::Response).await.unwrap_or_else(|why| {
             platform::log_error(&format!("Domino: cannot render {}: {why}", uri.path()));
             refusal(StatusCode::INTERNAL_SERVER_ERROR)
         })
     }
 
-    pub(super) async fn try_page(&self, request: Parts) -> Result<Page, String> {
+    pub(super) async fn try_page(&self, request: Parts, purpose: Purpose) -> Result<Page, String> {
         static BARE: LazyLock<Arc<Template>> = LazyLock::new(|| Arc::new(Template::bare()));
         let template =
             self.files.as_ref().map_or_else(|| Ok(BARE.clone()), |files| files.template())?;
         let (render, frame) =
-            (self.render.clone(), Frame { template, policy: self.policy.clone() });
-        let caller = Caller::new(request, Some(self.api.clone()), self.files.clone());
+            (self.render.clone(), Frame { template, policy: self.policy.clone(), purpose });
+        let caller = Caller::new(request, self.inside.clone(), frame.template.base.clone());
         executor::on_a_thread(move || render(caller, frame)).await
     }
 }
@@ -179,7 +192,7 @@ impl Frame {
             let app = &visit::island(
                 &visit.store,
                 &visit.hydration,
-                &visit.snapshot()?,
+                &visit.snapshot(false)?,
                 (&owner, 0),
                 view,
             )?;
@@ -197,16 +210,18 @@ impl Frame {
 
 /// Where the app has gone. As in a browser, only [leaving](crate::history::History::Leave) reaches another origin.
 fn redirect<A: App>(Loaded { visit, caller, .. }: &Loaded<A>) -> Result<Option<String>, String> {
-    let left_for = visit.history.left_for();
-    let may_leave = left_for.is_some();
-    let Some(target) = left_for.or_else(|| visit.moved_to()) else { return Ok(None) };
+    let (target, may_leave) = match visit.redirect() {
+        Some(Move::Away(target)) => (target, true),
+        Some(Move::Within(target)) => (target, false),
+        None => return Ok(None),
+    };
     let url = caller.resolve(&target).filter(|url| may_leave || fetch::is_own(url));
     let url = url.ok_or_else(|| format!("the app may not go to {target:.80?}"))?;
     if !fetch::is_own(&url) {
         return Ok(Some(url.into()));
     }
     let is_here = caller
-        .resolve("")
+        .page()
         .is_some_and(|here| here[..Position::AfterQuery] == url[..Position::AfterQuery]);
     // Two slashes at the start would name another host.
     Ok((!is_here).then(|| format!("/{}", url[Position::BeforePath..].trim_start_matches('/'))))

@@ -1,15 +1,20 @@
 //! The app's `index.html`, cut where something is put in.
 
-use std::ops::Range;
+use std::{ops::Range, sync::LazyLock};
 
 use crate::{page::Meta, ssr::Snapshot};
 
-const EARLY: &str = include_str!("early.js");
+static EARLY: LazyLock<String> = LazyLock::new(|| {
+    include_str!("early.js").lines().map(str::trim).filter(|line| !line.starts_with("//")).collect()
+});
 
 /// For a site without files, as in a test.
 const BARE: &str = "<!doctype html><html><head><meta charset=\"utf-8\"></head><body></body></html>";
 
-pub(super) struct Template(Vec<Piece>);
+pub(super) struct Template {
+    pieces: Vec<Piece>,
+    pub(super) base: Option<String>,
+}
 
 enum Piece {
     Text(String),
@@ -50,7 +55,7 @@ impl Template {
             pieces.extend(piece);
             done = range.end;
         };
-        let mut end = html.len();
+        let (mut end, mut base) = (html.len(), None);
         while let Some(start) = lower[at..].find('<').map(|it| at + it) {
             let after = |text: &str| {
                 lower[start..].find(text).map_or(html.len(), |it| start + it + text.len())
@@ -69,6 +74,7 @@ impl Template {
                     tag.find("nonce").inspect(|(range, _)| cut(range.clone(), None));
                 }
                 "title" if in_head => cut(start..at, Some(Piece::Title(whole()))),
+                "base" => base = base.or(tag.find("href").map(|(_, href)| href.to_owned())),
                 "meta" => {
                     let named =
                         ["name", "property"].into_iter().find_map(|it| Some((it, tag.find(it)?.1)));
@@ -89,7 +95,7 @@ impl Template {
         cut(end..end, in_head.then_some(Piece::EndOfHead));
         cut(end..end, Some(Piece::App));
         cut(html.len()..html.len(), None);
-        Self(pieces)
+        Self { pieces, base }
     }
 
     pub(super) fn fill(&self, Filling { nonce, title, metas, app }: &Filling<'_>) -> String {
@@ -98,7 +104,7 @@ impl Template {
         let is_set = |attribute: &str, name: &str| {
             metas.iter().any(|it| it.attribute == attribute && it.name == name)
         };
-        for piece in &self.0 {
+        for piece in &self.pieces {
             match piece {
                 Piece::Title(_) if !title.is_empty() => {}
                 Piece::Meta(attribute, name, _) if is_set(attribute, name) => {}
@@ -124,7 +130,7 @@ impl Template {
                             "\">",
                         ]);
                     }
-                    html.extend(["<script", &nonce, ">", EARLY, "</script>"]);
+                    html.extend(["<script", &nonce, ">", &EARLY, "</script>"]);
                 }
             }
         }

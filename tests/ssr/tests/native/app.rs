@@ -74,7 +74,7 @@ impl App for Db {
 pub const DEADLINE: Duration = Duration::from_millis(200);
 
 pub fn hydration() -> Hydration<Db> {
-    Hydration::new().send(|db: &mut Db| &mut db.page).send(|db| &mut db.lines)
+    Hydration::new().sends(|db: &mut Db| &mut db.page).sends(|db| &mut db.lines)
 }
 
 pub fn store(plan: Plan) -> Builder<Db> {

@@ -5,5 +5,8 @@ mod hydration;
 mod markup;
 mod pages;
 mod requests;
+mod responses;
 mod simulation;
+mod takeover;
 mod together;
+mod whole;

@@ -41,7 +41,7 @@ fn event<T>(_: T) -> FormEvent {
 async fn html<V: IntoView + 'static>(text: &'static str, view: fn(StoreHandle<Db>) -> V) -> String {
     let store = move |_: &_| {
         Store::builder(Db { text: text.into(), ..Db::default() })
-            .with(Hydration::new().send(|db: &mut Db| &mut db.text))
+            .with(Hydration::new().sends(|db: &mut Db| &mut db.text))
     };
     let page = Site::new(store, move || view(use_store())).get("/", &[]).await;
     between(page.body(), "<!--domino-->", "<script type").to_owned()

@@ -229,7 +229,7 @@ async fn a_store_that_cannot_be_sent_is_a_500() {
             Effects::none()
         }
     }
-    let sent = || Hydration::new().send(|db: &mut Ratio| &mut db.0);
+    let sent = || Hydration::new().sends(|db: &mut Ratio| &mut db.0);
     let site = Site::new(move |_| Store::builder(Ratio(f64::NAN)).with(sent()), || ());
     assert_eq!(site.get("/", &[]).await.status(), 500);
 }

@@ -42,7 +42,7 @@ async fn the_visitors_cookies_go_only_to_the_apps_own_api() {
             Http::get("/redirect?http://app.test/header/cookie"),
             Http::get("/header/cookie").credentials(Credentials::Omit),
             Http::get(other("/login")),
-            Http::get(other("/header/cookie")).credentials(Credentials::Include),
+            Http::get(other("/header/cookie")),
             Http::get(other("/header/authorization")),
             Http::get(other("/header/cookie").replace("http:", "")),
             Http::get(format!("/redirect?{}", other("/header/cookie"))),
@@ -159,7 +159,7 @@ async fn an_apps_own_effect_runs_on_the_server_only_if_it_is_a_load() {
     assert_eq!(shown(&page), " ");
     browser(store(plan), "/", &page).expect::<Greet>().finish();
 
-    let loading = move || store(plan).with(hydration().load::<Greet>());
+    let loading = move || store(plan).with(hydration().awaits::<Greet>());
     let page = site_of(loading).0.get("/", &[]).await;
     assert_eq!(browser(loading(), "/", &page).db().lines, ["hello"]);
 }

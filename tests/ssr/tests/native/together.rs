@@ -114,7 +114,7 @@ impl App for Db {
 pub fn store() -> Builder<Db> {
     let is_step = |event: &Event| matches!(event, Event::Note(_)).then(|| Edit::new("note"));
     Store::builder(Db::default())
-        .with(Hydration::new().send(|db: &mut Db| db))
+        .with(Hydration::new().sends(|db: &mut Db| db))
         .with(Persist::new(NOTES, |db: &Db| Vec::clone(&db.notes), Event::Notes))
         .intercept(undo::record(|db: &mut Db| &mut db.notes, is_step))
         .with(Router::history(|db: &Db| &db.page, Event::Navigated))
@@ -193,9 +193,8 @@ async fn where_the_server_has_filled_a_stored_part_the_handlers_join_the_two() {
     test.send(Event::Note("mine".into()));
     test.advance(Duration::from_secs(1));
     let mut second = open("/import", store().with(storage.clone())).await;
-    second.expect::<Http>().respond(200, "again");
     second.advance(Duration::from_secs(1));
-    assert_eq!(*test.db().notes, ["imported", "mine", "again"]);
+    assert_eq!(*test.db().notes, ["imported", "mine", "imported"]);
 }
 
 #[tokio::test]

@@ -1,5 +1,6 @@
 //! Every view helper in a page that a server renders: as a whole app, and inside one of Leptos's.
 
+mod early;
 mod views;
 
 use leptos_domino::{
@@ -28,6 +29,9 @@ pub enum Page {
     /// Its view differs between the sides.
     #[route("/odd/{how}")]
     Odd(String),
+    /// For what a user does before the wasm has come.
+    #[route("/early/{number}")]
+    Early(u32),
     #[route("/text?text")]
     Text { text: String },
     #[route(not_found)]
@@ -74,6 +78,7 @@ pub struct Db {
     theme: String,
     flavour: Option<String>,
     ticks: u32,
+    log: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -93,6 +98,8 @@ pub enum Event {
     Counter(()),
     Theme(String),
     Tick,
+    Log(String),
+    Send,
 }
 
 const FLAVOUR: Cookie = Cookie::new("flavour");
@@ -148,6 +155,8 @@ impl App for Db {
             }
             Event::Theme(theme) => self.theme = theme,
             Event::Tick => self.ticks += 1,
+            Event::Log(line) => self.log.push(line),
+            Event::Send => self.log.push(format!("sent {}", std::mem::take(&mut self.name))),
         }
         Effects::none()
     }
@@ -155,7 +164,7 @@ impl App for Db {
 
 pub fn store() -> Builder<Db> {
     Store::builder(Db::default())
-        .with(Hydration::new().send(|db: &mut Db| db).deadline(Duration::from_secs(1)))
+        .with(Hydration::new().sends(|db: &mut Db| db).deadline(Duration::from_secs(1)))
         .with(Persist::new(Stored::local("theme"), Db::THEME, Event::Theme))
         .with(Router::history(|db: &Db| &db.page, Event::Navigated))
 }

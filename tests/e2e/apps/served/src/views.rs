@@ -1,6 +1,6 @@
 use leptos_domino::{form::*, prelude::*, switch_view, virtual_list::VirtualList};
 
-use crate::{Counter, Db, Event, Login, Page};
+use crate::{Counter, Db, Event, Login, Page, early::Early};
 
 #[component]
 pub fn Site() -> impl IntoView {
@@ -22,6 +22,7 @@ pub fn Site() -> impl IntoView {
         </IfSome>
         {switch_view!(match page {
             Page::Odd(how) => odd(&how.get_untracked()),
+            Page::Early(_) => view! { <Early /> },
             Page::Text { text } => view! { <pre id="text">{text}</pre> <p>{text.text(|it| it)}</p> },
             _ => view! { <Controls /> <Numbers /> },
         })}
