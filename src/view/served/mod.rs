@@ -26,6 +26,7 @@ pub(crate) enum Stage {
 #[derive(Clone, Copy)]
 pub(crate) struct FirstPaint {
     stage: Stage,
+    #[cfg_attr(not(any(feature = "form", feature = "_snapshots")), expect(dead_code))]
     last_id: u32,
 }
 

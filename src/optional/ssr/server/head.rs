@@ -26,7 +26,7 @@ impl Head {
             self.metas.push(meta.clone());
             Some(Ok(()))
         } else if let Some(cookie) = fx.downcast_ref::<CookieWrite>() {
-            Some(cookie.fault().map_or_else(|| Ok(jar.set(cookie.header())), Err))
+            Some(cookie.fault().map_or(Ok(cookie), Err).map(|cookie| jar.set(cookie.header())))
         } else {
             fx.downcast_ref().map(|header| self.set(header))
         }

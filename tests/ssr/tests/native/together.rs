@@ -104,7 +104,7 @@ impl App for Db {
             Event::Cache(event) => return CACHE.handle(self, event, cx),
             Event::Note(note) => self.notes.push(note),
             Event::Notes(notes) => *self.notes = notes,
-            Event::Undo => _ = self.notes.undo(),
+            Event::Undo => self.notes.undo(),
             Event::Refresh => return Invalidate("numbers".into()).into(),
         }
         Effects::none()
@@ -204,6 +204,6 @@ async fn a_recording_of_a_hydrated_page_replays() {
         open("/watch?url=/say/5", store().with(recorder.clone()).with(FakeStorage::new())).await;
     test.send(Event::Refresh);
     test.expect::<Http>().respond(200, "6");
-    let replayed = store().replay(&recorder.export()).unwrap();
+    let replayed = store().replay(recorder.export()).unwrap();
     assert!(replayed.db().cache == test.db().cache);
 }

@@ -24,12 +24,18 @@ fn with_rows(plan: Plan) -> Builder<Db> {
 
 #[tokio::test]
 async fn a_row_that_the_server_has_loaded_joins_the_saved_rows() {
-    let plan: Plan = |_, _| after_a_reply(|db, _| db.rows.push(1, "loaded".into()).into());
+    let plan: Plan = |_, _| {
+        after_a_reply(|db, _| {
+            db.rows.push(1, "loaded".into());
+            Effects::none()
+        })
+    };
     let disk = FakeDatabase::new();
     let open = |plan| with_rows(plan).with(disk.clone());
-    open(|_, _| Effects::none())
-        .test()
-        .send(Event::Do(|db, _| db.rows.push(2, "mine".into()).into()));
+    open(|_, _| Effects::none()).test().send(Event::Do(|db, _| {
+        db.rows.push(2, "mine".into());
+        Effects::none()
+    }));
 
     let mut test = open(plan).test_hydrated(&html(move || with_rows(plan)).await);
     test.expect_all::<Http>().into_iter().for_each(|it| it.respond(200, "1"));
@@ -40,7 +46,12 @@ async fn a_row_that_the_server_has_loaded_joins_the_saved_rows() {
 
 #[tokio::test]
 async fn a_row_that_the_server_has_loaded_is_saved_on_a_first_visit() {
-    let plan: Plan = |_, _| after_a_reply(|db, _| db.rows.push(1, "loaded".into()).into());
+    let plan: Plan = |_, _| {
+        after_a_reply(|db, _| {
+            db.rows.push(1, "loaded".into());
+            Effects::none()
+        })
+    };
     let disk = FakeDatabase::new();
     let mut test =
         with_rows(plan).with(disk.clone()).test_hydrated(&html(move || with_rows(plan)).await);
@@ -58,7 +69,10 @@ async fn what_another_tab_saves_while_hydration_waits_is_kept() {
         persisted(plan).with(storage.clone()).test_hydrated(&html(move || persisted(plan)).await);
     let request = test.expect::<Http>();
     let mut other = persisted(|_, _| Effects::none()).with(storage.clone()).test();
-    other.send(Event::Do(|db, _| db.cart.push("tea".into()).into()));
+    other.send(Event::Do(|db, _| {
+        db.cart.push("tea".into());
+        Effects::none()
+    }));
     other.advance(SECOND);
     request.respond(200, "1");
     test.advance(SECOND);
