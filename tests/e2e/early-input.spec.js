@@ -94,10 +94,15 @@ test("a reload shows the page where it was at once, and leaves it where the user
 test("a page that Back takes from the browser's cache loads its data again, and has no old input", async ({ page }) => {
   await hydrate(page);
   await page.locator("#name").pressSequentially("!");
-  // A lock keeps a page out of the back-forward cache.
-  await page.evaluate(() => void navigator.locks.request("held", () => new Promise(() => {})));
+  // Either keeps a page out of the back-forward cache.
+  await page.evaluate(async () => {
+    addEventListener("unload", () => {});
+    await new Promise((held) => navigator.locks.request("held", () => new Promise(held)));
+  });
   await page.goto("/api/songs");
-  await page.goBack();
+  await page.goBack({ waitUntil: "commit" });
+  await page.waitForFunction(() => document.readyState == "complete");
+  expect(await db(page)).toMatchObject({ ticks: 0 });
   expect((await hydrate(page)).name).toBe("Ada");
   await expect(page.locator("#name")).toHaveValue("Ada");
   await expect.poll(() => page.evaluate(() => performance.getEntriesByName(`${origin}/api/songs`).length)).toBe(1);
