@@ -6,7 +6,7 @@ import { brotliCompressSync } from "node:zlib";
 import { distOf, print } from "./support.js";
 
 /** @param {string} name */
-function kilobytes(name) {
+export function kilobytes(name) {
   const files = readdirSync(distOf(name), { recursive: true, encoding: "utf8" }).filter((file) => /\.(wasm|js)$/.test(file));
   return files.reduce((sum, file) => sum + brotliCompressSync(readFileSync(join(distOf(name), file))).length, 0) / 1000;
 }

@@ -8,6 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { brotliCompressSync, constants } from "node:zlib";
+import { kilobytes } from "./size.js";
 import { distOf, median, print } from "./support.js";
 
 /** @param {string} name */
@@ -119,8 +120,8 @@ export async function article(browser) {
     }
   }
   const medians = sides.map(({ times }) => [0, 1].map((index) => median(times.map((it) => it[index]))));
-  const rows = sides.map(({ name }, index) => [name, medians[index][0], medians[index][0] / medians[0][0], medians[index][1]]);
-  print(["app", "ms until the article shows", "ratio", "ms until the wasm runs"], rows);
+  const rows = sides.map(({ name }, index) => [name, medians[index][0], medians[index][0] / medians[0][0], medians[index][1], kilobytes(name)]);
+  print(["app", "ms until the article shows", "ratio", "ms until the wasm runs", "Brotli, kB"], rows);
   sides.forEach(({ server, proxy }) => (server.child.kill(), proxy.close()));
   rmSync(folder, { recursive: true });
 }
