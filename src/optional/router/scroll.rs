@@ -127,7 +127,7 @@ impl Scroller {
             }
         };
         // A server's page has been the user's for some time.
-        if is_load && early::member("hasActed").is_some_and(|it| it.is_truthy()) {
+        if is_load && early::is_set("hasActed") {
             return;
         }
         let id = fragment(&url);

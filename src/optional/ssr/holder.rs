@@ -42,13 +42,12 @@ struct Met {
     write: Option<u32>,
 }
 
-pub(super) struct Progress(pub(super) Rc<Holder>);
+/// It is dropped when a load has ended.
+struct Progress(Rc<Holder>);
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if let Some((host, job)) = self.0.host.get().zip(self.0.on_progress.borrow().clone()) {
-            host.later(job);
-        }
+        self.0.tell_of_progress();
     }
 }
 
@@ -78,7 +77,7 @@ impl Gate for Holder {
         }
         let entry = self.take(mark, request, arrival).filter(|_| !is_renewal);
         if is_renewal {
-            Progress(self.clone()).0.is_astray.set(true);
+            self.give_up();
         }
         let tether = Rc::<Tether>::default();
         match entry.as_ref().map(|it| (&it.fate, it.has_failed)) {
@@ -104,6 +103,18 @@ impl Holder {
             holder.entries.borrow_mut().entry(entry.mark).or_default().push_back(entry);
         }
         Rc::new(holder)
+    }
+
+    /// The app will keep its own db, so there is nothing left to wait for.
+    pub(super) fn give_up(&self) {
+        self.is_astray.set(true);
+        self.tell_of_progress();
+    }
+
+    fn tell_of_progress(&self) {
+        if let Some((host, job)) = self.host.get().zip(self.on_progress.borrow().clone()) {
+            host.later(job);
+        }
     }
 
     /// A request with a default header that the server's lacked, such as a token, is another request.

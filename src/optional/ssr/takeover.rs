@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use super::{
     Hydration,
-    holder::{Holder, Progress},
+    holder::Holder,
     snapshot::{self, Snapshot},
     tether::Tether,
 };
@@ -66,7 +66,7 @@ impl<A: App> Takeover<A> {
 
     /// The app will keep its own db.
     pub(super) fn give_up(&self) {
-        self.holder.is_astray.set(true);
+        self.holder.give_up();
     }
 
     fn is_ready(&self, store: &Store<A>) -> bool {
@@ -83,9 +83,8 @@ impl<A: App> Takeover<A> {
             return then(self, store);
         }
         let (holder, timer) = (self.holder.clone(), Rc::<Tether>::default());
-        let progress = Progress(holder.clone());
         let wait: Job = (Box::new(Delay(PATIENCE)), Then::Steps(Vec::new()));
-        let (fx, sequel) = timer.follow(wait, move |_| progress.0.is_astray.set(true));
+        let (fx, sequel) = timer.follow(wait, share!(holder, move |_| holder.give_up()));
         store.run(Effects::of(Step::Run { fx, then: sequel }));
 
         let (waiting, store) = (RefCell::new(Some((self, then))), store.downgrade());

@@ -50,7 +50,7 @@ impl<A: App> Builder<A> {
             return replay_input(false);
         };
         // Back has shown a copy of the page from the browser's cache.
-        if early::member("isOld").is_some_and(|it| it.is_truthy()) {
+        if early::is_set("isOld") {
             takeover.give_up();
         }
         let store = builder.start();
