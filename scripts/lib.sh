@@ -167,6 +167,16 @@ need_nginx() {
   export DOMINO_NGINX
 }
 
+# The tests and the benchmark start their own, from the folder in DOMINO_POSTGRES.
+need_postgres() {
+  local path=${DOMINO_POSTGRES:-}:$PATH
+  postgres_path() { printf '%s:' "$path" /usr/lib/postgresql/*/bin; }
+  PATH=$(postgres_path) has initdb ||
+    system_packages "PostgreSQL" "a minute" "on macOS, run \`brew install postgresql\`" postgresql
+  DOMINO_POSTGRES=$(dirname "$(PATH=$(postgres_path) command -v initdb)")
+  export DOMINO_POSTGRES
+}
+
 need_wrk() {
   has wrk || system_packages "wrk" "a minute" "this benchmark needs Linux" wrk
 }

@@ -80,6 +80,8 @@ pub use uuid::Uuid;
 
 #[cfg(feature = "_database")]
 pub use self::fx::database;
+#[cfg(feature = "brake")]
+pub use self::optional::brake;
 #[cfg(feature = "cache")]
 pub use self::optional::cache;
 #[cfg(feature = "fields")]

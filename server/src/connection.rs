@@ -19,11 +19,11 @@ use tokio_tungstenite::tungstenite::{
 };
 
 use crate::{
-    Limits,
     inbox::{Command, Letter, Sender},
     outbox::{Next, Outbox},
     rate::Rate,
     refusals::{incompatible, refusal},
+    rooms::Rooms,
     socket::Socket,
 };
 
@@ -36,43 +36,55 @@ const LETTER_BYTES: usize = 256;
 pub(crate) struct Connection<C> {
     id: PeerId,
     socket: Socket,
-    hub: Sender<C>,
-    limits: Arc<Limits>,
+    rooms: Arc<Rooms<C>>,
+    /// While the peer is in one.
+    room: Option<Sender<C>>,
     outbox: Arc<Outbox>,
     rate: Rate,
     window: Arc<Semaphore>,
     close_code: CloseCode,
 }
 
-impl<C> Connection<C> {
-    pub(crate) fn new(id: PeerId, socket: Socket, hub: Sender<C>, limits: Arc<Limits>) -> Self {
-        let (outbox, rate) = (Outbox::new(limits.backlog_bytes), Rate::new(&limits));
+/// The key of a peer's room and its context, or why it is turned away.
+pub(crate) type Ticket<C> = Result<(String, C), String>;
+
+impl<C: Send + 'static> Connection<C> {
+    pub(crate) fn new(id: PeerId, socket: Socket, rooms: Arc<Rooms<C>>) -> Self {
+        let (outbox, rate) = (Outbox::new(rooms.limits.backlog_bytes), Rate::new(&rooms.limits));
         let window = Arc::new(Semaphore::new(WINDOW_BYTES));
-        Self { id, socket, hub, limits, outbox, rate, window, close_code: CloseCode::Policy }
+        Self { id, socket, rooms, room: None, outbox, rate, window, close_code: CloseCode::Policy }
     }
 
     /// Returns when the connection is over.
     pub(crate) async fn serve<P: Protocol>(
         &mut self,
-        context: Result<C, String>,
+        ticket: Ticket<C>,
         seat: OwnedSemaphorePermit,
     ) {
-        self.converse::<P>(context, seat).await;
+        self.converse::<P>(ticket, seat).await;
+        self.room = None;
         Box::pin(self.socket.linger()).await;
     }
 
     async fn converse<P: Protocol>(
         &mut self,
-        context: Result<C, String>,
+        ticket: Ticket<C>,
         seat: OwnedSemaphorePermit,
     ) -> Option<()> {
-        let hello = timeout(self.limits.patience, Box::pin(self.hello::<P>())).await.ok()??;
-        let context = match hello.and(context.map_err(Refusal::Denied)) {
-            Ok(context) => context,
+        let hello =
+            timeout(self.rooms.limits.patience, Box::pin(self.hello::<P>())).await.ok()??;
+        let (key, context) = match hello.and(ticket.map_err(Refusal::Denied)) {
+            Ok(ticket) => ticket,
             Err(why) => return self.end_with(&ToClient::Refused(why)).await,
         };
-        self.outbox.send(&ToClient::Welcome(self.limits.message_bytes));
-        self.post(Command::Arrive(context, self.outbox.clone()), None)?;
+        self.outbox.send(&ToClient::Welcome(self.rooms.limits.message_bytes));
+        let command = Command::Arrive(context, self.outbox.clone());
+        self.room = self.rooms.enter(key, Letter { from: self.id, command, deposit: None });
+        if self.room.is_none() {
+            // A refusal would end the link for good.
+            self.close_code = CloseCode::Again;
+            return self.close().await;
+        }
         self.exchange().await;
         // Or connecting again and again would fill the inbox of a store that is behind.
         self.post(Command::Leave, Some(seat))
@@ -84,15 +96,18 @@ impl<C> Connection<C> {
             let frame = self.socket.receive().await?;
             let frame = self.accept(frame).await?;
             if !frame.is_ping() && !frame.is_pong() {
-                let text = frame.to_text().unwrap_or_default();
-                return Some(check_hello::<P>(text).map_err(incompatible));
+                let format = check_hello::<P>(frame.to_text().unwrap_or_default());
+                if format == Ok(wire::ROWS_VERSION) {
+                    self.outbox.allow_rows();
+                }
+                return Some(format.map(drop).map_err(incompatible));
             }
             self.rate.count_upkeep().ok()?;
         }
     }
 
     async fn exchange(&mut self) -> Option<()> {
-        let period = (self.limits.patience / 2).max(Duration::from_millis(1));
+        let period = (self.rooms.limits.patience / 2).max(Duration::from_millis(1));
         let (mut ticks, mut silent_ticks) = (interval_at(Instant::now() + period, period), 0);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
@@ -102,6 +117,8 @@ impl<C> Connection<C> {
                 _ = ticks.tick() => {
                     silent_ticks = if self.socket.take_progress() { 1 } else { silent_ticks + 1 };
                     (silent_ticks <= 2).then_some(())?;
+                    // A room that has panicked may not have closed the outbox.
+                    self.room.as_ref().filter(|room| !room.is_closed())?;
                     self.socket.send_control(Message::Ping(Default::default())).await.ok()?;
                 }
                 frame = self.socket.receive() => {
@@ -136,6 +153,8 @@ impl<C> Connection<C> {
         let frame = self.accept(frame).await?;
         let cost = (frame.len() + LETTER_BYTES).min(WINDOW_BYTES) as u32;
         match self.screen(frame) {
+            // Unanswered, a call that can be is sent again to the next server.
+            Ok(Some(_)) if self.rooms.is_closing() => {}
             Ok(Some(command)) => {
                 let deposit = self.writing_until(self.window.clone().acquire_many_owned(cost));
                 let deposit = deposit.await?.ok()?;
@@ -184,7 +203,7 @@ impl<C> Connection<C> {
     }
 
     fn post(&self, command: Command<C>, deposit: Option<OwnedSemaphorePermit>) -> Option<()> {
-        self.hub.send(Letter { from: self.id, command, deposit }).ok()
+        self.room.as_ref()?.send(Letter { from: self.id, command, deposit }).ok()
     }
 
     /// While the peer is not read, it is not taken for silent, and its backlog must not grow.
@@ -216,15 +235,21 @@ impl<C> Connection<C> {
     }
 
     async fn close(&mut self) -> Option<()> {
-        let close = CloseFrame { code: self.close_code, reason: "".into() };
+        let code = if self.outbox.is_dismissed() { CloseCode::Away } else { self.close_code };
+        let close = CloseFrame { code, reason: "".into() };
         self.socket.send_control(Message::Close(Some(close))).await.ok().and(None)
     }
 }
 
-fn check_hello<P: Protocol>(text: &str) -> Result<(), String> {
+/// Gives the peer's wire format.
+fn check_hello<P: Protocol>(text: &str) -> Result<u32, String> {
     let own = (wire::VERSION, P::NAME, P::VERSION);
     match json::decode(text.as_bytes()) {
-        Ok(ToServer::Hello(format, name, version)) if (format, &*name, version) == own => Ok(()),
+        Ok(ToServer::Hello(format @ wire::VERSION..=wire::ROWS_VERSION, name, version))
+            if (&*name, version) == (own.1, own.2) =>
+        {
+            Ok(format)
+        }
         Ok(ToServer::Hello(format, name, version)) => Err(format!(
             "the server speaks {} version {} in format {}, not {name} version {version} in format {format}",
             own.1, own.2, own.0

@@ -4,6 +4,7 @@ use leptos_domino::{
     Fx, Reply,
     remote::{Call, PeerId, Protocol, Refusal, Responder, wire},
 };
+use serde::{Deserialize, Serialize};
 
 use crate::Context;
 
@@ -31,10 +32,18 @@ impl Respond {
                 .map(|json| json.to_string()),
         }
     }
+
+    /// Ends a call that nothing is left to answer.
+    #[cfg(feature = "durable")]
+    pub(crate) fn give_up((peer, id): (PeerId, u64)) -> Self {
+        let why = Refusal::Failed("the server has lost the work that was to answer".to_owned());
+        Self { peer, id, result: Err(why) }
+    }
 }
 
 /// Who gets a [`Push`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Recipients {
     /// One peer.

@@ -9,6 +9,8 @@ pub(crate) enum Frame {
     Whole(Arc<str>),
     /// A topic as the peer wrote it, and its value as JSON.
     Value(Arc<str>, Arc<str>),
+    /// The same with patches, between commas.
+    Rows(Arc<str>, Arc<str>),
 }
 
 impl Frame {
@@ -18,6 +20,9 @@ impl Frame {
             Self::Whole(text) => (String::new(), text, ""),
             Self::Value(topic, value) => {
                 ([r#"{"value":["#, &wire::frame(&&**topic), ","].concat(), value, "]}")
+            }
+            Self::Rows(topic, patches) => {
+                ([r#"{"rows":["#, &wire::frame(&&**topic), ",["].concat(), patches, "]]}")
             }
         }
     }

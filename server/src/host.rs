@@ -1,8 +1,13 @@
 //! Running a store on tokio.
 
-use std::{panic::AssertUnwindSafe, pin::Pin, rc::Rc, time::Duration};
+use std::{
+    future::poll_fn,
+    pin::Pin,
+    rc::Rc,
+    task::{Context, Poll, Waker},
+    time::Duration,
+};
 
-use futures::FutureExt;
 use leptos_domino::{
     App, Builder, Host,
     time::{Delay, Interval},
@@ -12,9 +17,14 @@ use tokio::{
     time::{MissedTickBehavior, interval, sleep},
 };
 
-struct TokioHost {
-    after_panic: Rc<dyn Fn()>,
-}
+use crate::panics::{discard, survives};
+
+/// Polls an effect. If that panics, it drops the effect, and gives `None`.
+pub(crate) type Attempt<'a> = &'a mut dyn FnMut() -> Option<Poll<()>>;
+
+type Attend = dyn Fn(&Waker, Attempt<'_>) -> Poll<()>;
+
+struct TokioHost(Rc<Attend>);
 
 impl Host for TokioHost {
     fn soon(&self, job: Rc<dyn Fn()>) {
@@ -29,21 +39,25 @@ impl Host for TokioHost {
     }
 
     fn spawn(&self, future: Pin<Box<dyn Future<Output = ()>>>) {
-        let after_panic = self.after_panic.clone();
-        spawn_local(
-            AssertUnwindSafe(future)
-                .catch_unwind()
-                .map(move |result| result.unwrap_or_else(|_| after_panic())),
-        );
+        let (attend, mut future) = (self.0.clone(), Some(future));
+        spawn_local(poll_fn(move |cx| {
+            attend(cx.waker(), &mut || {
+                let mut cx = Context::from_waker(cx.waker());
+                let poll = survives(|| Some(future.as_mut()?.as_mut().poll(&mut cx))).flatten();
+                poll.is_none().then(|| discard(future.take()));
+                poll
+            })
+        }));
     }
 }
 
+/// If `attend` leaves out the attempt, it wakes the effect later.
 pub(crate) fn on_tokio<A: App>(
     builder: Builder<A>,
-    after_panic: impl Fn() + 'static,
+    attend: impl Fn(&Waker, Attempt<'_>) -> Poll<()> + 'static,
 ) -> Builder<A> {
     builder
-        .host(TokioHost { after_panic: Rc::new(after_panic) })
+        .host(TokioHost(Rc::new(attend)))
         .reg_fx(async |Delay(wait), reply| {
             sleep(wait).await;
             reply.send(());

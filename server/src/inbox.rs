@@ -17,6 +17,8 @@ pub(crate) enum Command<C> {
     /// With the answer that it gets if there is no such subscription.
     Unsubscribe(String, Option<Refusal>),
     Leave,
+    /// From the server, which is shutting down. It comes when nothing else waits.
+    Close,
 }
 
 pub(crate) struct Letter<C> {
@@ -33,28 +35,33 @@ pub(crate) struct Inbox<C> {
     /// None of them is empty.
     queues: BTreeMap<PeerId, VecDeque<Letter<C>>>,
     turns: VecDeque<PeerId>,
+    close: Option<Letter<C>>,
 }
 
 impl<C> Inbox<C> {
     pub(crate) fn new() -> (Sender<C>, Self) {
         let (sender, arriving) = mpsc::unbounded_channel();
-        (sender, Self { arriving, queues: BTreeMap::new(), turns: VecDeque::new() })
+        (sender, Self { arriving, queues: BTreeMap::new(), turns: VecDeque::new(), close: None })
     }
 
-    /// `None` when all senders are gone.
+    /// `None` when all senders are gone. Nothing is lost if it is cancelled.
     pub(crate) async fn next(&mut self) -> Option<Letter<C>> {
-        if self.turns.is_empty() {
+        if self.turns.is_empty() && self.close.is_none() {
             let first = self.arriving.recv().await?;
             self.sort(first);
         } else {
             // The app's effects run on this thread too.
             tokio::task::coop::consume_budget().await;
         }
+        self.try_next()
+    }
+
+    pub(crate) fn try_next(&mut self) -> Option<Letter<C>> {
         for _ in 0..self.arriving.len() {
             let Ok(letter) = self.arriving.try_recv() else { break };
             self.sort(letter);
         }
-        let peer = self.turns.pop_front()?;
+        let Some(peer) = self.turns.pop_front() else { return self.close.take() };
         trim(&mut self.turns);
         let queue = self.queues.get_mut(&peer)?;
         let letter = queue.pop_front();
@@ -66,7 +73,15 @@ impl<C> Inbox<C> {
         letter
     }
 
+    /// Takes no more letters.
+    pub(crate) fn shut(&mut self) {
+        self.arriving.close();
+    }
+
     fn sort(&mut self, letter: Letter<C>) {
+        if let Command::Close = letter.command {
+            return self.close = Some(letter);
+        }
         let queue = self.queues.entry(letter.from).or_default();
         if queue.is_empty() {
             self.turns.push_back(letter.from);

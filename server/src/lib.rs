@@ -1,7 +1,9 @@
 //! The server half of Domino's [`remote`](leptos_domino::remote) link.
 //!
 //! A server is an ordinary Domino app: a db, a pure handler and plain subscriptions, in a
-//! [`Store`](leptos_domino::Store) on a thread of its own. One process holds the state.
+//! [`Store`](leptos_domino::Store) on a thread of its own. It may have one for each of many
+//! [rooms](Server::rooms). With the feature `durable`, it keeps their state in SQLite, or shares it
+//! with other nodes through PostgreSQL.
 //!
 //! ```
 //! use leptos_domino::prelude::*;
@@ -50,19 +52,29 @@
 #![warn(missing_docs)]
 
 mod connection;
+mod counters;
+mod deed;
+mod door;
+#[cfg(feature = "durable")]
+mod durable;
 mod effects;
 mod frame;
 mod frame_reader;
 mod host;
 mod hub;
 mod inbox;
+mod lease;
 mod limits;
+mod memory;
+mod node;
 mod origin;
 mod outbox;
 mod panics;
 mod peer;
 mod rate;
+mod receipts;
 mod refusals;
+mod rooms;
 mod roster;
 mod server;
 mod service;
@@ -71,9 +83,14 @@ mod socket;
 mod spelling;
 mod topics;
 mod upgrade;
+mod workers;
 
+pub use counters::Counters;
+#[cfg(feature = "durable")]
+pub use durable::Durable;
 pub use effects::{ChangePeer, Push, Recipients, Respond, SetContext};
 pub use limits::Limits;
+pub use node::Node;
 pub use peer::{Context, Peer, Peers};
 pub use server::Server;
 pub use service::{Access, Incoming, Served, Service};

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-/// What one peer may do to the server. Change the fields of `Limits::default()`.
+/// What peers may do to the server. Change the fields of `Limits::default()`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
@@ -26,6 +26,15 @@ pub struct Limits {
     pub patience: Duration,
     /// How many peers there may be: 10,000. Further ones get status 503.
     pub peers: usize,
+    /// How many [rooms](crate::Server::rooms) may be loaded: 10,000. For one more, those without
+    /// peers are put away at once. If all have peers, the newcomer's connection is closed.
+    pub rooms: usize,
+    /// How long a room stays loaded without peers: 60 seconds.
+    pub idle: Duration,
+    /// How many bytes of replies a room keeps for calls that may be
+    /// [sent again](leptos_domino::remote::Invoke::resend): 64 MiB, and `backlog_bytes` for one
+    /// client. Further such calls are refused.
+    pub receipt_bytes: usize,
 }
 
 impl Default for Limits {
@@ -39,6 +48,9 @@ impl Default for Limits {
             backlog_bytes: 1 << 20,
             patience: Duration::from_secs(30),
             peers: 10_000,
+            rooms: 10_000,
+            idle: Duration::from_secs(60),
+            receipt_bytes: 64 << 20,
         }
     }
 }

@@ -3,7 +3,11 @@
 
 use std::{
     collections::VecDeque,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    mem,
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
 };
 
 use leptos_domino::remote::wire::{self, ToClient};
@@ -18,6 +22,10 @@ const FRAME_BYTES: usize = 64;
 pub(crate) struct Outbox {
     waiting: Mutex<Waiting>,
     backlog_limit: usize,
+    /// Whether the peer's wire format has patches.
+    takes_rows: AtomicBool,
+    /// Whether it was closed for no fault of the peer's.
+    is_dismissed: AtomicBool,
     pub(crate) changed: Notify,
 }
 
@@ -34,7 +42,10 @@ struct Waiting {
 
 struct Value {
     topic: Arc<str>,
-    json: Arc<str>,
+    whole: Option<Arc<str>>,
+    /// They follow the whole, or what was sent before.
+    patches: Vec<Arc<str>>,
+    patch_bytes: usize,
     /// It is due when this many frames have been taken.
     turn: u64,
 }
@@ -47,7 +58,16 @@ pub(crate) enum Next {
 
 impl Outbox {
     pub(crate) fn new(backlog_limit: usize) -> Arc<Self> {
-        Arc::new(Self { waiting: Mutex::default(), backlog_limit, changed: Notify::new() })
+        let (waiting, takes_rows, is_dismissed, changed) = Default::default();
+        Arc::new(Self { waiting, backlog_limit, takes_rows, is_dismissed, changed })
+    }
+
+    pub(crate) fn allow_rows(&self) {
+        self.takes_rows.store(true, Relaxed);
+    }
+
+    pub(crate) fn takes_rows(&self) -> bool {
+        self.takes_rows.load(Relaxed)
     }
 
     pub(crate) fn send(&self, message: &ToClient) {
@@ -70,12 +90,21 @@ impl Outbox {
     /// Takes the place of the topic's value that is still waiting, if one is.
     pub(crate) fn send_value(&self, topic: &Arc<str>, json: Arc<str>) {
         self.change(|waiting| {
-            let turn = waiting.taken + waiting.frames.len() as u64;
-            match waiting.values.iter_mut().find(|it| it.topic == *topic) {
-                Some(older) => older.json = json,
-                None => waiting.values.push_back(Value { topic: topic.clone(), json, turn }),
-            }
+            let value = waiting.value(topic);
+            (value.whole, value.patches, value.patch_bytes) = (Some(json), Vec::new(), 0);
         });
+    }
+
+    /// Says false if more than `room` bytes of patches wait. The whole must then follow.
+    pub(crate) fn send_patch(&self, topic: &Arc<str>, patch: &Arc<str>, room: usize) -> bool {
+        let mut fits = true;
+        self.change(|waiting| {
+            let value = waiting.value(topic);
+            fits = value.patch_bytes <= room;
+            value.patch_bytes += patch.len() + FRAME_BYTES;
+            value.patches.push(patch.clone());
+        });
+        fits
     }
 
     pub(crate) fn withdraw_value(&self, topic: &str) {
@@ -85,6 +114,16 @@ impl Outbox {
     /// What is waiting is still sent.
     pub(crate) fn close(&self) {
         self.change(|waiting| waiting.is_closed = true);
+    }
+
+    /// Closes it so that the peer connects again.
+    pub(crate) fn dismiss(&self) {
+        self.is_dismissed.store(true, Relaxed);
+        self.close();
+    }
+
+    pub(crate) fn is_dismissed(&self) -> bool {
+        self.is_dismissed.load(Relaxed)
     }
 
     /// If more is waiting, `changed` says so again.
@@ -117,11 +156,31 @@ impl Outbox {
 }
 
 impl Waiting {
+    fn value(&mut self, topic: &Arc<str>) -> &mut Value {
+        let place = self.values.iter().position(|it| it.topic == *topic).unwrap_or_else(|| {
+            let (topic, turn) = (topic.clone(), self.taken + self.frames.len() as u64);
+            let value = Value { topic, whole: None, patches: Vec::new(), patch_bytes: 0, turn };
+            self.values.push_back(value);
+            self.values.len() - 1
+        });
+        &mut self.values[place]
+    }
+
     fn pop(&mut self) -> Option<Frame> {
-        if self.values.front().is_some_and(|value| value.turn <= self.taken) {
-            let Value { topic, json, .. } = self.values.pop_front()?;
-            trim(&mut self.values);
-            return Some(Frame::Value(topic, json));
+        if let Some(value) = self.values.front_mut().filter(|value| value.turn <= self.taken) {
+            let topic = value.topic.clone();
+            let frame = match value.whole.take() {
+                Some(whole) => Frame::Value(topic, whole),
+                None => match &*mem::take(&mut value.patches) {
+                    [only] => Frame::Rows(topic, only.clone()),
+                    several => Frame::Rows(topic, several.join(",").into()),
+                },
+            };
+            if value.patches.is_empty() {
+                self.values.pop_front();
+                trim(&mut self.values);
+            }
+            return Some(frame);
         }
         let frame = self.frames.pop_front()?;
         trim(&mut self.frames);
@@ -163,6 +222,18 @@ mod tests {
             outbox.send_value(&a, "2".into());
             assert_eq!(drain(&outbox), ["1", "2", "3", "4"]);
         }
+    }
+
+    #[test]
+    fn patches_follow_the_whole_in_one_frame_until_there_are_too_many() {
+        let (outbox, topic) = (Outbox::new(0), Arc::from("a"));
+        let send = |patch: &str| outbox.send_patch(&topic, &patch.into(), FRAME_BYTES + 1);
+        outbox.send_value(&topic, "whole".into());
+        assert!(send("1") && send("2"));
+        assert_eq!(drain(&outbox), ["whole", "1,2"]);
+        assert!(send("3") && send("4") && !send("5"));
+        outbox.send_value(&topic, "anew".into());
+        assert_eq!(drain(&outbox), ["anew"]);
     }
 
     #[test]

@@ -11,7 +11,7 @@ const END_BYTES: usize = 500;
 /// The refusal that reaches whatever waits for `message`.
 pub(crate) fn refusal(message: &ToServer, why: Refusal) -> ToClient {
     match message {
-        ToServer::Call(id, ..) => ToClient::Reply(*id, Err(why)),
+        ToServer::Call(id, ..) | ToServer::Once(id, ..) => ToClient::Reply(*id, Err(why)),
         ToServer::Subscribe(id, _) => ToClient::Ended(*id, why),
         _ => ToClient::Error(why),
     }

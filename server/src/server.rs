@@ -1,53 +1,80 @@
 use std::{
     fmt::{self, Debug},
     io,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
+    pin::pin,
+    sync::{Arc, Mutex},
 };
 
-use axum::{
-    http::{StatusCode, request::Parts},
-    response::{IntoResponse, Response},
-    routing::{MethodFilter, MethodRouter, on},
-};
-use leptos_domino::{Builder, remote::PeerId};
-use tokio::{sync::Semaphore, task::LocalSet};
+use axum::{http::request::Parts, routing::MethodRouter};
+use futures::FutureExt;
+use leptos_domino::Builder;
+use tokio::sync::Semaphore;
 
 use crate::{
-    Access, Limits, Peer, Service,
-    connection::Connection,
-    hub::{Guard, Hub},
-    inbox::{Inbox, Sender},
+    Access, Limits, Node, Peer, Service,
+    door::{Door, FromRequest},
+    hub::{Guard, Rules},
+    memory,
+    node::Database,
     origin::Origins,
-    socket::Socket,
-    upgrade::Upgrade,
+    rooms::{Rooms, Run},
 };
 
-type NewContext<C> = Box<dyn Fn(&Parts) -> Result<C, String> + Send + Sync>;
+/// Makes the store of a room. That of the only room gives one, and then none.
+pub(crate) type Factory<A> = Arc<dyn Fn(&str) -> Option<Builder<A>> + Send + Sync>;
+
+/// The rooms, their database, and the id below that of the first peer.
+pub(crate) type Opened<C> = (Arc<Rooms<C>>, Option<Arc<dyn Database>>, u64);
 
 /// A [`Service`] on its way to being a route of an axum router.
 #[must_use = "a server does nothing until `.start()` has made it a route"]
 pub struct Server<A: Service> {
-    store: Box<dyn FnOnce() -> Builder<A> + Send>,
+    factory: Factory<A>,
+    /// `None` if there is one room.
+    key: Option<FromRequest<String>>,
     guards: Vec<Guard<A>>,
-    context: NewContext<A::Context>,
+    context: FromRequest<A::Context>,
     origins: Origins,
     limits: Limits,
+    #[cfg(feature = "durable")]
+    durable: Option<crate::Durable<A>>,
 }
 
 impl<A: Service> Server<A> {
-    /// `store` is called on the store's own thread, so nothing in the app needs to be `Send`.
+    /// A server with one store, which runs for as long as the server does. `store` is called on the
+    /// store's own thread, so nothing in the app needs to be `Send`.
     pub fn new(store: impl FnOnce() -> Builder<A> + Send + 'static) -> Self {
-        let context = Box::new(|_: &Parts| Ok(A::Context::default()));
+        let store = Mutex::new(Some(store));
+        Self::of(Arc::new(move |_| store.lock().ok()?.take().map(|store| store())), None)
+    }
+
+    /// A server with a store for each room. `key` says which room a request is for, in up to 200
+    /// bytes, or turns it away with a reason. A room is loaded for its first peer, on the core with
+    /// the fewest, and put away when it has been [idle](Limits::idle).
+    pub fn rooms(
+        key: impl Fn(&Parts) -> Result<String, String> + Send + Sync + 'static,
+        store: impl Fn(&str) -> Builder<A> + Send + Sync + 'static,
+    ) -> Self {
+        Self::of(Arc::new(move |key| Some(store(key))), Some(Box::new(key)))
+    }
+
+    fn of(factory: Factory<A>, key: Option<FromRequest<String>>) -> Self {
         Self {
-            store: Box::new(store),
+            factory,
+            key,
             guards: Vec::new(),
-            context,
+            context: Box::new(|_: &Parts| Ok(A::Context::default())),
             origins: Origins::default(),
             limits: Limits::default(),
+            #[cfg(feature = "durable")]
+            durable: None,
         }
+    }
+
+    /// Keeps the state in a database. Nothing then leaves the server before it is committed.
+    #[cfg(feature = "durable")]
+    pub fn durable(self, durable: crate::Durable<A>) -> Self {
+        Self { durable: Some(durable), ..self }
     }
 
     /// Makes a new peer's context from its HTTP request, or turns it away with a reason, which
@@ -84,64 +111,51 @@ impl<A: Service> Server<A> {
         Self { limits, ..self }
     }
 
-    /// Starts the store's thread, and returns the route. The thread ends when the route and all its
-    /// connections are gone.
+    /// [Opens](Self::open) it, and returns only the route. With a database, this blocks.
     pub fn start<S: Clone + Send + Sync + 'static>(self) -> io::Result<MethodRouter<S>> {
-        let Self { store, guards, context, origins, limits } = self;
-        let (limits, (hub, inbox)) = (Arc::new(limits), Inbox::new());
-        let (runtime, own_limits) =
-            (tokio::runtime::Builder::new_current_thread().enable_all().build()?, limits.clone());
-        std::thread::Builder::new().name("domino".to_owned()).spawn(move || {
-            LocalSet::new().block_on(&runtime, Hub::run(store(), guards, own_limits, inbox));
-        })?;
+        let mut opening = pin!(self.open());
+        // Without one nothing waits, and `block_on` must not be called inside itself.
+        let node = opening.as_mut().now_or_never();
+        Ok(node.unwrap_or_else(|| futures::executor::block_on(opening))?.route())
+    }
 
+    /// Opens the database, if there is one, and starts the threads. They end when the node, its
+    /// routes and all their connections are gone.
+    pub async fn open(self) -> io::Result<Node<A>> {
+        let (limits, tally) = (Arc::new(self.limits), Arc::default());
         let seats = Arc::new(Semaphore::new(limits.peers.min(Semaphore::MAX_PERMITS)));
-        let door = Arc::new(Door::<A> {
-            context,
-            origins,
-            limits,
+        let rules = Rules { guards: Mutex::new(self.guards), limits, tally: Arc::clone(&tally) };
+        let (factory, rules, is_single) = (self.factory, Arc::new(rules), self.key.is_none());
+        #[cfg(feature = "durable")]
+        let (rooms, database, last_id) = match self.durable {
+            Some(durable) => durable.open(factory, rules, is_single).await?,
+            None => in_memory(factory, rules, is_single)?,
+        };
+        #[cfg(not(feature = "durable"))]
+        let (rooms, database, last_id) = in_memory(factory, rules, is_single)?;
+        let door = Door {
+            key: self.key.unwrap_or_else(|| Box::new(|_| Ok(String::new()))),
+            context: self.context,
+            origins: self.origins,
             seats,
-            hub,
-            last_id: AtomicU64::new(0),
-        });
-        // A WebSocket over HTTP/2 opens with `CONNECT`.
-        Ok(on(
-            MethodFilter::GET.or(MethodFilter::CONNECT),
-            move |upgrade: Upgrade, request: Parts| {
-                std::future::ready(
-                    door.admit(upgrade, &request).unwrap_or_else(IntoResponse::into_response),
-                )
-            },
-        ))
+            rooms,
+            last_id: last_id.into(),
+        };
+        Ok(Node { door: Arc::new(door), tally, database })
     }
 }
 
-struct Door<A: Service> {
-    context: NewContext<A::Context>,
-    origins: Origins,
-    limits: Arc<Limits>,
-    seats: Arc<Semaphore>,
-    hub: Sender<A::Context>,
-    last_id: AtomicU64,
-}
-
-impl<A: Service> Door<A> {
-    fn admit(&self, upgrade: Upgrade, request: &Parts) -> Result<Response, (StatusCode, String)> {
-        self.origins.admit(request).map_err(|why| (StatusCode::FORBIDDEN, why))?;
-        let seat = (self.seats.clone().try_acquire_owned())
-            .map_err(|_| (StatusCode::SERVICE_UNAVAILABLE, "the server is full".to_owned()))?;
-        // A browser hides the status of a failed upgrade, so the handshake gives this refusal.
-        let context = (self.context)(request);
-        let (id, hub, limits) = (
-            PeerId(self.last_id.fetch_add(1, Ordering::Relaxed) + 1),
-            self.hub.clone(),
-            self.limits.clone(),
-        );
-        Ok(upgrade.then(async move |stream| {
-            let socket = Socket::new(stream, &limits);
-            Connection::new(id, socket, hub, limits).serve::<A::Protocol>(context, seat).await;
-        }))
-    }
+fn in_memory<A: Service>(
+    factory: Factory<A>,
+    rules: Arc<Rules<A>>,
+    is_single: bool,
+) -> io::Result<Opened<A::Context>> {
+    let limits = rules.limits.clone();
+    let run: Run<A::Context> = Arc::new(move |lease| match factory(&lease.key) {
+        Some(builder) => Box::pin(memory::run(builder, rules.clone(), lease)),
+        None => Box::pin(async {}),
+    });
+    Ok((Rooms::start(run, is_single, limits)?, None, 0))
 }
 
 impl<A: Service> Debug for Server<A> {

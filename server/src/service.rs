@@ -1,13 +1,16 @@
 use std::{
     any::Any,
+    cell::RefCell,
     fmt::{self, Debug},
     rc::Rc,
 };
 
 use leptos_domino::{
     App, Store, Subscription,
+    plugin::share,
     remote::{
         Feed, Protocol, Topic,
+        rows::Difference,
         wire::{self, Json},
     },
 };
@@ -22,7 +25,7 @@ pub trait Service: App<Event: From<Incoming<Self::Protocol, Self::Context>>> {
     type Context: Context;
 
     /// The subscription behind a topic. Peers that ask for the same topic share it, and are sent
-    /// its value when that changes.
+    /// its value when that changes: of a [`Table`](leptos_domino::Table), only the rows that differ.
     fn topic(topic: <Self::Protocol as Protocol>::Topics) -> Served<Self>;
 }
 
@@ -52,7 +55,9 @@ pub enum Access<'a, P: Protocol> {
 
 /// A subscription that is running: how to read it, and what keeps it.
 pub(crate) struct Live {
-    pub(crate) read: Rc<dyn Fn() -> Result<Json, String>>,
+    pub(crate) read: Box<dyn Fn() -> Result<Json, String>>,
+    /// For a table, whose `read` gives it as it was when this was last called.
+    pub(crate) advance: Option<Box<dyn Fn() -> Difference>>,
     _listener: Box<dyn Any>,
 }
 
@@ -73,7 +78,14 @@ impl<A: App> Served<A> {
         Self(Box::new(move |store, on_change| {
             let reader = store.subscribe(subscription);
             let _listener = Box::new(reader.on_change(on_change));
-            Live { read: Rc::new(move || wire::json(&*reader.get())), _listener }
+            let Some(differ) = T::differ() else {
+                let read = Box::new(move || wire::json(&*reader.get()));
+                return Live { read, advance: None, _listener };
+            };
+            let last = Rc::new(RefCell::new(reader.get()));
+            let read = Box::new(share!(last, move || wire::json(&**last.borrow())));
+            let advance = move || differ(&last.replace(reader.get()), &last.borrow());
+            Live { read, advance: Some(Box::new(advance)), _listener }
         }))
     }
 }

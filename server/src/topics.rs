@@ -12,7 +12,7 @@ use std::{
 
 use leptos_domino::{
     App, Store,
-    remote::{PeerId, Refusal, wire::ToClient},
+    remote::{PeerId, Refusal, rows::Difference, wire::ToClient},
 };
 
 use crate::{
@@ -21,6 +21,9 @@ use crate::{
     panics::{discard, failed, survives},
     service::Live,
 };
+
+/// So many bytes of patches may wait for a peer even if the whole table is shorter.
+const PATCH_BYTES: usize = 16 << 10;
 
 /// A peer and its spelling.
 type Subscriber = (PeerId, Arc<str>);
@@ -32,15 +35,58 @@ pub(crate) struct Topics {
 }
 
 struct Running {
-    live: Live,
-    /// The latest value, as JSON.
-    value: Arc<str>,
+    value: Latest,
     /// With each one's number for its subscription.
     subscribers: BTreeMap<Subscriber, (u64, Arc<Outbox>)>,
 }
 
-fn read(live: &Live) -> Result<Arc<str>, Refusal> {
-    Ok(survives(|| (live.read)()).ok_or_else(failed)?.map_err(Refusal::Failed)?.get().into())
+struct Latest {
+    live: Live,
+    /// That of a table is made only when a peer needs the whole.
+    json: Option<Arc<str>>,
+    /// How long it was when it was last made.
+    bytes: usize,
+}
+
+impl Latest {
+    fn whole(&mut self) -> Result<Arc<str>, Refusal> {
+        if let Some(json) = &self.json {
+            return Ok(json.clone());
+        }
+        let json = survives(&self.live.read).ok_or_else(failed)?.map_err(Refusal::Failed)?;
+        self.bytes = json.get().len();
+        Ok(self.json.insert(json.get().into()).clone())
+    }
+}
+
+impl Running {
+    fn refresh(&mut self) -> Result<(), Refusal> {
+        let Self { value, subscribers } = self;
+        let advance = value.live.advance.as_ref();
+        let patch = match advance.map_or(Some(Difference::Whole), survives).ok_or_else(failed)? {
+            Difference::None => return Ok(()),
+            Difference::Patch(patch) => Some(Arc::from(patch.get())),
+            Difference::Whole => None,
+        };
+        let (old, mut is_news) = (value.json.take(), None);
+        for ((_, spelling), (_, outbox)) in subscribers {
+            if let Some(patch) = patch.as_ref().filter(|_| outbox.takes_rows()) {
+                if !outbox.send_patch(spelling, patch, value.bytes.max(PATCH_BYTES)) {
+                    outbox.send_value(spelling, value.whole()?);
+                }
+            } else {
+                let whole = value.whole()?;
+                if *is_news.get_or_insert_with(|| old.as_ref() != Some(&whole)) {
+                    outbox.send_value(spelling, whole);
+                }
+            }
+        }
+        // The peers that wait for it share the old one.
+        if is_news == Some(false) {
+            value.json = old;
+        }
+        Ok(())
+    }
 }
 
 impl Topics {
@@ -92,7 +138,7 @@ impl Topics {
         let key = shared.map_or_else(|| self.start(key, store, serve), Ok)?;
         let spelling = if *key == *spelling { key.clone() } else { spelling.into() };
         if let Some(running) = self.running.borrow_mut().get_mut(&key) {
-            outbox.send_value(&spelling, running.value.clone());
+            outbox.send_value(&spelling, running.value.whole()?);
             running.subscribers.insert((peer, spelling.clone()), (id, outbox));
             self.keys.borrow_mut().insert((peer, spelling), key);
         }
@@ -108,7 +154,9 @@ impl Topics {
         let (topics, changed): (Weak<Self>, _) = (Rc::downgrade(self), key.clone());
         let on_change = move || drop(topics.upgrade().inspect(|topics| topics.refresh(&changed)));
         let live = survives(|| (serve().0)(store, Box::new(on_change))).ok_or_else(failed)?;
-        let running = Running { value: read(&live)?, live, subscribers: BTreeMap::new() };
+        let mut value = Latest { live, json: None, bytes: 0 };
+        value.whole()?;
+        let running = Running { value, subscribers: BTreeMap::new() };
         self.running.borrow_mut().insert(key.clone(), running);
         Ok(key)
     }
@@ -138,20 +186,11 @@ impl Topics {
     fn refresh(&self, key: &str) {
         let mut all = self.running.borrow_mut();
         let Some(running) = all.get_mut(key) else { return };
-        match read(&running.live) {
-            Ok(value) if value == running.value => {}
-            Ok(value) => {
-                for ((_, spelling), (_, outbox)) in &running.subscribers {
-                    outbox.send_value(spelling, value.clone());
-                }
-                running.value = value;
-            }
-            Err(why) => {
-                let subscribers: Vec<Subscriber> = running.subscribers.keys().cloned().collect();
-                drop(all);
-                for (peer, spelling) in subscribers {
-                    self.leave(peer, spelling, Some(&why));
-                }
+        if let Err(why) = running.refresh() {
+            let subscribers: Vec<Subscriber> = running.subscribers.keys().cloned().collect();
+            drop(all);
+            for (peer, spelling) in subscribers {
+                self.leave(peer, spelling, Some(&why));
             }
         }
     }

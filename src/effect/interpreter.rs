@@ -4,6 +4,7 @@ use super::{
     Effects, Reply, ReplySink,
     step::{Step, Then},
 };
+use crate::platform::HAS_BRAKES;
 
 /// An effect: a value that describes one piece of work, and the interpreter that does it.
 ///
@@ -58,6 +59,11 @@ pub trait Fx: Debug + Sized + 'static {
         None
     }
 
+    /// A copy, made before it runs, for a `Brake` to retry. By default there is none.
+    fn copy_for_retry(&self) -> Option<Self> {
+        None
+    }
+
     /// Runs the effect and dispatches an event for each output.
     fn then<E: Debug + 'static>(
         self,
@@ -85,11 +91,15 @@ pub trait Fx: Debug + Sized + 'static {
 /// Runs an effect without asking for an event.
 impl<F: Fx, E> From<F> for Effects<E> {
     fn from(fx: F) -> Self {
-        fn report<F: Fx>(output: &dyn Any) -> Option<String> {
-            F::failure(output.downcast_ref()?)
-        }
-        Effects::of(Step::Run { fx: Box::new(fx), then: Then::Report(report::<F>) })
+        Effects::of(Step::Run { fx: Box::new(fx), then: Then::Report(failure_of::<F>) })
     }
+}
+
+/// [`Fx::failure`] with its type erased.
+pub(crate) type FailureOf = fn(&dyn Any) -> Option<String>;
+
+fn failure_of<F: Fx>(output: &dyn Any) -> Option<String> {
+    F::failure(output.downcast_ref()?)
 }
 
 pub(crate) type LocalFuture = Pin<Box<dyn Future<Output = ()>>>;
@@ -98,6 +108,8 @@ pub(crate) type LocalFuture = Pin<Box<dyn Future<Output = ()>>>;
 pub(crate) trait AnyFx: Any + Debug {
     fn name(&self) -> &'static str;
     fn failure_subject(&self) -> Option<String>;
+    fn failure_of(&self) -> FailureOf;
+    fn copy_for_retry(&self) -> Option<Box<dyn AnyFx>>;
     #[cfg(debug_assertions)]
     fn interrupted(&self) -> Option<Box<dyn Any>>;
     fn start(self: Box<Self>, sink: Rc<dyn ReplySink>) -> LocalFuture;
@@ -110,6 +122,15 @@ impl<F: Fx> AnyFx for F {
 
     fn failure_subject(&self) -> Option<String> {
         Fx::failure_subject(self)
+    }
+
+    // The conditions keep these two out of the bundle of an app without brakes.
+    fn failure_of(&self) -> FailureOf {
+        if HAS_BRAKES { failure_of::<F> } else { |_| None }
+    }
+
+    fn copy_for_retry(&self) -> Option<Box<dyn AnyFx>> {
+        if HAS_BRAKES { Some(Box::new(Fx::copy_for_retry(self)?)) } else { None }
     }
 
     #[cfg(debug_assertions)]

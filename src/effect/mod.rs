@@ -19,5 +19,5 @@ pub use timestamp::Timestamp;
 
 #[cfg(feature = "_tools")]
 pub(crate) use cofx::Offers;
-pub(crate) use interpreter::{AnyFx, LocalFuture};
+pub(crate) use interpreter::{AnyFx, FailureOf, LocalFuture};
 pub(crate) use reply::ReplySink;

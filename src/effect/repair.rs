@@ -101,6 +101,9 @@ impl Trace {
     }
 }
 
+/// Only these parts stake anything, and the bundle of an app without them has no code for it.
+pub(crate) const HAS_STAKES: bool = cfg!(any(feature = "form", feature = "notifications"));
+
 pub(crate) struct Stake {
     ended: Ended,
     pub(crate) trace: Arc<Trace>,

@@ -8,13 +8,20 @@ use std::{
     rc::Rc,
 };
 
-use super::{AnyFx, Key, home::Home, repair::Stake};
+use super::{
+    AnyFx, FailureOf, Key,
+    home::Home,
+    repair::{HAS_STAKES, Stake},
+};
 
 pub(crate) trait AnyEvent: Any + Debug {}
 
 impl<E: Any + Debug> AnyEvent for E {}
 
 pub(crate) type Tag = Rc<dyn Any>;
+
+/// The tag of steps that a failure has taken out of their run. It holds what they need to go on.
+pub(crate) struct Aside(pub(crate) Box<dyn Any>);
 
 pub(crate) enum Step {
     Dispatch {
@@ -56,7 +63,7 @@ pub(crate) enum Step {
 
 /// What becomes of an effect's output.
 pub(crate) enum Then {
-    Report(fn(&dyn Any) -> Option<String>),
+    Report(FailureOf),
     Steps(Vec<Step>),
     Call(Box<dyn FnMut(Box<dyn Any>) -> Vec<Step>>),
 }
@@ -185,7 +192,7 @@ pub(crate) fn rewrite(steps: &mut [Step], change: &Rewrite) {
         } else if let Step::Defer(later) = step {
             let (inner, change) = (mem::replace(later, Box::new(Vec::new)), change.clone());
             *later = Box::new(move || rewritten(inner(), &change));
-        } else if let Step::Stake(stake) = step {
+        } else if let (Step::Stake(stake), true) = (&mut *step, HAS_STAKES) {
             let (inner, change) =
                 (mem::replace(&mut stake.remind, Box::new(|_| Vec::new())), change.clone());
             stake.remind = Box::new(move |is_running| rewritten(inner(is_running), &change));
@@ -222,6 +229,7 @@ impl Debug for Step {
                 write!(f, "{policy}({key}) {steps:?}")
             }
             Self::Scoped { key, steps, .. } => write!(f, "scoped({key}) {:?}", Shown(steps)),
+            Self::Tagged { tag, steps } if tag.is::<Aside>() && steps.len() == 1 => steps[0].fmt(f),
             Self::Tagged { steps, .. } | Self::Exit { steps, .. } => steps.fmt(f),
             Self::Defer(_) | Self::Stake(_) => f.write_str("…"),
             Self::Cancel(key) => write!(f, "cancel({key})"),

@@ -1,5 +1,7 @@
 //! One part for each cargo feature that an app ships. No part imports another.
 
+#[cfg(feature = "brake")]
+pub mod brake;
 #[cfg(feature = "cache")]
 pub mod cache;
 #[cfg(feature = "fields")]

@@ -6,12 +6,14 @@ mod browser;
 #[cfg(target_arch = "wasm32")]
 mod browser_host;
 mod host;
+mod kept;
 #[cfg(not(target_arch = "wasm32"))]
 mod native;
 
 #[cfg(target_arch = "wasm32")]
 pub(crate) use browser::*;
 pub use host::{Host, ManualHost};
+pub(crate) use kept::{ForBrakes, ForTools, HAS_BRAKES};
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) use native::*;
 

@@ -35,7 +35,7 @@ impl Outlet {
         let Some(runner) = runner.upgrade() else { return };
         let Lineage { depth, id, detours, .. } = runner.lineage.get();
         let lineage = Lineage { depth, id, detours, ..Lineage::default() };
-        runner.in_lineage(lineage, || runner.start(steps, "a plugin"));
+        runner.for_a_plugin(|| runner.in_lineage(lineage, || runner.start(steps, "a plugin")));
     }
 }
 

@@ -1,16 +1,18 @@
 //! The loop itself: an event goes through the interceptors and the handler, then its effects
 //! start, then the hooks on changes run.
 
+mod start;
+
 use std::{
     any::Any,
     cell::{Cell, Ref, RefCell},
-    rc::{Rc, Weak},
+    rc::Rc,
 };
 
 use super::{
     Change, Replacement, StoreError,
-    blueprint::{Blueprint, ChangeHook, ErrorSink, Ignition, ReplaceHook, StopHook},
-    lanes::Lanes,
+    blueprint::{ChangeHook, ErrorSink, ReplaceHook, StopHook},
+    brakes::Brakes,
     pump::{Pump, Work},
     queue::{Envelope, Lineage, Origin, Queue, RUNAWAY_DEPTH},
     runner::{Inbox, Runner, is_from_sink},
@@ -27,8 +29,8 @@ use crate::{
         App, EventName,
         interceptor::{self, Interceptor, Turn},
     },
-    platform::{self, default_host},
-    subscription::{Graph, Node, Root},
+    platform::{self, ForTools},
+    subscription::{Graph, Root},
 };
 
 pub(super) struct Engine<A: App> {
@@ -38,7 +40,7 @@ pub(super) struct Engine<A: App> {
     pub(super) graph: Rc<Graph>,
     pub(super) pump: Rc<Pump>,
     pub(super) runner: Rc<Runner>,
-    queue: RefCell<Queue<A::Event>>,
+    pub(super) queue: RefCell<Queue<A::Event>>,
     queue_limit: usize,
     interceptors: RefCell<Vec<Box<dyn Interceptor<A>>>>,
     on_change: RefCell<Vec<ChangeHook<A::Event>>>,
@@ -47,8 +49,8 @@ pub(super) struct Engine<A: App> {
     on_error: ErrorSink<A::Event>,
     /// Callbacks of `dispatch_then` whose events have been handled.
     done: RefCell<Vec<Box<dyn FnOnce()>>>,
-    reported_full: Cell<bool>,
-    reported_runaway: Cell<bool>,
+    pub(super) reported_full: Cell<bool>,
+    pub(super) reported_runaway: Cell<bool>,
     stopped: Cell<bool>,
     paused: Cell<bool>,
 }
@@ -60,63 +62,6 @@ struct Handled<E> {
 }
 
 impl<A: App> Engine<A> {
-    /// An engine in which nothing has run, and what it takes to start it.
-    pub(super) fn new(blueprint: Blueprint<A>) -> (Rc<Self>, Ignition<A>) {
-        let host = blueprint.host.unwrap_or_else(default_host);
-        let engine = Rc::new_cyclic(|this: &Weak<Self>| {
-            let weak = this.clone();
-            let lanes =
-                Lanes::new(move |key| drop(weak.upgrade().inspect(|it| it.on_key_changed(key))));
-            let state = Rc::new(State::new(blueprint.db, lanes.clone(), this.clone()));
-            let graph = Graph::new(Some(state.clone()));
-            Self {
-                root: Root { node: Node::input(&graph) },
-                graph,
-                pump: Pump::new(host.clone(), this.clone()),
-                runner: Runner::new(
-                    lanes,
-                    blueprint.cx,
-                    blueprint.interpreters,
-                    host,
-                    state.clone(),
-                    this.clone(),
-                ),
-                state,
-                queue: RefCell::default(),
-                queue_limit: blueprint.queue_limit,
-                extensions: blueprint.extensions,
-                interceptors: RefCell::new(blueprint.interceptors),
-                on_change: RefCell::default(),
-                on_stop: RefCell::new(blueprint.on_stop),
-                on_replace: blueprint.on_replace,
-                on_error: blueprint.on_error,
-                done: RefCell::default(),
-                reported_full: Cell::new(false),
-                reported_runaway: Cell::new(false),
-                stopped: Cell::new(false),
-                paused: Cell::new(false),
-            }
-        });
-        (engine, blueprint.ignition)
-    }
-
-    /// The queue does not run yet.
-    pub(super) fn start(blueprint: Blueprint<A>) -> Rc<Self> {
-        let (engine, Ignition { outlet, on_start, on_change }) = Self::new(blueprint);
-        engine.pump.exclusively(|| {
-            outlet.connect(&engine.runner);
-            for hook in on_start {
-                let effects = hook(&mut engine.state.db.borrow_mut(), &engine.runner.cx);
-                engine.commit(effects, "start");
-                while engine.queue.borrow().next_goes_first() && engine.step() {}
-            }
-            engine.on_change.replace(on_change.into_iter().map(|it| it(&engine.root)).collect());
-            let effects = engine.state.db.borrow_mut().start(&engine.runner.cx);
-            engine.commit(effects, "start");
-        });
-        engine
-    }
-
     #[track_caller]
     pub(super) fn db(&self) -> Ref<'_, A> {
         self.state.db.try_borrow().expect("a handler cannot read the store: the db is its `self`")
@@ -179,16 +124,22 @@ impl<A: App> Engine<A> {
             self.refuse(EventName::of(&event), origin);
         } else {
             let lineage = Lineage { first: first || lineage.first, ..lineage };
-            self.queue.borrow_mut().push(Envelope { event, origin, lineage });
+            let cause = ForTools::new(|| self.runner.cause());
+            self.queue.borrow_mut().push(Envelope { event, origin, lineage, cause });
         }
         self.pump.wake();
     }
 
     pub(super) fn dispatch_sync(&self, event: A::Event) {
-        if !self.is_free() || self.is_paused() {
+        if !self.is_free() || self.is_paused() || self.is_held() {
             return self.enqueue(event, Origin::Outside, false);
         }
-        self.out_of_turn(|| self.handle(event, Lineage::default(), None, false));
+        self.out_of_turn(|| {
+            // The plugins must hear of a replaced db before it changes again.
+            self.repair();
+            self.runner.note_origin(&Origin::Outside);
+            self.handle(event, Lineage::default(), None, false);
+        });
     }
 
     pub(super) fn replace_db(&self, db: A, how: Option<Replaced>) -> Result<A, A> {
@@ -261,6 +212,7 @@ impl<A: App> Engine<A> {
         let occasion = load.map_or(lineage.occasion, |load| load.0);
         let lineage = self.runner.numbered(Lineage { depth, occasion, ..lineage });
         self.runner.lineage.set(lineage);
+        self.runner.begin_deed(Some(&event));
 
         // A handler that panics may have changed the db first.
         let Handled { effects, name, replaced } = platform::or_repair(
@@ -296,11 +248,16 @@ impl<A: App> Engine<A> {
         }
     }
 
-    fn needs_repair(&self) -> bool {
-        self.runner.repairs.has_work()
+    pub(super) fn has_steps(&self) -> bool {
+        let held = self.runner.brakes().and_then(Brakes::has_work);
+        self.runner.lanes.has_ready()
+            || held.unwrap_or_else(|| self.queued() > 0 || self.runner.repairs.has_work())
     }
 
     fn repair(&self) {
+        if !self.runner.repairs.has_work() {
+            return;
+        }
         self.cancel_orphans();
         self.runner.repair(&|how| {
             let (db, lanes) = (&*self.state.db.borrow(), &*self.runner.lanes);
@@ -309,11 +266,11 @@ impl<A: App> Engine<A> {
         });
     }
 
-    fn cancel_orphans(&self) {
+    pub(super) fn cancel_orphans(&self) {
         self.runner.lanes.cancel_orphans(&*self.state.db.borrow());
     }
 
-    fn run_change_hooks(&self, change: Change) {
+    pub(super) fn run_change_hooks(&self, change: Change) {
         for hook in self.on_change.borrow_mut().iter_mut() {
             self.runner.start(hook(change).steps, "on_change");
         }
@@ -352,12 +309,17 @@ impl<A: App> Work for Engine<A> {
         if self.is_paused() {
             return false;
         }
-        if self.needs_repair() {
-            self.repair();
+        if let Some(has_stepped) = self.step_held() {
+            return has_stepped;
         }
+        self.repair();
         self.runner.resume();
+        if self.is_held() {
+            return true;
+        }
         let Some(envelope) = self.queue.borrow_mut().pop() else { return false };
         let (mut cause, is_reply) = (None, matches!(envelope.origin, Origin::Effect(_)));
+        self.runner.note_origin(&envelope.origin);
         match envelope.origin {
             Origin::Effect(ticket) if ticket.is_cancelled() => return true,
             // Released first: to its own event's handler, an effect that has ended is not pending.
@@ -365,6 +327,7 @@ impl<A: App> Work for Engine<A> {
             Origin::Awaited(done) => self.done.borrow_mut().push(done),
             Origin::Outside => {}
         }
+        envelope.cause.get().inspect(|cause| self.runner.set_cause(**cause));
         self.handle(envelope.event, envelope.lineage, cause, is_reply);
         true
     }
@@ -377,6 +340,7 @@ impl<A: App> Work for Engine<A> {
             self.done.take().into_iter().for_each(|done| done());
         }
         self.runner.lineage.take();
+        self.runner.end_run();
         self.reported_full.set(false);
         if self.queued() == 0 {
             self.reported_runaway.set(false);
@@ -388,8 +352,8 @@ impl<A: App> Work for Engine<A> {
     }
 
     fn is_idle(&self) -> bool {
-        let has_work = || self.queued() > 0 || self.runner.lanes.has_ready() || self.needs_repair();
-        (self.is_paused() || !has_work()) && !self.graph.has_work() && self.done.borrow().is_empty()
+        let is_at_rest = self.is_paused() || !self.has_steps();
+        is_at_rest && !self.graph.has_work() && self.done.borrow().is_empty()
     }
 }
 
@@ -407,6 +371,14 @@ impl<A: App> Inbox for Engine<A> {
 
     fn report(&self, error: StoreError) {
         Self::report(self, error);
+    }
+
+    fn on_halt(&self) {
+        Self::on_halt(self);
+    }
+
+    fn wake(&self) {
+        self.pump.wake();
     }
 }
 

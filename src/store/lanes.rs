@@ -1,5 +1,8 @@
 //! Which keys are pending: the one record of what is running.
 
+#[cfg(feature = "_durable")]
+mod journal;
+
 use std::{
     any::Any,
     cell::RefCell,
@@ -32,7 +35,8 @@ struct Entry {
 impl Entry {
     /// A key with steps waiting stays pending, so that nothing newer overtakes them.
     fn is_pending(&self) -> bool {
-        self.lane.strong_count() > 0 || self.waiting.as_ref().is_some_and(|it| !it.1.is_cancelled())
+        Lane::has_tickets(&self.lane)
+            || self.waiting.as_ref().is_some_and(|it| !it.1.is_cancelled())
     }
 }
 
@@ -43,6 +47,8 @@ pub(super) struct Lanes {
     ready: RefCell<VecDeque<Key>>,
     census: RefCell<Option<Box<dyn Census>>>,
     on_change: Box<dyn Fn(&Key)>,
+    #[cfg(feature = "_durable")]
+    pub(super) journal: journal::Journal,
 }
 
 fn hash(key: &Key) -> u64 {
@@ -53,7 +59,14 @@ impl Lanes {
     pub(super) fn new(on_change: impl Fn(&Key) + 'static) -> Rc<Self> {
         let on_change = Box::new(on_change);
         let (entries, ready, census) = Default::default();
-        Rc::new(Self { entries, ready, census, on_change })
+        Rc::new(Self {
+            entries,
+            ready,
+            census,
+            on_change,
+            #[cfg(feature = "_durable")]
+            journal: Default::default(),
+        })
     }
 
     /// Whether this very lane is pending.
@@ -79,6 +92,8 @@ impl Lanes {
 
     pub(super) fn cancel(&self, key: &Key) {
         let Some(entry) = self.remove(key) else { return };
+        #[cfg(feature = "_durable")]
+        let Some(entry) = self.unless_noted(entry) else { return };
         entry.lane.upgrade().inspect(|lane| lane.cancel());
         (self.on_change)(key);
     }
@@ -106,7 +121,9 @@ impl Lanes {
     /// Leaves `waiting` with a pending key, in place of what waited there before.
     pub(super) fn wait(&self, key: &Key, waiting: Waiting) {
         // Dropped out here: dropping a ticket can end a lane, which comes back to the entries.
-        drop(self.with_entry(key, |entry| entry.waiting.replace(waiting)));
+        let _earlier = self.with_entry(key, |entry| entry.waiting.replace(waiting));
+        #[cfg(feature = "_durable")]
+        self.note_wait(key, _earlier.flatten());
     }
 
     pub(super) fn has_ready(&self) -> bool {
@@ -163,7 +180,13 @@ impl Keeper for Lanes {
         if self.is_taken(key) {
             self.ready.borrow_mut().push_back(key.clone());
         } else {
-            drop(self.remove(key));
+            let _ended = self.remove(key);
+            // Its cancelling may yet be taken back.
+            #[cfg(feature = "_durable")]
+            _ended
+                .and_then(|it| it.waiting)
+                .into_iter()
+                .for_each(|it| self.note_wait(key, Some(it)));
         }
         (self.on_change)(key);
     }

@@ -1,6 +1,7 @@
 //! The store: the queue, the running effects, and the loop that joins them to the db.
 
 mod blueprint;
+pub(crate) mod brakes;
 mod builder;
 mod dispatcher;
 mod engine;
@@ -12,7 +13,10 @@ pub mod plugin;
 mod pump;
 mod queue;
 mod repairs;
+pub(crate) mod roll;
 mod runner;
+#[cfg(feature = "_durable")]
+pub(crate) mod staged;
 mod state;
 mod task;
 mod ticket;
@@ -34,7 +38,7 @@ use crate::{
     Value,
     effect::{Effects, repair::Replaced},
     event::App,
-    subscription::{Reader, Root, Select, Subscription, SubscriptionInfo},
+    subscription::{Reader, Root, Select, Subscription, SubscriptionInfo, sight::Rerun},
 };
 
 /// A running app: its db, its queue, its effects and its subscriptions.
@@ -139,6 +143,10 @@ impl<A: App> Store<A> {
     /// Only a debug build does.
     #[doc(hidden)]
     pub fn trace_subscriptions(&self, trace: impl Fn(&'static str, f64) + 'static) {
+        self.trace_reruns(move |rerun| trace(rerun.node.label(), rerun.millis));
+    }
+
+    pub(crate) fn trace_reruns(&self, trace: impl Fn(Rerun) + 'static) {
         self.0.graph.trace.replace(Some(Box::new(trace)));
     }
 

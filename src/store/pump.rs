@@ -47,6 +47,9 @@ pub(super) struct Pump {
     has_news: Cell<bool>,
     runs_since_task: Cell<u32>,
     first_run_at: Cell<f64>,
+    /// Who is woken in its place, once that has taken over.
+    #[cfg(feature = "_durable")]
+    owner: std::cell::OnceCell<Box<dyn Fn()>>,
     #[cfg(feature = "js")]
     pub(super) afterwards: std::cell::RefCell<Vec<Box<dyn FnOnce()>>>,
 }
@@ -76,13 +79,24 @@ impl Pump {
             has_news: Cell::new(false),
             runs_since_task: Cell::new(0),
             first_run_at: Cell::new(0.0),
+            #[cfg(feature = "_durable")]
+            owner: Default::default(),
             #[cfg(feature = "js")]
             afterwards: Default::default(),
         })
     }
 
+    /// From now on it is always busy, so only the owner handles events.
+    #[cfg(feature = "_durable")]
+    pub(super) fn hand_over(&self, wake: Box<dyn Fn()>) {
+        self.busy.set(true);
+        self.owner.get_or_init(|| wake);
+    }
+
     /// Makes sure that the queue will run.
     pub(super) fn wake(&self) {
+        #[cfg(feature = "_durable")]
+        self.owner.get().inspect(|wake| wake());
         if self.busy.get() {
             return;
         }

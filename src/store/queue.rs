@@ -2,8 +2,8 @@
 
 use std::{collections::VecDeque, rc::Rc};
 
-use super::ticket::Ticket;
-use crate::effect::repair::Occasion;
+use super::{roll::Cause, ticket::Ticket};
+use crate::{effect::repair::Occasion, platform::ForTools};
 
 /// A chain of events this long is reported as a runaway.
 pub(super) const RUNAWAY_DEPTH: u32 = 10_000;
@@ -22,6 +22,7 @@ pub(super) struct Envelope<E> {
     pub(super) event: E,
     pub(super) origin: Origin,
     pub(super) lineage: Lineage,
+    pub(super) cause: ForTools<Cause>,
 }
 
 /// What an event inherits from the event that dispatched it.
@@ -59,6 +60,32 @@ impl<E> Queue<E> {
         } else {
             self.events.push_back(envelope);
         }
+    }
+
+    /// How many wait their turn, and do not go first.
+    pub(super) fn in_turn(&self) -> usize {
+        self.events.len()
+    }
+
+    /// Takes out those after so many, to [`append`](Self::append) them behind newer ones.
+    pub(super) fn split_off(&mut self, at: usize) -> VecDeque<Envelope<E>> {
+        self.events.split_off(at.min(self.events.len()))
+    }
+
+    pub(super) fn append(&mut self, mut later: VecDeque<Envelope<E>>) {
+        self.events.append(&mut later);
+    }
+
+    /// Takes out those that effects of the event with that id have dispatched.
+    pub(super) fn take_sequels(&mut self, id: u64) -> Vec<Envelope<E>> {
+        let is_sequel = |it: &Envelope<E>| {
+            let cause = it.cause.get().and_then(|cause| cause.event);
+            matches!(it.origin, Origin::Effect(_)) && cause == Some(id)
+        };
+        let (mut taken, kept): (Vec<_>, Vec<_>) = self.events.drain(..).partition(is_sequel);
+        self.events = kept.into();
+        taken.extend(self.ahead.extract_if(.., |it| is_sequel(it)));
+        taken
     }
 
     pub(super) fn pop(&mut self) -> Option<Envelope<E>> {

@@ -14,7 +14,7 @@ use rustc_hash::FxBuildHasher;
 use super::{lanes::Lanes, queue::Lineage};
 use crate::effect::{
     Key,
-    repair::{Occasion, Replaced, Stake, moment},
+    repair::{HAS_STAKES, Occasion, Replaced, Stake, moment},
     step::Step,
 };
 
@@ -102,14 +102,14 @@ impl Repairs {
 
     /// A lane has started or ended.
     pub(super) fn note_lane(&self, key: &Key) {
-        if key.is_of_store() && !self.due.borrow().is_empty() {
+        if HAS_STAKES && key.is_of_store() && !self.due.borrow().is_empty() {
             self.ripe.borrow_mut().push(FxBuildHasher.hash_one(key));
         }
     }
 
     /// Forgets the stakes that no copy holds. One that a replacement took away is reminded first.
     pub(super) fn sweep(&self) {
-        if self.replaced.get().is_none() && !self.staked.borrow().is_empty() {
+        if HAS_STAKES && self.replaced.get().is_none() && !self.staked.borrow().is_empty() {
             self.swept_at.set(moment());
         }
     }
@@ -132,14 +132,17 @@ impl Repairs {
     }
 
     pub(super) fn has_work(&self) -> bool {
-        self.replaced.get().is_some() || !self.ripe.borrow().is_empty()
+        self.replaced.get().is_some() || HAS_STAKES && !self.ripe.borrow().is_empty()
     }
 
     /// How the db was replaced since the last call, if it was, and the reminders that are due, each
     /// with its lineage. Those of work that runs come last, and so have the last word.
     pub(super) fn take(&self, lanes: &Lanes) -> (Option<Replaced>, Vec<(u32, Vec<Step>)>) {
-        let (replaced, mut due) = (self.replaced.take(), self.due.borrow_mut());
-        let (mut ended, mut running) = (Vec::new(), Vec::new());
+        let (replaced, mut ended, mut running) = (self.replaced.take(), Vec::new(), Vec::new());
+        if !HAS_STAKES {
+            return (replaced, ended);
+        }
+        let mut due = self.due.borrow_mut();
         if replaced.is_some() {
             let mut staked = self.staked.borrow_mut();
             self.tidy(&mut staked);

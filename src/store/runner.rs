@@ -12,20 +12,22 @@ use rustc_hash::FxBuildHasher;
 
 use super::{
     StoreError,
+    brakes::{Brakes, Watch},
     lanes::Lanes,
     queue::Lineage,
     repairs::{Repairs, lane_of},
+    roll::Roll,
     task::{Observer, Sequel, Supervisor, Task},
     ticket::Ticket,
 };
 use crate::{
     effect::{
         AnyFx, Coeffects, Key, LocalFuture, ReplySink,
-        repair::{Occasion, Replaced},
+        repair::{HAS_STAKES, Occasion, Replaced},
         step::{self, Policy, Step, Then},
     },
     event::without_paths,
-    platform::Host,
+    platform::{ForBrakes, ForTools, Host},
     subscription::Inputs,
 };
 
@@ -45,13 +47,21 @@ pub(super) struct Interpreters {
     pub(super) never_faked: Vec<TypeId>,
     pub(super) before: Vec<Prepare>,
     pub(super) after: Vec<NewObserver>,
+    pub(super) roll: ForTools<Option<Rc<Roll>>>,
+    pub(super) brakes: ForBrakes<Brakes>,
     #[cfg(feature = "_snapshots")]
     pub(super) gate: Option<Rc<dyn super::gate::Gate>>,
     #[cfg(feature = "_snapshots")]
     pub(super) roles: Vec<(TypeId, super::gate::Role)>,
+    #[cfg(feature = "_durable")]
+    pub(super) hold: Option<Rc<super::staged::Hold>>,
 }
 
 impl Interpreters {
+    pub(super) fn roll(&self) -> Option<&Rc<Roll>> {
+        self.roll.get()?.as_ref()
+    }
+
     fn start(&self, fx: Box<dyn AnyFx>, sink: Rc<Task>) -> LocalFuture {
         let kind = (&*fx as &dyn Any).type_id();
         let around = self.around.iter().filter(|_| !sink.is_within_its_kind());
@@ -74,6 +84,8 @@ pub(super) fn is_from_sink(ticket: &Ticket) -> bool {
 pub(super) trait Inbox {
     fn deliver(&self, event: Box<dyn Any>, ticket: Rc<Ticket>, first: bool);
     fn report(&self, error: StoreError);
+    fn on_halt(&self);
+    fn wake(&self);
     #[cfg(feature = "_database")]
     fn is_paused(&self) -> bool;
 }
@@ -85,7 +97,7 @@ pub(super) struct Runner {
     /// What an event that is dispatched now inherits.
     pub(super) lineage: Cell<Lineage>,
     last_lineage: Cell<u32>,
-    root: Rc<Ticket>,
+    pub(super) root: Rc<Ticket>,
     pub(super) interpreters: Interpreters,
     pub(super) host: Rc<dyn Host>,
     pub(super) inputs: Rc<dyn Inputs>,
@@ -133,13 +145,15 @@ impl Runner {
     /// Runs a handler's effects. If a stake waits for them, they get a lane, and so do those of the
     /// events that they dispatch without waiting.
     pub(super) fn commit(self: &Rc<Self>, steps: Vec<Step>, source: &str) {
-        let lineage = self.lineage.get();
-        if !lineage.is_staked && !steps.iter().any(Step::has_stake_on_work) {
-            return self.start(steps, source);
-        }
-        let lineage = self.numbered(Lineage { is_staked: true, ..lineage });
-        self.lineage.set(lineage);
-        self.run(steps, &self.lanes.join(lane_of(lineage.id), &self.root), source);
+        self.in_deed(&self.root, |root| {
+            let lineage = self.lineage.get();
+            if !HAS_STAKES || !lineage.is_staked && !steps.iter().any(Step::has_stake_on_work) {
+                return self.run(steps, root, source);
+            }
+            let lineage = self.numbered(Lineage { is_staked: true, ..lineage });
+            self.lineage.set(lineage);
+            self.run(steps, &self.lanes.join(lane_of(lineage.id), root), source);
+        });
     }
 
     /// Runs `steps` under no key. `source` names who asked for them, in case one fails.
@@ -148,10 +162,13 @@ impl Runner {
     }
 
     pub(super) fn run(self: &Rc<Self>, steps: Vec<Step>, ticket: &Rc<Ticket>, source: &str) {
+        #[cfg(feature = "_durable")]
+        let Some(steps) = self.unless_parked(steps, ticket, source) else { return };
         for step in steps {
             if ticket.is_cancelled() {
                 return;
             }
+            let Some(step) = self.unless_halted(step, ticket, source) else { continue };
             match step {
                 Step::Dispatch { event, first } => {
                     if let Some(inbox) = self.inbox.upgrade() {
@@ -163,11 +180,19 @@ impl Runner {
                         Then::Steps(steps) => Then::Steps(self.held(steps, ticket, None)),
                         other => other,
                     };
+                    #[cfg(feature = "_durable")]
+                    let Some((fx, then)) = self.unless_held((fx, then), ticket, source) else {
+                        continue;
+                    };
                     #[cfg(feature = "_snapshots")]
                     let (fx, then) = self.admit((fx, then), ticket);
                     let mut fx = fx;
                     let supervisor: Rc<dyn Supervisor> = self.clone();
-                    self.launch(Task::new(&mut *fx, Vec::new(), &supervisor, ticket, then), fx);
+                    let watch = Watch::of(&*fx, ticket);
+                    let task = Task::new(&mut *fx, Vec::new(), &supervisor, ticket, then);
+                    watch.inspect(|watch| task.watched_by(watch).start(&task));
+                    self.interpreters.roll().inspect(|roll| roll.enter(&task, &*fx, ticket.key()));
+                    self.launch(task, fx);
                 }
                 // Work that is already under the key must not cancel itself, or wait for itself.
                 Step::Keyed { key, steps, .. } if ticket.is_under(&key) => {
@@ -195,6 +220,7 @@ impl Runner {
                     self.run(steps, ticket.exit(&tag).as_ref().unwrap_or(ticket), source)
                 }
                 Step::Defer(steps) => self.run(steps(), ticket, source),
+                Step::Stake(_) if !HAS_STAKES => {}
                 Step::Stake(stake) => self.repairs.stake(stake, ticket.key(), self.lineage.get()),
                 Step::Cancel(key) => self.lanes.cancel(&key),
                 Step::Fail(message) => {
@@ -235,10 +261,19 @@ impl Runner {
 
     /// Starts the steps that were waiting for keys which are idle now.
     pub(super) fn resume(self: &Rc<Self>) {
-        while let Some((key, (steps, outer))) = self.lanes.take_ready() {
-            let source = key.to_string();
-            self.run(steps, &self.lanes.join(key, &outer), &source);
+        // A staged store's owner takes them one by one.
+        #[cfg(feature = "_durable")]
+        if self.interpreters.hold.is_some() {
+            return;
         }
+        while self.resume_one() {}
+    }
+
+    pub(super) fn resume_one(self: &Rc<Self>) -> bool {
+        let Some((key, (steps, outer))) = self.lanes.take_ready() else { return false };
+        let source = key.to_string();
+        self.run(steps, &self.lanes.join(key, &outer), &source);
+        true
     }
 
     /// Has what is due repaired ahead of the queue: by the plugins' `hooks`, if the db was replaced,
@@ -259,6 +294,7 @@ impl Runner {
 
     pub(super) fn stop(&self) {
         self.root.cancel();
+        self.give_up_failures();
         self.lanes.clear();
     }
 }
@@ -311,6 +347,10 @@ impl Supervisor for Runner {
             Some(inbox) => inbox.report(error),
             None => error.log(),
         }
+    }
+
+    fn roll(&self) -> Option<Rc<Roll>> {
+        self.interpreters.roll().cloned()
     }
 
     fn coeffects(&self) -> Coeffects {

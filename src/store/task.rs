@@ -2,20 +2,24 @@
 
 use std::{
     any::{Any, TypeId},
-    cell::{Cell, RefCell},
+    cell::{Cell, OnceCell, RefCell},
     future::poll_fn,
     mem,
     rc::{Rc, Weak},
     task::{Context, Poll, Waker},
 };
 
-use super::ticket::{Member, Ticket};
+use super::{
+    brakes::{Watch, Word},
+    roll::{Cause, Roll, caused},
+    ticket::{Member, Ticket},
+};
 use crate::{
     effect::{
         AnyFx, Coeffects, Key, LocalFuture, ReplySink,
         step::{self, Step, Then},
     },
-    platform::Host,
+    platform::{ForBrakes, ForTools, Host},
 };
 
 /// Looks at the outputs of one effect.
@@ -37,6 +41,7 @@ pub(super) trait Supervisor {
         source: &str,
     );
     fn fail(&self, source: &str, message: String, ticket: &Ticket);
+    fn roll(&self) -> Option<Rc<Roll>>;
     fn coeffects(&self) -> Coeffects;
 }
 
@@ -45,7 +50,7 @@ pub(super) type Sequel = Result<Vec<Step>, String>;
 
 /// Its replies keep it alive, and so does the host while its future waits.
 pub(super) struct Task {
-    name: &'static str,
+    pub(super) name: &'static str,
     /// What its failure is about, if that goes to the error sink.
     subject: Option<String>,
     kind: TypeId,
@@ -58,6 +63,9 @@ pub(super) struct Task {
     observers: Vec<Observer>,
     future: Cell<Option<LocalFuture>>,
     waker: Cell<Option<Waker>>,
+    origin: ForTools<Option<(Rc<Roll>, Cause)>>,
+    /// Its own, or that of the effect that it is a part of.
+    watch: ForBrakes<OnceCell<Rc<Watch>>>,
 }
 
 impl Task {
@@ -83,6 +91,8 @@ impl Task {
             then: RefCell::new(then),
             future: Cell::new(None),
             waker: Cell::new(None),
+            origin: ForTools::new(|| supervisor.roll().map(|it| (it.clone(), it.cause.get()))),
+            watch: ForBrakes::default(),
         });
         ticket.enlist(Rc::<Self>::downgrade(&task));
         task
@@ -103,7 +113,9 @@ impl Task {
 
     fn poll(&self, context: &mut Context<'_>) -> Poll<()> {
         let Some(mut future) = self.future.take() else { return Poll::Ready(()) };
-        if future.as_mut().poll(context).is_ready() || self.is_cancelled() {
+        // A plugin's worker does much that has nothing to do with the event that started it.
+        let poll = self.in_its_cause(|own| !own.is_plugins, || future.as_mut().poll(context));
+        if poll.is_ready() || self.is_cancelled() {
             return Poll::Ready(());
         }
         self.future.set(Some(future));
@@ -111,7 +123,15 @@ impl Task {
         Poll::Pending
     }
 
-    fn about_subject(&self, message: String) -> String {
+    /// Unless another event has set it going.
+    fn in_its_cause<R>(&self, counts: fn(&Cause) -> bool, body: impl FnOnce() -> R) -> R {
+        let origin = self.origin.get().and_then(Option::as_ref);
+        let own = origin.map(|(_, own)| *own).filter(counts).and_then(|own| own.event);
+        let cause = |now: Cause| Cause { event: now.event.or(own), ..now };
+        caused(origin.map(|(roll, _)| &**roll), cause, body)
+    }
+
+    pub(super) fn about_subject(&self, message: String) -> String {
         let is_named =
             |subject: &str| message.strip_suffix(")").is_some_and(|it| it.ends_with(subject));
         match &self.subject {
@@ -120,8 +140,62 @@ impl Task {
         }
     }
 
+    pub(super) fn ticket(&self) -> Option<Rc<Ticket>> {
+        self.ticket.borrow().clone()
+    }
+
     fn live(&self) -> Option<(Rc<dyn Supervisor>, Rc<Ticket>)> {
-        self.supervisor.upgrade().zip(self.ticket.borrow().clone())
+        self.supervisor.upgrade().zip(self.ticket())
+    }
+
+    pub(super) fn watch(&self) -> Option<&Rc<Watch>> {
+        self.watch.get()?.get()
+    }
+
+    pub(super) fn watched_by<'a>(&self, watch: &'a Rc<Watch>) -> &'a Watch {
+        self.watch.get().map(|own| own.set(watch.clone()));
+        watch
+    }
+
+    /// Whether anything but the error sink gets its outputs.
+    pub(super) fn is_awaited(&self) -> bool {
+        !matches!(self.then.try_borrow().as_deref(), Ok(Then::Report(_)))
+    }
+
+    /// Ends it, and gives what waits for its outputs to another attempt.
+    pub(super) fn hand_over(&self) -> Then {
+        self.abort();
+        self.then.replace(Then::Steps(Vec::new()))
+    }
+
+    /// The outputs of a part are for the effect that performs it, and no brake's business.
+    pub(super) fn hear(&self, word: Word) {
+        let is_shown = self.within.is_empty() || matches!(word, Word::Fail(_));
+        let word = match self.watch().filter(|_| is_shown && !self.is_cancelled()) {
+            Some(watch) => watch.admit(word),
+            None => Some(word),
+        };
+        word.into_iter().for_each(|word| self.deliver(word));
+    }
+
+    pub(super) fn deliver(&self, word: Word) {
+        let Some((supervisor, ticket)) = self.live() else { return };
+        let (key, output) = match word {
+            Word::Output(key, output) => (key, output),
+            Word::Fail(why) => return supervisor.fail(self.name, self.about_subject(why), &ticket),
+        };
+        let reactions: Vec<_> =
+            self.observers.iter().flat_map(|observe| observe(&*output)).collect();
+        let sequel = match &mut *self.then.borrow_mut() {
+            Then::Report(failure) => failure(&*output).map_or(Ok(Vec::new()), Err),
+            Then::Steps(steps) => Ok(mem::take(steps)),
+            Then::Call(call) => Ok(supervisor.without_orphans(call(output))),
+        };
+        let sequel = sequel.map_err(|message| self.about_subject(message)).map(|mut steps| {
+            key.inspect(|key| step::key_events(&mut steps, key));
+            steps
+        });
+        self.in_its_cause(|_| true, || supervisor.follow(sequel, reactions, &ticket, self.name));
     }
 }
 
@@ -135,25 +209,14 @@ impl Member for Task {
 
 impl ReplySink for Task {
     fn send_under(&self, key: Option<Key>, output: Box<dyn Any>) {
-        let Some((supervisor, ticket)) = self.live() else { return };
-        let reactions: Vec<_> =
-            self.observers.iter().flat_map(|observe| observe(&*output)).collect();
-        let sequel = match &mut *self.then.borrow_mut() {
-            Then::Report(failure) => failure(&*output).map_or(Ok(Vec::new()), Err),
-            Then::Steps(steps) => Ok(mem::take(steps)),
-            Then::Call(call) => Ok(supervisor.without_orphans(call(output))),
-        };
-        let sequel = sequel.map_err(|message| self.about_subject(message)).map(|mut steps| {
-            key.inspect(|key| step::key_events(&mut steps, key));
-            steps
-        });
-        supervisor.follow(sequel, reactions, &ticket, self.name);
+        self.hear(Word::Output(key, output));
     }
 
     fn perform(&self, mut fx: Box<dyn AnyFx>, then: Then) -> Box<dyn Any> {
         let Some((supervisor, ticket)) = self.live() else { return Box::new(()) };
         let within = [&self.within[..], &[self.kind]].concat();
         let task = Task::new(&mut *fx, within, &supervisor, &ticket, then);
+        self.watch().map(|watch| task.watched_by(watch));
         let guard = AbortOnDrop(Rc::downgrade(&task));
         supervisor.launch(task, fx);
         Box::new(guard)
@@ -164,9 +227,7 @@ impl ReplySink for Task {
     }
 
     fn fail(&self, message: String) {
-        if let Some((supervisor, ticket)) = self.live() {
-            supervisor.fail(self.name, self.about_subject(message), &ticket);
-        }
+        self.hear(Word::Fail(message));
     }
 
     fn is_cancelled(&self) -> bool {

@@ -4,16 +4,31 @@
 //! events while those wait in the queue. The lane lasts for as long as a ticket that has not been
 //! cancelled does.
 
+#[cfg(feature = "_durable")]
+mod suspension;
+
 use std::{
-    cell::{Cell, RefCell},
+    cell::{Cell, OnceCell, RefCell},
     rc::{Rc, Weak},
 };
 
-use crate::effect::{Key, step::Tag};
+#[cfg(feature = "_durable")]
+pub(super) use self::suspension::Suspension;
+use super::brakes::Deed;
+use crate::{
+    effect::{Key, step::Tag},
+    platform::ForBrakes,
+};
 
 /// What ends with a lane: a running effect, or the ticket for a lane inside it.
 pub(super) trait Member {
     fn abort(&self);
+
+    /// Stops keeping a lane pending, or does so again. It says whether that has changed anything.
+    #[cfg(feature = "_durable")]
+    fn suspend(&self, _is_suspended: bool) -> bool {
+        false
+    }
 }
 
 /// Who is told when a lane has run out.
@@ -28,6 +43,9 @@ pub(super) struct Ticket {
     lane: RefCell<Option<Rc<Lane>>>,
     tag: Option<Tag>,
     outer: Option<Rc<Ticket>>,
+    deed: ForBrakes<OnceCell<Rc<Deed>>>,
+    #[cfg(feature = "_durable")]
+    is_suspended: Cell<bool>,
 }
 
 impl Ticket {
@@ -39,9 +57,27 @@ impl Ticket {
         Self::new(Lane::new(None), Some(tag), Some(self.clone()))
     }
 
+    pub(super) fn for_deed(self: &Rc<Self>, deed: &Rc<Deed>) -> Rc<Self> {
+        let inner = Self::new(Lane::new(None), None, Some(self.clone()));
+        inner.deed.get().map(|own| own.set(deed.clone()));
+        inner
+    }
+
+    /// This one, inside those keys of `other`'s that it lacks.
+    pub(super) fn also_under(self: &Rc<Self>, other: &Self) -> Rc<Self> {
+        let is_new = |lane: &Rc<Lane>| lane.home.as_ref().is_some_and(|it| !self.is_under(&it.0));
+        other.lanes().filter(is_new).fold(self.clone(), |outer, lane| outer.enter(lane))
+    }
+
+    pub(super) fn deed(&self) -> Option<&Rc<Deed>> {
+        self.deed.get().and_then(|_| self.chain().find_map(|it| it.deed.get()?.get()))
+    }
+
     pub(super) fn enter(self: &Rc<Self>, lane: Rc<Lane>) -> Rc<Self> {
         let inner = Self::new(lane, None, Some(self.clone()));
         self.enlist(Rc::<Self>::downgrade(&inner));
+        #[cfg(feature = "_durable")]
+        inner.note_nesting();
         inner
     }
 
@@ -95,7 +131,14 @@ impl Ticket {
     }
 
     fn new(lane: Rc<Lane>, tag: Option<Tag>, outer: Option<Rc<Self>>) -> Rc<Self> {
-        Rc::new(Self { lane: RefCell::new(Some(lane)), tag, outer })
+        Rc::new(Self {
+            lane: RefCell::new(Some(lane)),
+            tag,
+            outer,
+            deed: ForBrakes::default(),
+            #[cfg(feature = "_durable")]
+            is_suspended: Cell::new(false),
+        })
     }
 
     fn lane(&self) -> Option<Rc<Lane>> {
@@ -113,7 +156,17 @@ impl Ticket {
 
 impl Member for Ticket {
     fn abort(&self) {
+        #[cfg(feature = "_durable")]
+        self.suspend(false);
         drop(self.lane.take());
+    }
+
+    #[cfg(feature = "_durable")]
+    fn suspend(&self, is_suspended: bool) -> bool {
+        let is_new = self.is_suspended.replace(is_suspended) != is_suspended;
+        let step = |count: usize| if is_suspended { count + 1 } else { count - 1 };
+        self.lane().filter(|_| is_new).inspect(|lane| lane.suspended.update(step));
+        is_new
     }
 }
 
@@ -121,11 +174,33 @@ pub(super) struct Lane {
     home: Option<(Key, Weak<dyn Keeper>)>,
     cancelled: Cell<bool>,
     members: RefCell<Vec<Weak<dyn Member>>>,
+    /// How many of its tickets do not count.
+    #[cfg(feature = "_durable")]
+    suspended: Cell<usize>,
+    /// Whether some of its work has been under another key too.
+    #[cfg(feature = "_durable")]
+    is_nested: Cell<bool>,
 }
 
 impl Lane {
     pub(super) fn new(home: Option<(Key, Weak<dyn Keeper>)>) -> Rc<Self> {
-        Rc::new(Self { home, cancelled: Cell::new(false), members: RefCell::default() })
+        Rc::new(Self {
+            home,
+            cancelled: Cell::new(false),
+            members: RefCell::default(),
+            #[cfg(feature = "_durable")]
+            suspended: Cell::new(0),
+            #[cfg(feature = "_durable")]
+            is_nested: Cell::new(false),
+        })
+    }
+
+    pub(super) fn has_tickets(lane: &Weak<Self>) -> bool {
+        #[cfg(feature = "_durable")]
+        if Some(lane.strong_count()) == lane.upgrade().map(|it| it.suspended.get()) {
+            return false;
+        }
+        lane.strong_count() > 0
     }
 
     pub(super) fn cancel(&self) {

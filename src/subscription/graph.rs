@@ -5,7 +5,7 @@
 //! the db and stops wherever a value stays equal.
 
 use std::{
-    any::Any,
+    any::{Any, TypeId},
     cell::{Cell, RefCell},
     collections::VecDeque,
     rc::{Rc, Weak},
@@ -13,7 +13,7 @@ use std::{
 
 use hashbrown::HashTable;
 
-use super::{Fault, Node, node::Edge};
+use super::{Fault, Node, node::Edge, sight::Rerun};
 use crate::{effect::Key, platform};
 
 /// What a graph reads from its store.
@@ -31,7 +31,7 @@ type Held = (Vec<Edge>, Option<Rc<Node>>);
 /// The kind of node that says whether one key is pending.
 pub(super) struct Pending;
 
-type Trace = Box<dyn Fn(&'static str, f64)>;
+type Trace = Box<dyn Fn(Rerun)>;
 
 pub(crate) struct Graph {
     /// `None` in the throw-away graph of a query on a bare db.
@@ -89,7 +89,7 @@ impl Graph {
     pub(crate) fn touch_key(&self, key: &Key) {
         if let Some(input) = self.live_keys_input() {
             input.touch();
-            input.find::<Pending, Key>(key).inspect(|node| node.invalidate());
+            input.find(TypeId::of::<Pending>(), key).inspect(|node| node.invalidate());
         }
     }
 
@@ -101,7 +101,7 @@ impl Graph {
         })
     }
 
-    fn live_keys_input(&self) -> Option<Rc<Node>> {
+    pub(super) fn live_keys_input(&self) -> Option<Rc<Node>> {
         self.keys.borrow().as_ref()?.upgrade()
     }
 

@@ -4,7 +4,7 @@
 //! with its last snapshot, invalidates the few children that this concerns, and never reports a
 //! change of its own.
 
-use std::{hash::Hash, marker::PhantomData, rc::Rc};
+use std::{any::TypeId, hash::Hash, marker::PhantomData, rc::Rc};
 
 use super::{
     Node, Root, Source, Subscription,
@@ -65,7 +65,7 @@ pub(super) fn last_entry<K: TableKey, V: Value + Default>(table: &Rc<Node>, key:
     differ::<Entry, Table<K, V>, K>(table, Table::diff).shared::<Entry, K>(key, |key, run| {
         run.with_parent(|table: &Table<K, V>| match table.get_shared(key) {
             Some(value) => run.offer_shared(value),
-            None => !run.holds(|_: &V| true) && run.offer(V::default()),
+            None => run.node.value().is_none() && run.offer(V::default()),
         })
     })
 }
@@ -78,7 +78,7 @@ fn differ<Child: 'static, T: Value + Clone, K: Hash + Eq + 'static>(
         run.with_parent(|new: &T| {
             if let Some(old) = run.node.typed_value::<T>() {
                 diff(&old, new, &mut |key| {
-                    if let Some(child) = run.node.find::<Child, K>(key) {
+                    if let Some(child) = run.node.find(TypeId::of::<Child>(), key) {
                         child.invalidate();
                     }
                 });

@@ -12,6 +12,7 @@ mod query;
 mod reader;
 mod roster;
 mod run;
+pub(crate) mod sight;
 mod source;
 
 pub use function::{Select, SubscriptionWith};

@@ -5,6 +5,9 @@
 //! never sees a mix of old and new values, and never refreshes a source that it no longer needs.
 //!
 //! Ownership points towards the db: a node owns its sources, so the last reader frees the chain.
+//!
+//! What is generic here and in [`Run`] is compiled for each of an app's subscriptions, after each
+//! edit. So it is short, and has no closures, each of which brings its combinator along.
 
 use std::{
     any::{Any, TypeId, type_name},
@@ -21,10 +24,11 @@ use super::{
     Graph,
     roster::{Member, Roster},
     run::Run,
+    sight::{Clue, Rerun, Sight},
 };
 use crate::{
     Value,
-    platform::{self, Stack},
+    platform::{self, ForTools, Stack},
 };
 
 pub(super) type AnyValue = Arc<dyn Any + Send + Sync>;
@@ -58,8 +62,12 @@ impl<Kind: 'static, Arg: 'static, F: Fn(&Arg, &Run<'_>) -> bool> Formula for Clo
     }
 
     fn label(&self) -> &'static str {
-        (&self.arg as &dyn Any).downcast_ref().map_or(type_name::<Kind>(), |Named(name)| name)
+        name_in(&self.arg).unwrap_or(type_name::<Kind>())
     }
+}
+
+fn name_in(arg: &dyn Any) -> Option<&'static str> {
+    arg.downcast_ref().map(|Named(name)| *name)
 }
 
 pub(crate) struct Node<F: ?Sized = dyn Formula> {
@@ -83,6 +91,7 @@ pub(crate) struct Node<F: ?Sized = dyn Formula> {
     pub(super) refreshing: Cell<bool>,
     pub(super) queued: Cell<bool>,
     pub(super) unannounced: Cell<bool>,
+    pub(super) clue: ForTools<Cell<Clue>>,
     formula: F,
 }
 
@@ -125,20 +134,21 @@ impl Node {
         arg: Arg,
         body: impl Fn(&Arg, &Run<'_>) -> bool + 'static,
     ) -> Rc<Self> {
-        self.find::<Kind, Arg>(&arg).unwrap_or_else(|| {
-            let hash = self.hash_of::<Kind, Arg>(&arg);
-            let node = Self::new::<Kind, Arg>(&self.graph, Some(self), Some(hash), arg, body);
-            self.graph.remember(hash, &node);
-            node
-        })
+        if let Some(node) = self.find(TypeId::of::<Kind>(), &arg) {
+            return node;
+        }
+        let hash = self.hash_of(TypeId::of::<Kind>(), &arg);
+        let node = Self::new::<Kind, Arg>(&self.graph, Some(self), Some(hash), arg, body);
+        self.graph.remember(hash, &node);
+        node
     }
 
-    pub(super) fn find<Kind: 'static, Arg: Hash + Eq + 'static>(
+    pub(super) fn find<Arg: Hash + Eq + 'static>(
         self: &Rc<Self>,
+        kind: TypeId,
         arg: &Arg,
     ) -> Option<Rc<Self>> {
-        let hash = self.hash_of::<Kind, Arg>(arg);
-        self.find_by(hash, TypeId::of::<Kind>(), &|other| other.downcast_ref() == Some(arg))
+        self.find_by(self.hash_of(kind, arg), kind, &|other| other.downcast_ref() == Some(arg))
     }
 
     fn find_by(
@@ -155,8 +165,8 @@ impl Node {
         })
     }
 
-    fn hash_of<Kind: 'static, Arg: Hash>(self: &Rc<Self>, arg: &Arg) -> u64 {
-        FxBuildHasher.hash_one((Rc::as_ptr(self).addr(), TypeId::of::<Kind>(), arg))
+    fn hash_of(self: &Rc<Self>, kind: TypeId, arg: &impl Hash) -> u64 {
+        FxBuildHasher.hash_one((Rc::as_ptr(self).addr(), kind, arg))
     }
 
     fn new<Kind: 'static, Arg: 'static>(
@@ -166,7 +176,7 @@ impl Node {
         arg: Arg,
         body: impl Fn(&Arg, &Run<'_>) -> bool + 'static,
     ) -> Rc<Self> {
-        graph.live.update(|live| live + usize::from(parent.is_some()));
+        graph.live.set(graph.live.get() + usize::from(parent.is_some()));
         Rc::new(Node {
             graph: graph.clone(),
             parent: parent.cloned(),
@@ -184,12 +194,17 @@ impl Node {
             refreshing: Cell::new(false),
             queued: Cell::new(false),
             unannounced: Cell::new(false),
+            clue: ForTools::default(),
             formula: Closure { arg, body, kind: PhantomData::<Kind> },
         })
     }
 
     pub(super) fn label(&self) -> &'static str {
         self.formula.label()
+    }
+
+    pub(super) fn kind(&self) -> TypeId {
+        self.formula.identity().0
     }
 
     pub(super) fn arg<Arg: 'static>(&self) -> Option<&Arg> {
@@ -282,14 +297,17 @@ impl Node {
 
     fn rerun_if_stale(self: &Rc<Self>, db: &dyn Any) {
         // A source may set `must_run` while it refreshes, so it is read last.
-        if self.a_source_changed(db) || self.must_run.get() {
+        let changed_source = self.changed_source(db);
+        if changed_source.is_some() || self.must_run.get() {
             let is_first = self.value.borrow().is_none();
             let run = Run::new(self, db);
             let traced = cfg!(debug_assertions) && self.graph.trace.borrow().is_some();
             let started = traced.then(platform::monotonic_millis);
             let changed = self.formula.run(&run);
             if let (Some(started), Some(trace)) = (started, &*self.graph.trace.borrow()) {
-                trace(self.label(), platform::monotonic_millis() - started);
+                let (node, millis) = (Sight(self.clone()), platform::monotonic_millis() - started);
+                let changed_source = changed_source.map(Sight);
+                trace(Rerun { node, millis, changed_source, is_first, has_changed: changed });
             }
             run.finish();
             self.must_run.set(false);
@@ -299,8 +317,8 @@ impl Node {
         }
     }
 
-    fn a_source_changed(&self, db: &dyn Any) -> bool {
-        (0..).map_while(|index| self.source_at(index)).any(|source| {
+    fn changed_source(&self, db: &dyn Any) -> Option<Rc<Node>> {
+        (0..).map_while(|index| self.source_at(index)).find(|source| {
             // A source that is on its way to reading this node: rerun, to find out if it is a cycle.
             source.refreshing.get()
                 || !source.refresh(db)

@@ -117,6 +117,12 @@ impl<T: 'static> Reader<T> {
         part
     }
 
+    /// So that what does not read the value is compiled once for all types. [`get`](Self::get) panics
+    /// unless the type is the first one again.
+    pub(crate) fn retyped<U>(self) -> Reader<U> {
+        Reader { hold: self.hold, value: PhantomData }
+    }
+
     /// Counts the changes so far, in a way that only says whether there has been another.
     pub(crate) fn version(&self) -> u64 {
         self.hold.refresh();

@@ -1,5 +1,6 @@
 use std::{
-    any::Any,
+    any::{Any, type_name},
+    borrow,
     cell::{Cell, RefCell},
     rc::Rc,
     sync::Arc,
@@ -8,6 +9,7 @@ use std::{
 use super::{
     Node,
     node::{AnyValue, Edge},
+    sight::{Clue, spot_of},
 };
 use crate::{Value, table};
 
@@ -47,21 +49,25 @@ impl<'a> Run<'a> {
 
     /// Reads the parent: its value, or the store's db if it is the root.
     pub(super) fn with_parent<T: 'static, R>(&self, look: impl FnOnce(&T) -> R) -> R {
+        look(self.or_db(&self.read_parent()))
+    }
+
+    fn read_parent(&self) -> Option<AnyValue> {
         let value = self.read(self.parent());
         if value.is_none() && self.parent().parent.is_some() {
             self.node.graph.fail_with_unread(self.parent());
         }
-        let any = value.as_deref().map_or(self.root_db, |value| value as &dyn Any);
-        look(any.downcast_ref().expect("a subscription is typed by what it is defined on"))
+        value
     }
 
-    pub(super) fn holds<T: Value>(&self, test: impl FnOnce(&T) -> bool) -> bool {
-        self.node.value.borrow().as_deref().and_then(|value| value.downcast_ref()).is_some_and(test)
+    fn or_db<'v, T: 'static>(&'v self, value: &'v Option<AnyValue>) -> &'v T {
+        let any = if let Some(value) = value { &**value } else { self.root_db };
+        any.downcast_ref().expect("a subscription is typed by what it is defined on")
     }
 
     /// Stores `value` unless it equals the last one, and says whether it did.
     pub(super) fn offer<T: Value>(&self, value: T) -> bool {
-        let (changed, is_due) = self.compare(|old: &T| *old == value);
+        let (changed, is_due) = self.compare::<T, T>(&value);
         if is_due {
             self.replace(value);
         }
@@ -73,41 +79,62 @@ impl<'a> Run<'a> {
         &self,
         part: &T,
     ) -> bool {
-        let (changed, is_due) =
-            self.compare(|old: &T::Owned| std::borrow::Borrow::borrow(old) == part);
+        let (changed, is_due) = self.compare::<T::Owned, T>(part);
         if is_due {
             self.replace(part.to_owned());
         }
+        self.node.note_original(spot_of(part));
         changed
     }
 
     /// Whether the value has changed, and whether to store the new one. An equal table is stored
     /// too if it does not share its rows, or they would be compared again after every event.
-    fn compare<T: Value>(&self, is_equal: impl FnOnce(&T) -> bool) -> (bool, bool) {
+    fn compare<Old: borrow::Borrow<T> + 'static, T: PartialEq + ?Sized>(
+        &self,
+        new: &T,
+    ) -> (bool, bool) {
         let before = table::unshared_equals();
-        let changed = !self.holds(is_equal);
+        let changed = match typed::<Old>(&self.node.value.borrow()) {
+            Some(old) => borrow::Borrow::borrow(old) != new,
+            None => true,
+        };
         (changed, changed || table::unshared_equals() != before)
     }
 
     /// Stores `value`, in the old one's allocation if nothing else holds that.
     pub(super) fn replace<T: Value>(&self, value: T) {
+        self.node.note_type(type_name::<T>());
         let mut slot = self.node.value.borrow_mut();
-        match slot.as_mut().and_then(Arc::get_mut).and_then(|old| old.downcast_mut()) {
-            Some(old) => *old = value,
-            None => *slot = Some(Arc::new(value)),
+        if let Some(Some(old)) = slot.as_mut().map(Arc::get_mut)
+            && let Some(old) = old.downcast_mut()
+        {
+            *old = value;
+        } else {
+            *slot = Some(Arc::new(value));
         }
     }
 
     /// Like [`Run::offer`], for a value that stays shared with its table.
     pub(super) fn offer_shared<T: Value>(&self, value: &Arc<T>) -> bool {
-        let changed = !self.holds(|old: &T| std::ptr::eq(old, &**value) || *old == **value);
+        let new = &**value;
+        let changed = match typed::<T>(&self.node.value.borrow()) {
+            Some(old) => !std::ptr::eq(old, new) && old != new,
+            None => true,
+        };
         self.node.value.replace(Some(value.clone()));
+        self.node.note_type(type_name::<T>());
+        self.node.note_original(spot_of(new));
         changed
     }
 
     /// Takes over the parent's value as it is.
     pub(super) fn mirror_parent(&self) {
         self.node.value.replace(self.read(self.parent()));
+        self.node.note(|own| {
+            let Clue { type_name, .. } = self.parent().clue.get().map_or(own, Cell::get);
+            let address = self.node.value().map(|value| Arc::as_ptr(&value).addr());
+            Clue { type_name, original: address.map(|it| (it, type_name)), ..own }
+        });
     }
 
     fn connect(&self, source: &Rc<Node>) {
@@ -129,4 +156,8 @@ impl<'a> Run<'a> {
             self.node.graph.released.borrow_mut().push(edge.source.clone());
         }
     }
+}
+
+fn typed<T: 'static>(value: &Option<AnyValue>) -> Option<&T> {
+    value.as_ref()?.downcast_ref()
 }

@@ -4,12 +4,18 @@ mod derived;
 mod diff;
 mod index;
 mod iter;
+#[cfg(any(feature = "cards", feature = "devtools"))]
+pub(crate) mod lens;
 mod moves;
 #[cfg(feature = "_tools")]
 mod once;
+#[cfg(feature = "remote")]
+pub(crate) mod patch;
 #[cfg(feature = "indexeddb")]
 mod placing;
 pub(crate) mod rank;
+#[cfg(feature = "_durable")]
+mod ranked;
 mod serial;
 mod trie;
 pub(crate) mod value;

@@ -6,6 +6,10 @@ use super::Table;
 
 impl<K: Serialize, V: Serialize> Serialize for Table<K, V> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[cfg(any(feature = "cards", feature = "devtools"))]
+        if let Some(lens) = self.lens() {
+            return serializer.serialize_newtype_struct(super::lens::MARK, &lens);
+        }
         #[cfg(feature = "_tools")]
         if let Some(rows) = self.unseen_rows() {
             return serializer.collect_seq(rows.into_iter().map(super::Row::pair));

@@ -8,7 +8,7 @@ use web_sys::Element;
 use crate::{
     Builder,
     recorder::{Recordable, Recorder},
-    tools::inspect::{Slider, Timeline, Travel, Tree, show_in_shadow},
+    tools::inspect::{Slider, Timeline, Travel, Tree, paced, show_in_shadow},
 };
 
 /// Shows its children with a store of their own, and under them that store's db and history.
@@ -31,7 +31,7 @@ pub fn Card<A: Recordable>(
     let inspector = move |host: Element| {
         show_in_shadow(
             &host,
-            move || view! { <div class="inspector"><Slider travel /> <Tree travel /></div> },
+            move || view! { <div class="inspector"><Slider travel /> <Tree label="Db" subject=paced(travel, |it| it.db()) /></div> },
         );
     };
     view! {

@@ -7,7 +7,7 @@ use leptos::{
     tachys::reactive_graph::OwnedView,
 };
 
-use super::{StoreHandle, handle::Reporter};
+use super::{StoreHandle, link::Reporter};
 use crate::{App, Builder, Store, StoreError, platform};
 
 impl<A: App> Store<A> {
@@ -26,7 +26,7 @@ impl<A: App> Store<A> {
     pub(crate) fn provide<V: IntoView>(self, view: impl FnOnce() -> V) -> OwnedView<V> {
         let handle = move || {
             let handle = StoreHandle::of(self.clone());
-            provide_context(handle.reporter());
+            provide_context(handle.link().reporter());
             // The hooks may look the store up too.
             provide_context(handle);
             self.extensions::<OnProvide<A>>().for_each(|hook| (hook.0)(handle));

@@ -1,63 +1,27 @@
 use std::{
     fmt::{self, Debug},
-    rc::Rc,
+    marker::PhantomData,
 };
-
-use leptos::reactive::owner::{ArenaItem, LocalStorage};
 
 use super::{
     Sub,
-    served::{self, Stage},
+    link::{Link, Timing},
 };
 use crate::{
-    App, Key, Reader, Select, Store, StoreError, Subscription, Table, Value, subscription::Root,
+    App, Key, Reader, Select, Store, Subscription, Table, Value, subscription::Root,
     table::TableKey,
 };
 
 /// A view's way to a store, from [`use_store`](crate::use_store). It is `Copy`, so closures need
 /// no clones. Once its component is gone or the store has stopped, dispatching does nothing.
 pub struct StoreHandle<A: App> {
-    access: ArenaItem<Rc<Access<A::Event>>, LocalStorage>,
-}
-
-type Done = Option<Box<dyn FnOnce()>>;
-
-/// How an event is to be handled.
-enum Timing {
-    Queued(Done),
-    Now,
-}
-
-/// A store or a part of one, with the type of the whole db erased.
-struct Access<E> {
-    root: Root,
-    send: Box<dyn Fn(E, Timing)>,
-    catch_up: Rc<dyn Fn()>,
-    reporter: Reporter,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Reporter(ArenaItem<Rc<dyn Fn(StoreError)>, LocalStorage>);
-
-impl Reporter {
-    pub(super) fn report(self, error: StoreError) {
-        if let Some(report) = self.0.try_get_value() {
-            report(error);
-        }
-    }
+    link: Link,
+    event: PhantomData<fn(A::Event) -> A::Event>,
 }
 
 impl<A: App> StoreHandle<A> {
     pub(super) fn of(store: Store<A>) -> Self {
-        let (root, sink, behind) = (store.root().clone(), store.clone(), store.clone());
-        let catch_up = Rc::new(move || behind.catch_up());
-        let reporter = Reporter(ArenaItem::new_local(Rc::new(move |error| sink.report(error))));
-        let send = Box::new(move |event, timing| match timing {
-            Timing::Queued(None) => store.dispatch(event),
-            Timing::Queued(Some(done)) => store.dispatch_then(event, done),
-            Timing::Now => store.dispatch_sync(event),
-        });
-        Self { access: ArenaItem::new_local(Rc::new(Access { root, send, catch_up, reporter })) }
+        Self { link: Link::to(store), event: PhantomData }
     }
 
     /// Queues an event: see [`Store::dispatch`].
@@ -78,7 +42,7 @@ impl<A: App> StoreHandle<A> {
     /// A subscription as a signal, for as long as the current component lives.
     #[track_caller]
     pub fn subscribe<Form, S: Subscription<A, Form>>(self, subscription: S) -> Sub<S::Output> {
-        Sub::new(self.access().root.subscribe(subscription))
+        Sub::new(self.root().subscribe(subscription))
     }
 
     /// A subscription whose argument changes: `store.follow(selected, |id| details.with(*id))`.
@@ -89,7 +53,7 @@ impl<A: App> StoreHandle<A> {
         argument: Sub<T>,
         choose: impl Fn(&T) -> S + 'static,
     ) -> Sub<S::Output> {
-        Sub::new(self.access().root.follow(&argument.reader(), choose))
+        Sub::new(self.root().follow(&argument.reader(), choose))
     }
 
     /// A closure of the db as a signal. It may capture, is not shared, and reruns after every
@@ -111,7 +75,7 @@ impl<A: App> StoreHandle<A> {
         K: TableKey,
         V: Value + Default,
     {
-        Sub::new(self.access().root.entry(table, key))
+        Sub::new(self.root().entry(table, key))
     }
 
     /// A handle on the feature whose db is `part`.
@@ -121,42 +85,21 @@ impl<A: App> StoreHandle<A> {
         key: Key,
         wrap: impl Fn(C::Event) -> A::Event + 'static,
     ) -> StoreHandle<C> {
-        let parent = self.access();
-        let (root, reporter) = (part.as_root(&parent.root, key), parent.reporter);
-        let catch_up = parent.catch_up.clone();
-        let send = Box::new(move |event, timing| (parent.send)(wrap(event), timing));
-        StoreHandle {
-            access: ArenaItem::new_local(Rc::new(Access { root, send, catch_up, reporter })),
-        }
+        let link = self.link.to_child(part.as_root(&self.root(), key), wrap);
+        StoreHandle { link, event: PhantomData }
     }
 
     #[track_caller]
     pub(crate) fn root(self) -> Root {
-        self.access().root.clone()
+        self.link.root()
     }
 
-    #[track_caller]
-    pub(super) fn reporter(self) -> Reporter {
-        self.access().reporter
-    }
-
-    pub(super) fn catch_up(self) {
-        self.access.try_get_value().inspect(|access| (access.catch_up)());
+    pub(super) fn link(self) -> Link {
+        self.link
     }
 
     fn send(self, event: A::Event, timing: Timing) {
-        // A debug build makes a view once more than a release build, only to look at it.
-        if let Some(access) =
-            self.access.try_get_value().filter(|_| !served::is_at(Stage::Checking))
-        {
-            (access.send)(event, timing);
-        }
-    }
-
-    #[track_caller]
-    fn access(self) -> Rc<Access<A::Event>> {
-        let access = self.access.try_get_value();
-        access.expect("cannot subscribe: the component that provided this store is gone")
+        self.link.send(&mut Some(event), timing);
     }
 }
 

@@ -8,6 +8,7 @@ mod files;
 mod focus;
 mod handle;
 mod if_some;
+mod link;
 pub(crate) mod served;
 pub mod sortable;
 mod sub;

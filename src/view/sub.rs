@@ -1,6 +1,7 @@
 use std::{
     cell::OnceCell,
     fmt::{self, Debug},
+    marker::PhantomData,
     panic::Location,
     sync::{Arc, Mutex},
 };
@@ -27,23 +28,63 @@ use crate::{Listener, Reader, Value};
 /// attribute, class, style or property, and converts into a [`Signal`]. Like any signal, it is
 /// disposed of with the component that made it.
 pub struct Sub<T: 'static> {
-    inner: ArenaItem<Inner<T>, LocalStorage>,
+    slot: Slot,
+    value: PhantomData<fn() -> T>,
     #[cfg(debug_assertions)]
     defined_at: &'static Location<'static>,
 }
 
-struct Inner<T> {
-    reader: Reader<T>,
+/// It has no type, so Leptos's arena is not compiled again for each.
+#[derive(Clone, Copy)]
+struct Slot(ArenaItem<Inner, LocalStorage>);
+
+struct Inner {
+    reader: Reader<()>,
     /// Made at the first tracked read. There is one for each `Sub`, not each subscription, because
     /// Leptos removes a subscriber in linear time: one trigger for many rows would be quadratic.
     trigger: OnceCell<(ArcTrigger, Listener)>,
+}
+
+impl Slot {
+    fn new(reader: Reader<()>) -> Self {
+        Self(ArenaItem::new_local(Inner { reader, trigger: OnceCell::new() }))
+    }
+
+    /// A clone, so that no subscription runs while Leptos's arena is locked.
+    fn try_reader(self) -> Option<Reader<()>> {
+        self.0.try_with_value(|inner| inner.reader.clone())
+    }
+
+    #[track_caller]
+    fn reader(self) -> Reader<()> {
+        self.try_reader().expect("this `Sub` is used after the component that made it is gone")
+    }
+
+    #[track_caller]
+    fn track(self) {
+        if served::is_at(Stage::Server) {
+            return;
+        }
+        let known = self.0.try_with_value(|inner| inner.trigger.get().map(|it| it.0.clone()));
+        let trigger = known.flatten().or_else(|| {
+            let trigger = ArcTrigger::new();
+            let notifier = trigger.clone();
+            let listener = self.try_reader()?.on_change(move || notifier.notify());
+            self.0
+                .try_with_value(|inner| inner.trigger.get_or_init(|| (trigger, listener)).0.clone())
+        });
+        if let Some(trigger) = trigger {
+            trigger.track();
+        }
+    }
 }
 
 impl<T: Value> Sub<T> {
     #[track_caller]
     pub(super) fn new(reader: Reader<T>) -> Self {
         Self {
-            inner: ArenaItem::new_local(Inner { reader, trigger: OnceCell::new() }),
+            slot: Slot::new(reader.retyped()),
+            value: PhantomData,
             #[cfg(debug_assertions)]
             defined_at: Location::caller(),
         }
@@ -71,32 +112,18 @@ impl<T: Value> Sub<T> {
 
     #[track_caller]
     pub(crate) fn reader(self) -> Reader<T> {
-        self.try_reader().expect("this `Sub` is used after the component that made it is gone")
+        self.slot.reader().retyped()
     }
 
-    /// A clone, so that no subscription runs while Leptos's arena is locked.
     pub(super) fn try_reader(self) -> Option<Reader<T>> {
-        self.inner.try_with_value(|inner| inner.reader.clone())
+        Some(self.slot.try_reader()?.retyped())
     }
 }
 
 impl<T: Value> Track for Sub<T> {
     #[track_caller]
     fn track(&self) {
-        if served::is_at(Stage::Server) {
-            return;
-        }
-        let known = self.inner.try_with_value(|inner| inner.trigger.get().map(|it| it.0.clone()));
-        let trigger = known.flatten().or_else(|| {
-            let trigger = ArcTrigger::new();
-            let notifier = trigger.clone();
-            let listener = self.try_reader()?.on_change(move || notifier.notify());
-            self.inner
-                .try_with_value(|inner| inner.trigger.get_or_init(|| (trigger, listener)).0.clone())
-        });
-        if let Some(trigger) = trigger {
-            trigger.track();
-        }
+        self.slot.track();
     }
 }
 
@@ -119,7 +146,7 @@ impl<T> DefinedAt for Sub<T> {
 
 impl<T> IsDisposed for Sub<T> {
     fn is_disposed(&self) -> bool {
-        self.inner.is_disposed()
+        self.slot.0.is_disposed()
     }
 }
 
@@ -160,8 +187,9 @@ impl<T> Copy for Sub<T> {}
 
 impl<T> Debug for Sub<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.inner
-            .try_with_value(|inner| inner.reader.fmt(f))
-            .unwrap_or_else(|| f.write_str("disposed"))
+        match self.slot.try_reader() {
+            Some(reader) => reader.fmt(f),
+            None => f.write_str("disposed"),
+        }
     }
 }

@@ -8,6 +8,7 @@ mod compose;
 mod each;
 mod each_of_table;
 mod event_loop;
+mod forms;
 mod inputs;
 mod signals;
 mod storage;

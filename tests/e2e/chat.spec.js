@@ -52,17 +52,37 @@ test("the pages survive the server being killed and restarted, and what waited i
   for (const page of [a, b]) await expect(log(page)).toHaveText([/while it was down/, /welcome back/]);
 });
 
-test("a link that goes silent is found out, and its call fails without being repeated", async ({ chat }) => {
+test("a link that goes silent is found out, and its call is sent again and said once", async ({ chat }) => {
   test.setTimeout(60_000);
   const [a, b] = chat.pages;
   chat.server.child.kill("SIGSTOP");
   await say(a, "into the void");
   await patiently(a.getByRole("status")).toHaveText("Offline, trying again…");
-  await expect(a.getByRole("alert")).toContainText("the connection was lost");
-  await expect(a.getByLabel("Message")).toHaveValue("into the void");
+  await expect(a.getByText("Waiting to be sent: 1")).toBeVisible();
   chat.server.child.kill("SIGCONT");
   await together(chat.pages);
   await say(a, "after");
-  await expect(log(b).last()).toContainText("after");
-  expect(await log(b).filter({ hasText: "into the void" }).count()).toBeLessThanOrEqual(1);
+  await expect(log(b)).toHaveText([/into the void/, /after/]);
+  await expect(a.getByText("Waiting to be sent")).toBeHidden();
+  await expect(a.getByRole("alert")).toBeHidden();
 });
+
+for (const signal of ["SIGKILL", "SIGTERM"]) {
+  test(`with a file, the messages outlast ${signal}, and no one is listed twice`, async ({ chat }, info) => {
+    const [a, b] = chat.pages;
+    const flags = ["--db", info.outputPath("chat.sqlite")];
+    await chat.server.stop();
+    chat.server = await startServer("chat", flags, chat.server.port);
+    await say(a, "before");
+    await patiently(log(b)).toHaveText([/before/]);
+    expect((await (await fetch(`${chat.server.url}/health`)).json()).peers).toBe(2);
+
+    const [code] = await chat.server.stop(signal);
+    expect(code).toBe(signal === "SIGTERM" ? 0 : null);
+    chat.server = await startServer("chat", flags, chat.server.port);
+    await b.reload();
+    await say(a, "after");
+    await patiently(log(b)).toHaveText([/before/, /after/]);
+    await together(chat.pages);
+  });
+}

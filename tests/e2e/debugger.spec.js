@@ -5,7 +5,7 @@ import { db, send } from "./support/lab.js";
 const test = testOf("lab");
 const panel = (page) => page.getByRole("region", { name: "Debugger" });
 const button = (page, name) => panel(page).getByRole("button", { name, exact: true });
-const events = (page) => page.getByRole("list", { name: "Events" }).locator("button:not(.jump)");
+const events = (page) => page.getByRole("list", { name: "Events" }).locator("button:not(.aside)");
 const count = (page, text) => expect(page.locator("h1")).toHaveText(text);
 
 async function open(page, ...first) {
@@ -44,15 +44,15 @@ test("events form a tree, can be filtered, and show what they did", async ({ pag
   await page.getByLabel("Filter events").fill("add(");
   await expect(events(page)).toHaveText(["Add(1)", "Add(2)"]);
   await button(page, "Subscriptions").click();
-  await expect(page.getByRole("img", { name: "Subscription graph" }).locator(".reran")).toContainText(["count"]);
+  await expect(page.getByRole("group", { name: "Subscription graph" }).locator(".reran")).toContainText(["count"]);
 });
 
 test("ten thousand rows open a hundred at a time", async ({ page }) => {
   await open(page, "Fill");
   await button(page, "Db").click();
-  await panel(page).getByRole("button", { name: /^rows \(10000\)/ }).click();
+  await panel(page).getByRole("button", { name: /^rows \(10000 rows\)/ }).click();
   await button(page, "9900…9999").click();
-  await expect(panel(page).getByText('[9999,"row 9999"]')).toBeVisible();
+  await expect(panel(page).getByText('9999 "row 9999"')).toBeVisible();
   expect(await panel(page).locator(".line").count()).toBeLessThan(220);
 });
 

@@ -80,12 +80,11 @@ plain("under a real `trunk serve`, an edit keeps the state", async ({ page }) =>
     // Trunk ignores changes for a second after a build.
     await page.waitForTimeout(1500);
     const path = join(copy, "examples/todomvc/src", file);
-    const [before, began] = [await build(), Date.now()];
+    const before = await build();
     writeFileSync(path, readFileSync(path, "utf8").replace(from, to));
     // Trunk may build twice for one save, so the next reload need not bring this edit.
     await page.locator(`link[href$='.wasm']:not([href='${before}'])`).waitFor({ state: "attached", timeout: 120_000 });
     await page.locator(".new-todo").waitFor();
-    return Date.now() - began;
   };
 
   try {
@@ -99,8 +98,7 @@ plain("under a real `trunk serve`, an edit keeps the state", async ({ page }) =>
     await field.fill("half typed");
     await field.evaluate((input) => input.setSelectionRange(4, 4));
 
-    const millis = await edit("views.rs", '<h1>"todos"', '<h1>"chores"');
-    console.log(`\nFrom the save to the restored page: ${millis} ms`);
+    await edit("views.rs", '<h1>"todos"', '<h1>"chores"');
     await expect(page.locator("h1")).toHaveText("chores");
     await expect(page.locator("a.selected")).toHaveText("Active");
     await expect(field).toBeFocused();

@@ -114,3 +114,9 @@ test("Enter confirms an IME composition without adding a todo", async ({ page, c
   await page.keyboard.press("Enter");
   await expect(items(page)).toHaveText(["日本"]);
 });
+
+test("the debugger shows the rows of a table that a function has computed", async ({ page }) => {
+  await add(page, "milk");
+  for (const name of ["Debugger", "Subscriptions"]) await page.getByRole("button", { name, exact: true }).click();
+  await expect(page.getByRole("button", { name: "visible", exact: true }).locator(".value")).toHaveText("(1 row)");
+});

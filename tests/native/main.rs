@@ -1,6 +1,7 @@
 //! Everything that needs no browser. One binary, so that it links once.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod brake;
 mod cache;
 mod coeffects;
 mod compose;
@@ -24,6 +25,7 @@ mod recorder;
 mod redact;
 mod released;
 mod remote;
+mod remote_rows;
 mod route;
 mod router;
 mod script;

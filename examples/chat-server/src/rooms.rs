@@ -1,6 +1,8 @@
+use std::path::Path;
+
 use chat_protocol::{Chat, ChatCall, ChatTopic, Enter, Message, Messages, Online, Say};
 use leptos_domino::{prelude::*, remote::PeerId};
-use leptos_domino_server::{Access, Incoming, Peer, Respond, Served, Service};
+use leptos_domino_server::{Access, Durable, Incoming, Peer, Respond, Served, Service};
 use serde::{Deserialize, Serialize};
 
 const MOST_ROOMS: usize = 1000;
@@ -12,13 +14,20 @@ pub struct Guest {
     pub name: String,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Rooms {
     /// The room that was last written in comes last.
     logs: Table<String, Vec<Message>>,
     /// Each peer's room and name.
     present: Table<PeerId, (String, String)>,
     last_id: u64,
+}
+
+pub fn durable(file_or_url: &Path) -> Durable<Rooms> {
+    Durable::new(file_or_url)
+        .table("logs", |db: &mut Rooms| &mut db.logs)
+        .table("present", |db| &mut db.present)
+        .value("last_id", |db| &mut db.last_id)
 }
 
 pub fn is_name(name: &str) -> bool {

@@ -75,7 +75,8 @@ impl App for Db {
                 let text = std::mem::take(&mut self.draft);
                 (self.waiting, self.trouble) = (self.waiting + 1, None);
                 let say = Invoke::new(Say { room: self.room.name(), text: text.clone() })
-                    .timeout(Duration::from_secs(30));
+                    .timeout(Duration::from_secs(30))
+                    .resend();
                 return say.then(move |result| Event::Sent(text.clone(), result));
             }
             Event::Sent(text, result) => {

@@ -48,5 +48,5 @@ fn store() -> Builder<Db> {
 }
 
 fn main() {
-    store().with(Devtools::new()).mount(shell::Shell);
+    store().with(Devtools::new().show::<api::Issue>().show::<app::Page>()).mount(shell::Shell);
 }

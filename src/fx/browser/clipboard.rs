@@ -45,4 +45,8 @@ impl Fx for CopyText {
     fn failure(output: &Self::Output) -> Option<String> {
         BrowserError::of(output)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }

@@ -40,6 +40,24 @@ impl Date {
         (self.year, self.month, self.day)
     }
 
+    /// The date so many days later, or earlier, or else the nearest that there is.
+    #[must_use]
+    pub fn add_days(self, days: i32) -> Self {
+        Self::in_utc(Timestamp::from_millis((self.number() + i64::from(days)) * 86_400_000))
+    }
+
+    /// How many days it is after `earlier`.
+    pub fn days_since(self, earlier: Self) -> i32 {
+        (self.number() - earlier.number()) as i32
+    }
+
+    /// Counted from 1970-01-01, in years that begin with March.
+    fn number(self) -> i64 {
+        let year = i64::from(self.year) - i64::from(self.month <= 2);
+        let of_year = (153 * ((i64::from(self.month) + 9) % 12) + 2) / 5 + i64::from(self.day) - 1;
+        365 * year + year / 4 - year / 100 + year / 400 + of_year - 719_468
+    }
+
     /// The day of `moment` in UTC, or the nearest that there is.
     pub(crate) fn in_utc(moment: Timestamp) -> Self {
         // Counted from 0000-03-01, so that a leap day is the last of its year.
@@ -49,6 +67,13 @@ impl Date {
         let (month, day) = ((5 * of_year + 2) / 153, (5 * of_year + 2) % 153 / 5);
         let year = 100 * century + year + i64::from(month >= 10);
         Self { year: year as u16, month: ((month + 2) % 12 + 1) as u8, day: day as u8 + 1 }
+    }
+}
+
+/// 1970-01-01, so that a db can derive `Default`.
+impl Default for Date {
+    fn default() -> Self {
+        Self { year: 1970, month: 1, day: 1 }
     }
 }
 
@@ -90,8 +115,11 @@ mod tests {
             all.filter_map(|(y, m, d): (u16, u16, u16)| Date::new(y, m as u8 + 1, d as u8 + 1));
         for (date, day) in dates.zip(-719_162_i64..) {
             assert_eq!(Date::in_utc(Timestamp::from_millis(day * 86_400_000 + 5)), date);
+            assert_eq!(Date::default().add_days(day as i32), date);
+            assert_eq!(date.days_since(Date::default()), day as i32);
         }
         assert_eq!(Date::in_utc(Timestamp::from_millis(i64::MAX)).parts(), (9999, 12, 31));
+        assert_eq!(Date::default().add_days(i32::MIN).parts(), (1, 1, 1));
         assert_eq!(Date::in_utc(Timestamp::from_millis(i64::MIN)).parts(), (1, 1, 1));
     }
 }

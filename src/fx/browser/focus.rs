@@ -33,6 +33,10 @@ impl Fx for Focus {
     fn failure(output: &Self::Output) -> Option<String> {
         BrowserError::of(output)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 /// The effect that scrolls an element into view by the shortest way. The same event may have added
@@ -65,5 +69,9 @@ impl Fx for ScrollIntoView {
 
     fn failure(output: &Self::Output) -> Option<String> {
         BrowserError::of(output)
+    }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
     }
 }

@@ -55,4 +55,8 @@ impl Fx for Modal {
         while changes.next().await.is_some() && dialog.0.open() && dialog.0.is_connected() {}
         reply.send(dialog.0.return_value());
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }

@@ -76,4 +76,8 @@ impl Fx for ReadFile {
     fn failure(output: &Self::Output) -> Option<String> {
         BrowserError::of(output)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }

@@ -40,4 +40,8 @@ impl Fx for SaveFile {
     fn failure(output: &Self::Output) -> Option<String> {
         BrowserError::of(output)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }

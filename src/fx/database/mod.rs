@@ -49,6 +49,10 @@ impl Fx for Erase {
     fn failure(output: &Self::Output) -> Option<String> {
         output.as_ref().err().map(StorageError::to_string)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(*self)
+    }
 }
 
 crate::fx::as_effects!(Erase);

@@ -49,6 +49,10 @@ impl Fx for History {
     fn failure(output: &Self::Output) -> Option<String> {
         output.as_ref().err().map(HistoryError::to_string)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 impl Fx for UrlChanges {

@@ -53,6 +53,10 @@ impl Fx for Download {
     fn failure(output: &Self::Output) -> Option<String> {
         output.failure()
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 struct Receiver(Rc<Meter<File>>, RefCell<Option<Blob>>);

@@ -362,6 +362,10 @@ impl Fx for Http {
     fn failure(output: &Self::Output) -> Option<String> {
         output.as_ref().err().map(HttpError::to_string)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 /// The `Authorization` header is hidden, since effects end up in logs and recordings.

@@ -118,6 +118,10 @@ impl Fx for ServerEvents {
     fn failure(output: &ServerEvent) -> Option<String> {
         if let ServerEvent::Closed(Err(error)) = output { Some(error.to_string()) } else { None }
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 /// Or until the network is back.

@@ -41,6 +41,10 @@ impl Fx for Upload {
     fn failure(output: &Self::Output) -> Option<String> {
         output.failure()
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 struct Sender(Rc<Meter<Response>>);

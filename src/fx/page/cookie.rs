@@ -141,6 +141,10 @@ impl Fx for CookieWrite {
     async fn run(self, reply: Reply<()>) {
         self.apply().map_or_else(|why| reply.fail(why), |()| reply.send(()));
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 /// The value is hidden, since effects end up in logs and recordings.

@@ -55,6 +55,10 @@ impl Fx for StorageWrite {
     fn failure(output: &Self::Output) -> Option<String> {
         output.as_ref().err().map(StorageError::to_string)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 impl Fx for StorageChanges {

@@ -273,4 +273,8 @@ impl Fx for Mutation {
     fn failure(output: &Self::Output) -> Option<String> {
         Http::failure(output)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }

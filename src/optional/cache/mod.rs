@@ -62,6 +62,8 @@ mod labelled;
 mod note;
 #[cfg(feature = "offline")]
 mod offline;
+#[cfg(feature = "devtools")]
+pub(crate) mod overview;
 mod plugin;
 mod read;
 mod repair;

@@ -212,6 +212,9 @@ impl<A: App> Plugin<A> for Child<A, Cache> {
         }));
         #[cfg(feature = "_snapshots")]
         let builder = with_roles(builder);
+        #[cfg(feature = "devtools")]
+        let builder =
+            builder.extended(cfg!(debug_assertions).then_some(super::overview::Overview(self)));
         builder
             .reg_fx(share!(running, async move |query, _reply| {
                 let _watcher = running.watch(query);

@@ -103,6 +103,7 @@ impl App for Cache {
     type Event = CacheEvent;
 
     fn handle(&mut self, CacheEvent(event): CacheEvent, cx: &Coeffects) -> Effects<CacheEvent> {
+        crate::store::roll::note_chore();
         self.clock += 1;
         let in_doubt = self.writes_in_doubt(&event);
         #[cfg(feature = "offline")]
@@ -130,7 +131,10 @@ impl App for Cache {
                 let now = cx.now();
                 self.fetch_where(&Table::clone(&self.entries), |entry| entry.is_stale(now))
             }
-            Event::Write(id, mutation) => self.write(id, mutation),
+            Event::Write(id, mutation) => {
+                crate::store::brakes::exempt();
+                self.write(id, mutation)
+            }
             Event::Written(id, result) => self.written(id, result.ok()),
             Event::Clear => self.clear().and(Note::Cleared(self.clock)),
             Event::Advance(clock) => {

@@ -14,7 +14,7 @@ use crate::{Effects, Key, effect::repair::Claim};
 
 const PAUSE: Duration = Duration::from_millis(300);
 
-type Questions = BTreeMap<String, Question>;
+pub(super) type Questions = BTreeMap<String, Question>;
 
 /// The part of a form's state that is about them.
 pub(super) struct Checks<'a> {
@@ -51,7 +51,7 @@ impl Checks<'_> {
         let paths = before.keys().chain(after.keys()).map(String::as_str);
         let due: BTreeSet<String> =
             paths.filter(|path| is_news(path)).chain([edited]).map(String::from).collect();
-        let mut effects = self.end(|path| due.contains(path));
+        let mut effects = self.end(&|path| due.contains(path));
         for (path, question) in after.into_iter().filter(|(path, _)| due.contains(path)) {
             let key = of_question(&question);
             effects.push(self.ask(path, question, Some(PAUSE)).keyed(key));
@@ -114,13 +114,13 @@ impl Checks<'_> {
         if !self.checking.contains(&path) {
             return Effects::none();
         }
-        let cancel = self.end(|own| own == path);
+        let cancel = self.end(&|own| own == path);
         self.unchecked.insert(path);
         cancel
     }
 
     /// Forgets the chosen fields' checks, and cancels those that run.
-    pub(super) fn end(&mut self, chosen: impl Fn(&str) -> bool) -> Effects<FormEvent> {
+    pub(super) fn end(&mut self, chosen: &dyn Fn(&str) -> bool) -> Effects<FormEvent> {
         let running = self.checking.iter().filter(|path| chosen(path));
         let cancel = running.map(|path| Effects::cancel(of_field(path))).collect();
         self.checking.retain(|path| !chosen(path));

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use super::{FormHandle, FormRules, FormText, Path};
+use crate::Sub;
 
 /// A label, an input and its messages, in a `<div class="field">`.
 #[component]
@@ -27,13 +28,7 @@ pub fn Field<T: FormRules, U: FormText>(
         "checkbox" => view! { <input type="checkbox" {..form.checkbox(path.cast())} /> }.into_any(),
         _ => view! { <input {..form.text(path)} type=kind inputmode=U::INPUT_MODE autocomplete=autocomplete /> }.into_any(),
     };
-    view! {
-        <div class="field">
-            <label for=form.id_of(path)>{label}</label>
-            {control}
-            <Messages form path />
-        </div>
-    }
+    field(form.id_of(path), label, control, form.messages_id(path), form.messages(path))
 }
 
 /// A field's messages, each a `<p>` in a `<div class="messages">` that its control is described by.
@@ -44,9 +39,30 @@ pub fn Messages<T: FormRules, U: 'static>(
     /// The field.
     path: Path<T, U>,
 ) -> impl IntoView {
-    let messages = form.messages(path);
+    message_list(form.messages_id(path), form.messages(path))
+}
+
+// These have no type of a form or a field, so they are compiled once for all.
+
+fn field(
+    id: String,
+    label: String,
+    control: AnyView,
+    messages_id: String,
+    messages: Sub<Vec<String>>,
+) -> impl IntoView {
     view! {
-        <div class="messages" id=form.messages_id(path) aria-live="polite">
+        <div class="field">
+            <label for=id>{label}</label>
+            {control}
+            {message_list(messages_id, messages)}
+        </div>
+    }
+}
+
+fn message_list(id: String, messages: Sub<Vec<String>>) -> impl IntoView {
+    view! {
+        <div class="messages" id=id aria-live="polite">
             {move || messages.get().into_iter().map(|message| view! { <p>{message}</p> }).collect_view()}
         </div>
     }

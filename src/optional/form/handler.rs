@@ -2,53 +2,75 @@
 
 use super::{
     Form, FormEvent, FormRules, Rules,
-    state::Phase,
+    checks::Questions,
+    state::{Phase, State},
     value::{ByPath, Sheet, has_rows_of, is_inside, put},
 };
 use crate::{App, Coeffects, Effects};
 
-impl<T: FormRules> Form<T> {
+/// A form's rules, without its type, so that editing is compiled once for all forms.
+type Judge = fn(&State) -> (Sheet, Questions);
+
+fn judge<T: FormRules>(state: &State) -> (Sheet, Questions) {
+    let Rules { sheet, questions, .. } = Rules::<T>::run(state).1;
+    (sheet, questions)
+}
+
+impl State {
     /// Makes `change` to the texts, which is one to the field at `path`.
-    fn edit(&mut self, path: &str, change: impl FnOnce(&mut ByPath)) -> Effects<FormEvent> {
-        let state = &mut self.state;
-        match state.phase {
-            Phase::AwaitingChecks => state.enter(Phase::Editing),
-            Phase::Submitting => drop(state.submitted.get_or_insert_with(|| state.texts.clone())),
+    fn edit(
+        &mut self,
+        judge: Judge,
+        path: &str,
+        change: impl FnOnce(&mut ByPath),
+    ) -> Effects<FormEvent> {
+        match self.phase {
+            Phase::AwaitingChecks => self.enter(Phase::Editing),
+            Phase::Submitting => drop(self.submitted.get_or_insert_with(|| self.texts.clone())),
             Phase::Editing | Phase::Ready => {}
         }
-        let before = Rules::<T>::run(state).1.questions;
-        change(&mut state.texts);
-        state.rejections.remove(path);
-        let Rules { sheet: Sheet { texts, errors, .. }, questions, .. } = Rules::<T>::run(state).1;
-        state.errors = errors;
-        state.checks().follow(path, &texts, before, questions)
+        let (_, before) = judge(self);
+        change(&mut self.texts);
+        self.rejections.remove(path);
+        let (Sheet { texts, errors, .. }, questions) = judge(self);
+        self.errors = errors;
+        self.checks().follow(path, &texts, before, questions)
     }
 
-    fn add_row(&mut self, list: &str) -> Effects<FormEvent> {
+    fn input(&mut self, judge: Judge, path: &str, texts: Vec<String>) -> Effects<FormEvent> {
+        self.edit(judge, path, |all| put(all, path, texts))
+    }
+
+    fn add_row(&mut self, judge: Judge, list: &str) -> Effects<FormEvent> {
         // Nor the id of a row that was sent and is gone: the server's messages for it may yet come.
-        let sent = self.state.submitted.iter().flat_map(|texts| texts.get(list)).flatten();
-        let last =
-            self.texts(list).iter().chain(sent).filter_map(|id| id.parse::<u32>().ok()).max();
+        let all = [&self.texts].into_iter().chain(&self.submitted);
+        let ids = all.flat_map(|texts| texts.get(list)).flatten();
+        let last = ids.filter_map(|id| id.parse::<u32>().ok()).max();
         let id = last.map_or(0, |last| last.saturating_add(1));
-        self.edit(list, |texts| texts.entry(list.to_owned()).or_default().push(id.to_string()))
+        self.edit(judge, list, |texts| {
+            texts.entry(list.to_owned()).or_default().push(id.to_string());
+        })
     }
 
-    fn remove_row(&mut self, row: &str) -> Effects<FormEvent> {
+    fn remove_row(&mut self, judge: Judge, row: &str) -> Effects<FormEvent> {
         let Some((list, id)) = row.rsplit_once('.') else { return Effects::none() };
-        self.state.rejections.retain(|path, _| !is_inside(path, row));
-        self.state.touched.retain(|path| !is_inside(path, row));
-        let ids = self.texts(list).iter().filter(|other| *other != id).cloned().collect();
-        self.state.checks().end(|path| is_inside(path, row)).and(self.edit(list, |texts| {
+        self.rejections.retain(|path, _| !is_inside(path, row));
+        self.touched.retain(|path| !is_inside(path, row));
+        let ids = self.texts.get(list).into_iter().flatten();
+        let ids = ids.filter(|other| *other != id).cloned().collect();
+        self.checks().end(&|path| is_inside(path, row)).and(self.edit(judge, list, |texts| {
             texts.retain(|path, _| !is_inside(path, row));
             put(texts, list, ids);
         }))
     }
+}
 
+impl<T: FormRules> Form<T> {
     fn submit(&mut self) -> Effects<FormEvent> {
         let state = &mut self.state;
         (state.rejections, state.general, state.was_submitted) = (ByPath::new(), Vec::new(), true);
         // A stored draft may have been judged by the rules of another release.
-        let Rules { sheet, questions, .. } = Rules::<T>::run(state).1;
+        let (sheet, questions) = judge::<T>(state);
         state.errors = sheet.errors;
         state.checks().complete(questions).and(self.try_to_submit())
     }
@@ -84,9 +106,9 @@ impl<T: FormRules> App for Form<T> {
             // A browser fires `blur` and `change` at a control as it is removed.
             FormEvent::Input(path, _) | FormEvent::Blur(path) | FormEvent::AddRow(path)
                 if !has_rows_of(&state.texts, &path) => {}
-            FormEvent::Input(path, texts) => return self.edit(&path, |all| put(all, &path, texts)),
-            FormEvent::AddRow(list) => return self.add_row(&list),
-            FormEvent::RemoveRow(row) => return self.remove_row(&row),
+            FormEvent::Input(path, texts) => return state.input(judge::<T>, &path, texts),
+            FormEvent::AddRow(list) => return state.add_row(judge::<T>, &list),
+            FormEvent::RemoveRow(row) => return state.remove_row(judge::<T>, &row),
             FormEvent::Blur(path) => drop(state.touched.insert(path)),
             FormEvent::Checked(path, verdict) => {
                 if state.checks().answer(&path, verdict) && phase == Phase::AwaitingChecks {
@@ -95,12 +117,12 @@ impl<T: FormRules> App for Form<T> {
             }
             FormEvent::Submit if phase == Phase::Editing => return self.submit(),
             FormEvent::Reset if phase != Phase::Submitting => {
-                let cancel = state.checks().end(|_| true);
+                let cancel = state.checks().end(&|_| true);
                 self.refill(self.state.initial.clone());
                 return cancel;
             }
             FormEvent::Repair => {
-                let questions = Rules::<T>::run(state).1.questions;
+                let (_, questions) = judge::<T>(state);
                 return state.checks().verify(&questions);
             }
             FormEvent::Lapsed(Some(path)) => {

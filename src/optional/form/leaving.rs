@@ -1,7 +1,13 @@
 //! A press on a button takes the focus from a field. If the field's message appeared then, it would
 //! move the button from under the pointer, and the click would be lost. So it waits for the release.
+//!
+//! A field from which the form was submitted is not left at all: either the form shows all its
+//! messages by then, or it has been cleared for the next entry, and should show none.
 
-use std::{cell::RefCell, rc::Rc};
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+};
 
 use gloo::events::{EventListener, EventListenerOptions};
 use leptos::prelude::window;
@@ -11,6 +17,8 @@ type Held = Option<Vec<Rc<dyn Fn()>>>;
 thread_local! {
     /// There is a list while a button of the mouse is down. A tap is a mouse to the page.
     static HELD: RefCell<Held> = listen();
+    /// Whether a form was submitted since the last input or move of the focus.
+    static HAS_SUBMITTED: Cell<bool> = const { Cell::new(false) };
 }
 
 fn listen() -> RefCell<Held> {
@@ -23,6 +31,11 @@ fn listen() -> RefCell<Held> {
         let first = EventListenerOptions::run_in_capture_phase();
         EventListener::new_with_options(&window(), name, first, hear).forget();
     }
+    for name in ["submit", "input", "focusin"] {
+        let hear = move |_: &web_sys::Event| HAS_SUBMITTED.set(name == "submit");
+        let first = EventListenerOptions::run_in_capture_phase();
+        EventListener::new_with_options(&window(), name, first, hear).forget();
+    }
     RefCell::default()
 }
 
@@ -32,7 +45,9 @@ pub(super) fn follow_the_mouse() {
 }
 
 pub(super) fn after_the_press(leave: &Rc<dyn Fn()>) {
-    if HELD.with_borrow_mut(|held| held.as_mut().map(|it| it.push(leave.clone()))).is_none() {
+    if !HAS_SUBMITTED.get()
+        && HELD.with_borrow_mut(|held| held.as_mut().map(|it| it.push(leave.clone()))).is_none()
+    {
         leave();
     }
 }

@@ -67,6 +67,10 @@ impl Fx for ReduxAction {
     fn failure(output: &Self::Output) -> Option<String> {
         output.clone().err()
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 /// The Redux store, once the middleware has been applied to it.

@@ -26,7 +26,8 @@ pub(super) enum News {
 
 pub(super) struct Driver<'a> {
     pub(super) line: &'a Line,
-    pub(super) hello: ToServer,
+    /// The newest wire format that is of use, the protocol's name, and its version.
+    pub(super) hello: (u32, &'static str, u32),
     pub(super) heartbeat: Heartbeat,
     pub(super) pauses: (Duration, Duration),
     pub(super) tell: &'a dyn Fn(News),
@@ -39,8 +40,14 @@ impl Driver<'_> {
         (self.tell)(News::State(LinkState::Connecting));
         let (mut pulse, mut failures) = (Pulse::new(self.heartbeat), 0_u32);
         loop {
-            if let Some(refusal) = self.session(url, &mut pulse, &mut failures).await {
-                return refusal;
+            let mut format = self.hello.0;
+            while let Some(refusal) = self.session((url, format), &mut pulse, &mut failures).await {
+                // An older server knows only the first format.
+                let is_too_new = format > wire::VERSION && !self.line.is_up();
+                if !is_too_new || !matches!(refusal, Refusal::Incompatible(_)) {
+                    return refusal;
+                }
+                format = wire::VERSION;
             }
             self.line.went_down();
             let pause = backoff(self.pauses.0, self.pauses.1, failures, self.reply.read(Random));
@@ -51,14 +58,20 @@ impl Driver<'_> {
     }
 
     /// One socket, from its opening to its end.
-    async fn session(&self, url: &str, pulse: &mut Pulse, failures: &mut u32) -> Option<Refusal> {
+    async fn session(
+        &self,
+        (url, format): (&str, u32),
+        pulse: &mut Pulse,
+        failures: &mut u32,
+    ) -> Option<Refusal> {
+        let hello = ToServer::Hello(format, self.hello.1.to_owned(), self.hello.2);
         let socket = self.reply.perform(Socket(url.to_owned()));
         let (mut sender, mut timer, mut input) = (None, None, Input::Opening);
         loop {
             let action = pulse.step(input);
             if let Action::PingAndWait(_) = action {
                 self.line.send(&ToServer::Ping);
-                self.line.ask_for_all();
+                self.line.ask_again();
             }
             match action {
                 Action::Wait(time) | Action::PingAndWait(time) => {
@@ -71,7 +84,7 @@ impl Driver<'_> {
                 Either::Right(_) => Input::Time(self.line.bytes_sent.get()),
                 Either::Left((None | Some(SocketEvent::Closed), _)) => return None,
                 Either::Left((Some(SocketEvent::Open(open)), _)) => {
-                    sender.insert(open).send(&wire::frame(&self.hello));
+                    sender.insert(open).send(&wire::frame(&hello));
                     Input::Message
                 }
                 Either::Left((Some(SocketEvent::Text(text)), _)) => {
@@ -103,6 +116,7 @@ impl Driver<'_> {
         match message {
             Ok(ToClient::Reply(id, result)) => self.line.answer(id, result),
             Ok(ToClient::Value(topic, value)) => self.line.update(&topic, value),
+            Ok(ToClient::Rows(topic, patches)) => self.line.patch(&topic, &patches),
             Ok(ToClient::Ended(id, why)) => self.line.refuse(id, why),
             Ok(ToClient::Push(push)) => (self.tell)(News::Push(push)),
             Ok(ToClient::Error(why)) => report(RemoteError::Refused(why)),

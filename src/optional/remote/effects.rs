@@ -1,11 +1,8 @@
 //! What handlers ask of the link.
 
 use std::{
-    cell::RefCell,
-    collections::VecDeque,
     fmt::{self, Display},
     marker::PhantomData,
-    rc::Rc,
     time::Duration,
 };
 
@@ -14,6 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Call, Message, Protocol, Refusal, Topic,
+    rows::Mirror,
+    topics::{Latest, Unread},
     wire::{self, Json},
 };
 use crate::{
@@ -108,23 +107,42 @@ pub struct Disconnect<P>(pub P);
 #[must_use = "this only describes sending: return it from the handler, with `.into()`"]
 pub struct Dispatch<P: Protocol>(pub P, pub P::Event);
 
-/// The effect that calls the server and waits for its reply. A call is sent at most once.
-#[derive(Debug, PartialEq, Eq)]
+/// The effect that calls the server and waits for its reply. A call is carried out at most once.
+#[derive(PartialEq, Eq)]
 #[must_use = "this only describes a call: return it from the handler, with `.then(…)`"]
 pub struct Invoke<C> {
     call: C,
     timeout: Duration,
+    resends: bool,
+}
+
+/// Recordings hold this text, and are compared by it.
+impl<C: fmt::Debug> fmt::Debug for Invoke<C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Invoke");
+        fields.field("call", &self.call).field("timeout", &self.timeout);
+        if self.resends {
+            fields.field("resends", &true);
+        }
+        fields.finish()
+    }
 }
 
 impl<C: Call> Invoke<C> {
     /// A call with ten seconds to get its reply, any wait for a connection included.
     pub fn new(call: C) -> Self {
-        Self { call, timeout: Duration::from_secs(10) }
+        Self { call, timeout: Duration::from_secs(10), resends: false }
     }
 
     /// Sets that time.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
+    }
+
+    /// Sends it again if the link is lost before its reply, for as long as its time lasts. The
+    /// server carries it out once, and gives the same reply again.
+    pub fn resend(self) -> Self {
+        Self { resends: true, ..self }
     }
 
     /// The call.
@@ -149,12 +167,9 @@ pub(super) struct Request<P>(pub(super) Kind, PhantomData<P>);
 pub(super) enum Kind {
     Event(Json),
     Call(&'static str, Json),
-    Topic(String, Unread),
+    Resendable(&'static str, Json),
+    Topic(String, Option<Mirror>, Unread),
 }
-
-/// A topic's values, until its subscriber has taken them or the link has been stopped. Each `Ok`
-/// answer only says that there may be one.
-pub(super) type Unread = Rc<RefCell<VecDeque<Json>>>;
 
 /// Where the events of what a server has said wait in the queue. Stopping the link drops them: the
 /// event that stopped it may have signed out.
@@ -177,6 +192,11 @@ fn request<P>(
     kind: impl FnOnce(Json) -> Kind,
 ) -> Result<Request<P>, RemoteError> {
     wire::json(payload).map(|json| Request(kind(json), PhantomData)).map_err(RemoteError::Invalid)
+}
+
+/// A message need not be `Clone`.
+fn copy_of<T: Message>(message: &T) -> Option<T> {
+    serde_json::from_str(wire::json(message).ok()?.get()).ok()
 }
 
 fn decode<T: Message>(answer: Answer) -> Result<T, RemoteError> {
@@ -227,8 +247,9 @@ impl<C: Call> Fx for Invoke<C> {
 
     async fn run(self, reply: Reply<Self::Output>) {
         let answered = async {
-            let answers = reply
-                .perform(request::<C::Protocol>(&self.call, |json| Kind::Call(C::NAME, json))?);
+            let kind = if self.resends { Kind::Resendable } else { Kind::Call };
+            let answers =
+                reply.perform(request::<C::Protocol>(&self.call, |json| kind(C::NAME, json))?);
             let timer = reply.perform(Delay(self.timeout));
             match select(answers.next(), timer.next()).await {
                 Either::Left((answer, _)) => {
@@ -247,22 +268,32 @@ impl<C: Call> Fx for Invoke<C> {
     fn failure(output: &Self::Output) -> Option<String> {
         failure(output)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(Self { call: copy_of(&self.call)?, ..*self })
+    }
 }
 
 impl<T: Topic> Fx for Subscribe<T> {
     type Output = Result<T::Value, RemoteError>;
 
     async fn run(self, reply: Reply<Self::Output>) {
-        let unread = Unread::default();
+        let (unread, (mirror, copy)) = (Unread::default(), T::follower().unzip());
+        let read = |latest| match latest {
+            Latest::Json(json) => decode(Ok(json)),
+            Latest::Rows(table) => copy.and_then(|copy| copy(&*table)).ok_or_else(|| {
+                RemoteError::Decode(DecodeError::new("", "another type of topic has this name"))
+            }),
+        };
         let answers = match request::<T::Protocol>(&self.0, |json| {
-            Kind::Topic(format!("{} {json}", T::NAME), unread.clone())
+            Kind::Topic(format!("{} {json}", T::NAME), mirror, unread.clone())
         }) {
             Ok(request) => reply.perform(request),
             Err(error) => return reply.send(Err(error)),
         };
         while let Some(answer) = answers.next().await {
             match answer.map(|_| unread.borrow_mut().pop_front()) {
-                Ok(Some(value)) => reply.send_under(heard::<T::Protocol>(), decode(Ok(value))),
+                Ok(Some(value)) => reply.send_under(heard::<T::Protocol>(), read(value)),
                 Ok(None) => {}
                 Err(error @ RemoteError::Refused(Refusal::Limited(_))) => reply.send(Err(error)),
                 Err(error) => return reply.send(Err(error)),
@@ -272,5 +303,9 @@ impl<T: Topic> Fx for Subscribe<T> {
 
     fn failure(output: &Self::Output) -> Option<String> {
         failure(output)
+    }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        copy_of(&self.0).map(Self)
     }
 }

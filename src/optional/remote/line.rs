@@ -1,18 +1,24 @@
-//! What is under way on a link, whether or not it is up.
+//! What is under way on a link, whether or not it is up: the socket, events and calls.
 
 use std::{
-    cell::{Cell, RefCell},
-    collections::{BTreeMap, VecDeque},
+    cell::{Cell, OnceCell, RefCell},
+    collections::{BTreeMap, BTreeSet, VecDeque},
 };
 
 use serde_json::value::RawValue;
+use uuid::Uuid;
 
 use super::{
     Refusal, RemoteError, SocketSender,
-    effects::{Answer, Kind, Unread},
+    effects::{Answer, Kind},
+    topics::Shared,
     wire::{self, Json, ToServer},
 };
-use crate::Reply;
+use crate::{NewUuid, Now, Random, Reply, Timestamp};
+
+/// For how long a call may be sent again: half as long as a server remembers it. The clock says
+/// so, since the call's own timer may stand still while a device sleeps.
+const RESEND_MILLIS: i64 = 60 * 60 * 1000;
 
 #[derive(Default)]
 pub(super) struct Line {
@@ -28,41 +34,46 @@ pub(super) struct Line {
     last_id: Cell<u64>,
     buffer: RefCell<VecDeque<Outgoing>>,
     /// Calls that have been sent.
-    calls: RefCell<BTreeMap<u64, Reply<Answer>>>,
-    topics: RefCell<BTreeMap<String, Shared>>,
+    calls: RefCell<BTreeMap<u64, Outgoing>>,
+    /// By which a server knows this link on any connection.
+    secret: OnceCell<Uuid>,
+    /// The calls that may still be sent again.
+    resendable: RefCell<BTreeSet<u64>>,
+    pub(super) topics: RefCell<BTreeMap<String, Shared>>,
 }
 
 struct Outgoing {
     id: u64,
+    /// Once it has been sent, only if it may be sent again.
     frame: String,
-    is_call: bool,
+    course: Course,
     reply: Reply<Answer>,
 }
 
-#[derive(Default)]
-struct Shared {
-    users: Vec<User>,
-    value: Option<Json>,
-    /// Whether `value` has come on this connection. Only then may a new user have it.
-    is_current: bool,
-    /// The number under which the server has been asked for it on this connection. A refusal with
-    /// another number is of an earlier subscription.
-    asked: Option<u64>,
+#[derive(Clone, Copy, PartialEq)]
+enum Course {
+    Event,
+    Call,
+    /// A call that may be sent again, and when it was made.
+    Resendable(Timestamp),
+    /// Its link was lost, so it may have been carried out.
+    Repeated(Timestamp),
+    /// The server could not look at it again yet, and is asked with the next heartbeat.
+    Postponed(Timestamp),
 }
 
-#[derive(Clone)]
-struct User {
-    id: u64,
-    reply: Reply<Answer>,
-    unread: Unread,
-    has_value: bool,
-}
-
-impl User {
-    fn give(&self, value: &Json) {
-        self.unread.borrow_mut().push_back(value.clone());
-        self.reply.send(Ok(RawValue::NULL.to_owned()));
+impl Outgoing {
+    /// The other errors say that nothing was done.
+    fn fail(&self, error: RemoteError) {
+        let is_open = matches!(self.course, Course::Repeated(_) | Course::Postponed(_));
+        self.reply.send(Err(if is_open { RemoteError::Interrupted } else { error }));
     }
+}
+
+/// While a page is taken over, its ids are those that the server has sent to every visitor.
+fn new_secret(reply: &Reply<Answer>) -> Uuid {
+    let (high, low) = reply.read(NewUuid).as_u64_pair();
+    Uuid::from_u64_pair(high ^ reply.read(Random), low ^ reply.read(Random))
 }
 
 /// Withdraws a request when its effect ends.
@@ -77,16 +88,8 @@ impl Drop for Claim<'_> {
         let Self { line, id, topic } = self;
         line.buffer.borrow_mut().retain(|outgoing| outgoing.id != *id);
         line.calls.borrow_mut().remove(id);
-        let mut topics = line.topics.borrow_mut();
-        if let Some(topic) = topic.take()
-            && let Some(shared) = topics.get_mut(&topic)
-        {
-            shared.users.retain(|user| user.id != *id);
-            if shared.users.is_empty() {
-                topics.remove(&topic);
-                line.send(&ToServer::Unsubscribe(topic));
-            }
-        }
+        line.resendable.borrow_mut().remove(id);
+        topic.take().into_iter().for_each(|topic| line.unsubscribe(topic, *id));
     }
 }
 
@@ -103,18 +106,26 @@ impl Line {
     ) -> Claim<'_> {
         let (id, is_held) =
             (self.next_id(), self.greeting.get().is_some_and(|it| Some(it) != lineage));
-        let (message, is_call) = match kind {
-            Kind::Event(json) => (ToServer::Event(json), false),
-            Kind::Call(name, json) => (ToServer::Call(id, name.to_owned(), json), true),
-            Kind::Topic(topic, unread) => {
-                self.subscribe(&topic, User { id, reply, unread, has_value: false }, is_held);
+        let (message, course) = match kind {
+            Kind::Event(json) => (ToServer::Event(json), Course::Event),
+            Kind::Call(name, json) => (ToServer::Call(id, name.to_owned(), json), Course::Call),
+            Kind::Resendable(name, json) => {
+                let secret = *self.secret.get_or_init(|| new_secret(&reply));
+                self.resendable.borrow_mut().insert(id);
+                let oldest = self.resendable.borrow().first().copied().unwrap_or(id);
+                let message = ToServer::Once(id, name.to_owned(), json, secret, oldest);
+                (message, Course::Resendable(reply.read(Now)))
+            }
+            Kind::Topic(topic, mirror, unread) => {
+                self.subscribe((&topic, mirror), (id, reply, unread), is_held);
                 return Claim { line: self, id, topic: Some(topic) };
             }
         };
-        let outgoing = Outgoing { id, frame: wire::frame(&message), is_call, reply };
+        let outgoing = Outgoing { id, frame: wire::frame(&message), course, reply };
         if is_held {
             self.buffer.borrow_mut().push_back(outgoing)
         } else {
+            self.repeat_postponed();
             self.post(outgoing)
         }
         Claim { line: self, id, topic: None }
@@ -122,6 +133,10 @@ impl Line {
 
     pub(super) fn came_up(&self, sender: SocketSender, largest: usize) {
         self.up.replace(Some((sender, largest)));
+    }
+
+    pub(super) fn is_up(&self) -> bool {
+        self.up.borrow().is_some()
     }
 
     /// Sends what has waited for the link.
@@ -133,75 +148,71 @@ impl Line {
         }
     }
 
-    pub(super) fn ask_for_all(&self) {
-        let topics: Vec<String> = self.topics.borrow().keys().cloned().collect();
-        topics.iter().filter(|_| self.greeting.get().is_none()).for_each(|it| self.ask_for(it));
+    /// With each heartbeat: what the server has put off.
+    pub(super) fn ask_again(&self) {
+        self.ask_for_all();
+        self.repeat_postponed();
+    }
+
+    /// Also before anything newer is sent, which would overtake them.
+    fn repeat_postponed(&self) {
+        let is_due = |call: &&Outgoing| matches!(call.course, Course::Postponed(_));
+        let due: Vec<u64> = self.calls.borrow().values().filter(is_due).map(|it| it.id).collect();
+        for id in due {
+            let call = self.calls.borrow_mut().remove(&id);
+            call.into_iter().for_each(|call| self.post(call));
+        }
     }
 
     pub(super) fn went_down(&self) {
         self.up.take();
         self.greeting.set(None);
-        for shared in self.topics.borrow_mut().values_mut() {
-            (shared.asked, shared.is_current) = (None, false);
+        self.topics.borrow_mut().values_mut().for_each(Shared::went_down);
+        let mut again = VecDeque::new();
+        for call in self.calls.take().into_values() {
+            match call.course {
+                Course::Resendable(at) | Course::Repeated(at) | Course::Postponed(at) => {
+                    again.push_back(Outgoing { course: Course::Repeated(at), ..call });
+                }
+                _ => call.fail(RemoteError::Interrupted),
+            }
         }
-        self.calls.take().into_values().for_each(|call| call.send(Err(RemoteError::Interrupted)));
+        self.buffer.replace_with(|newer| again.into_iter().chain(newer.drain(..)).collect());
     }
 
-    /// The next connection may be someone else's, to whom every value is news.
-    pub(super) fn forget_values(&self) {
-        for shared in self.topics.borrow_mut().values_mut() {
-            shared.value = None;
-            shared.users.iter().for_each(|user| drop(user.unread.take()));
-        }
+    /// The next connection may be to another room or server, which would carry them out again.
+    pub(super) fn end_repeats(&self) {
+        let (repeats, others): (VecDeque<Outgoing>, _) = (self.buffer.take().into_iter())
+            .partition(|it| matches!(it.course, Course::Repeated(_)));
+        self.buffer.replace(others);
+        repeats.iter().for_each(|call| call.fail(RemoteError::Interrupted));
     }
 
     /// Fails what waits in the buffer, unless something is trying to connect.
     pub(super) fn give_up(&self) {
         if !self.is_wanted.get() {
-            self.buffer.take().iter().for_each(|it| it.reply.send(Err(RemoteError::Offline)));
+            self.buffer.take().iter().for_each(|it| it.fail(RemoteError::Offline));
         }
     }
 
     pub(super) fn answer(&self, id: u64, result: Result<Json, Refusal>) {
-        let call = self.calls.borrow_mut().remove(&id);
-        call.inspect(|call| call.send(result.map_err(RemoteError::Refused)));
-    }
-
-    /// After a reconnect the same value comes again, which is no news to those who have had it.
-    pub(super) fn update(&self, topic: &str, value: Json) {
-        let mut topics = self.topics.borrow_mut();
-        let Some(shared) = topics.get_mut(topic) else { return };
-        let is_news =
-            shared.value.replace(value.clone()).is_none_or(|old| old.get() != value.get());
-        let users = shared.users.clone();
-        shared.users.iter_mut().for_each(|user| user.has_value = true);
-        shared.is_current = true;
-        drop(topics);
-        users.iter().filter(|user| is_news || !user.has_value).for_each(|user| user.give(&value));
-    }
-
-    pub(super) fn refuse(&self, id: u64, why: Refusal) {
-        let mut topics = self.topics.borrow_mut();
-        let Some((topic, shared)) = topics.iter_mut().find(|(_, it)| it.asked == Some(id)) else {
-            return;
-        };
-        (shared.asked, shared.value) = (None, None);
-        let (topic, users) = (topic.clone(), shared.users.clone());
-        if !matches!(why, Refusal::Limited(_)) {
-            topics.remove(&topic);
+        let Some(call) = self.calls.borrow_mut().remove(&id) else { return };
+        match (call.course, result) {
+            (Course::Repeated(at), Err(Refusal::Limited(_))) => {
+                let call = Outgoing { course: Course::Postponed(at), ..call };
+                self.calls.borrow_mut().insert(id, call);
+            }
+            // Only a handler's answer is kept for it. An earlier copy may yet be carried out.
+            (Course::Repeated(_), Err(why)) if !matches!(why, Refusal::Rejected(_)) => {
+                call.fail(RemoteError::Interrupted);
+            }
+            (_, result) => call.reply.send(result.map_err(RemoteError::Refused)),
         }
-        drop(topics);
-        users.iter().for_each(|user| user.reply.send(Err(RemoteError::Refused(why.clone()))));
     }
 
-    fn next_id(&self) -> u64 {
+    pub(super) fn next_id(&self) -> u64 {
         self.last_id.update(|id| id + 1);
         self.last_id.get()
-    }
-
-    fn end(&self, topic: &str, error: &RemoteError) {
-        let shared = self.topics.borrow_mut().remove(topic).unwrap_or_default();
-        shared.users.iter().for_each(|user| user.reply.send(Err(error.clone())));
     }
 
     pub(super) fn send(&self, message: &ToServer) {
@@ -216,32 +227,7 @@ impl Line {
         is_sent
     }
 
-    fn subscribe(&self, topic: &str, user: User, is_held: bool) {
-        let mut topics = self.topics.borrow_mut();
-        let shared = topics.entry(topic.to_owned()).or_default();
-        let value = shared.value.clone().filter(|_| shared.is_current);
-        shared.users.push(User { has_value: value.is_some(), ..user.clone() });
-        drop(topics);
-        if !is_held {
-            self.ask_for(topic);
-        }
-        value.inspect(|value| user.give(value));
-    }
-
-    /// Unless that has been done, or the link is down.
-    fn ask_for(&self, topic: &str) {
-        let mut topics = self.topics.borrow_mut();
-        let is_due = |shared: &&mut Shared| shared.asked.is_none() && self.up.borrow().is_some();
-        let Some(shared) = topics.get_mut(topic).filter(is_due) else { return };
-        let message = ToServer::Subscribe(*shared.asked.insert(self.next_id()), topic.to_owned());
-        drop(topics);
-        match self.check_size(&wire::frame(&message)) {
-            Ok(()) => self.send(&message),
-            Err(error) => self.end(topic, &error),
-        }
-    }
-
-    fn check_size(&self, frame: &str) -> Result<(), RemoteError> {
+    pub(super) fn check_size(&self, frame: &str) -> Result<(), RemoteError> {
         match self.up.borrow().as_ref().filter(|(_, largest)| frame.len() > *largest) {
             Some((_, largest)) => Err(RemoteError::Invalid(format!(
                 "it is {} bytes, and the server takes {largest}",
@@ -251,17 +237,27 @@ impl Line {
         }
     }
 
-    fn post(&self, outgoing: Outgoing) {
+    fn post(&self, mut outgoing: Outgoing) {
         if let Err(error) = self.check_size(&outgoing.frame) {
-            return outgoing.reply.send(Err(error));
+            return outgoing.fail(error);
         }
-        let is_sent = self.send_frame(&outgoing.frame);
-        let may_wait = self.is_wanted.get() && self.buffer.borrow().len() < self.buffer_limit;
-        match (is_sent, outgoing.is_call) {
-            (true, true) => drop(self.calls.borrow_mut().insert(outgoing.id, outgoing.reply)),
-            (true, false) => outgoing.reply.send(Ok(RawValue::NULL.to_owned())),
-            (false, _) if may_wait => self.buffer.borrow_mut().push_back(outgoing),
-            (false, _) => outgoing.reply.send(Err(RemoteError::Offline)),
+        let mut has_room = self.buffer.borrow().len() < self.buffer_limit;
+        if let Course::Repeated(at) | Course::Postponed(at) = outgoing.course {
+            (outgoing.course, has_room) = (Course::Repeated(at), true);
+            if outgoing.reply.read(Now).as_millis().saturating_sub(at.as_millis()) > RESEND_MILLIS {
+                return outgoing.fail(RemoteError::Interrupted);
+            }
+        }
+        match (self.send_frame(&outgoing.frame), outgoing.course) {
+            (true, Course::Event) => outgoing.reply.send(Ok(RawValue::NULL.to_owned())),
+            (true, course) => {
+                if course == Course::Call {
+                    outgoing.frame = String::new();
+                }
+                self.calls.borrow_mut().insert(outgoing.id, outgoing);
+            }
+            _ if self.is_wanted.get() && has_room => self.buffer.borrow_mut().push_back(outgoing),
+            _ => outgoing.fail(RemoteError::Offline),
         }
     }
 }

@@ -13,7 +13,7 @@ use super::{
     driver::{Driver, News},
     effects::{Request, heard},
     line::Line,
-    wire::{self, ToServer},
+    wire,
 };
 use crate::{
     App, Builder, Dispatcher, Effects, Fx, Key, Plugin, Reply, effect::repair::Replaced, json,
@@ -95,7 +95,8 @@ impl<P: Protocol, E: Debug + 'static> Running<P, E> {
     async fn connect(&self, url: &str, reply: &Reply<()>) {
         self.stop(LinkState::Disconnected);
         let Link { heartbeat, pauses, .. } = self.link;
-        let hello = ToServer::Hello(wire::VERSION, P::NAME.to_owned(), P::VERSION);
+        let format = if P::has_tables() { wire::ROWS_VERSION } else { wire::VERSION };
+        let hello = (format, P::NAME, P::VERSION);
         let tell = &|news| self.dispatcher.run(self.effects_of(news));
         let driver = Driver { line: &self.line, hello, heartbeat, pauses, tell, reply };
         let (driving, handle) = abortable(driver.run(url));
@@ -114,6 +115,7 @@ impl<P: Protocol, E: Debug + 'static> Running<P, E> {
             driver.abort();
             self.line.is_wanted.set(false);
             self.line.went_down();
+            self.line.end_repeats();
             self.line.forget_values();
             let (key, give_up) = (Key::of_store(("stopped", P::NAME)), GiveUp::<P>(PhantomData));
             let told = self.effects_of(News::State(state)).keyed(key.clone());

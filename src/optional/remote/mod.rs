@@ -64,7 +64,13 @@ mod link;
 mod protocol;
 mod pulse;
 mod refusal;
+#[doc(hidden)]
+pub mod rows;
 mod socket;
+#[cfg(feature = "_durable")]
+#[doc(hidden)]
+pub mod spent;
+mod topics;
 pub mod wire;
 
 pub use effects::{Connect, Disconnect, Dispatch, Invoke, LinkState, RemoteError, Subscribe};
@@ -74,3 +80,7 @@ pub use protocol::{Call, Feed, Message, PeerId, Protocol, Responder, Topic};
 pub use pulse::Heartbeat;
 pub use refusal::Refusal;
 pub use socket::{Socket, SocketEvent, SocketSender};
+
+#[cfg(feature = "_durable")]
+#[doc(hidden)]
+pub use crate::store::staged::Staged;

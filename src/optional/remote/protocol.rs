@@ -7,6 +7,7 @@ use std::{
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
+use super::rows::{Differ, Follower};
 use crate::json::DecodeError;
 
 /// What can cross the link. Every such type has this trait.
@@ -47,6 +48,12 @@ pub trait Protocol: Debug + 'static {
     fn topic_text(_topic: &Self::Topics) -> Option<String> {
         None
     }
+
+    /// Whether any topic's value is a table.
+    #[doc(hidden)]
+    fn has_tables() -> bool {
+        false
+    }
 }
 
 /// The arguments of a call that has a reply.
@@ -75,6 +82,16 @@ pub trait Topic: Message {
     type Protocol: Protocol;
     /// The value.
     type Value: Message;
+
+    #[doc(hidden)]
+    fn differ() -> Option<Differ<Self::Value>> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn follower() -> Option<Follower<Self::Value>> {
+        None
+    }
 }
 
 /// One connection to a server. A client that reconnects is a new peer.
@@ -87,12 +104,20 @@ pub struct Responder<C> {
     peer: PeerId,
     id: u64,
     call: PhantomData<fn(C)>,
+    #[cfg(feature = "_durable")]
+    _witness: super::spent::Witness,
 }
 
 impl<C> Responder<C> {
     /// The responder for a peer's call number `id`, for a test to send.
     pub fn new(peer: PeerId, id: u64) -> Self {
-        Self { peer, id, call: PhantomData }
+        Self {
+            peer,
+            id,
+            call: PhantomData,
+            #[cfg(feature = "_durable")]
+            _witness: super::spent::Witness::of((peer, id)),
+        }
     }
 
     /// The peer that called, and its number for the call.
@@ -155,6 +180,18 @@ macro_rules! protocol {
             const NAME: &'static str = stringify!($topic);
             type Protocol = $name;
             type Value = $value;
+
+            fn differ() -> ::core::option::Option<$crate::remote::rows::Differ<$value>> {
+                #[allow(unused_imports)]
+                use $crate::remote::rows::NoTable as _;
+                $crate::remote::rows::Probe::<$value>(::core::marker::PhantomData).differ()
+            }
+
+            fn follower() -> ::core::option::Option<$crate::remote::rows::Follower<$value>> {
+                #[allow(unused_imports)]
+                use $crate::remote::rows::NoTable as _;
+                $crate::remote::rows::Probe::<$value>(::core::marker::PhantomData).follower()
+            }
         })*
 
         #[allow(unused_variables)]
@@ -185,6 +222,10 @@ macro_rules! protocol {
                         .map(|topic| $topics::$topic(topic, ::core::default::Default::default())),)*
                     _ => Err($crate::json::DecodeError::new("", "there is no such topic")),
                 }
+            }
+
+            fn has_tables() -> bool {
+                false $(|| <$topic as $crate::remote::Topic>::follower().is_some())*
             }
 
             fn topic_text(topic: &$topics) -> ::core::option::Option<::std::string::String> {

@@ -11,7 +11,8 @@ pub enum Refusal {
     Rejected(String),
     /// The peer has no right to it.
     Denied(String),
-    /// The peer is at one of the server's limits. Nothing was done, and it may work later.
+    /// The peer is at one of the server's limits, or its database is away. Nothing was done, and
+    /// it may work later.
     Limited(String),
     /// The server cannot read it, or speaks another protocol or version.
     Incompatible(String),

@@ -96,4 +96,8 @@ impl Fx for Socket {
         let _listeners = ["open", "message", "close"].map(listen);
         std::future::pending().await
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }

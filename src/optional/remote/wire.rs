@@ -3,11 +3,15 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
+use uuid::Uuid;
 
 use super::Refusal;
 
 /// The version of this format.
 pub const VERSION: u32 = 1;
+
+/// The version that a client names if it can take [`ToClient::Rows`]. Nothing else differs.
+pub const ROWS_VERSION: u32 = 2;
 
 /// A value that is already JSON.
 pub type Json = Box<RawValue>;
@@ -30,6 +34,9 @@ pub enum ToServer {
     Unsubscribe(String),
     /// A heartbeat.
     Ping,
+    /// A call that is carried out once, however often it comes: the three parts of a
+    /// [`Call`](Self::Call), the client's secret, and the lowest number that it may still send so.
+    Once(u64, String, Json, Uuid, u64),
 }
 
 /// From the server.
@@ -53,6 +60,8 @@ pub enum ToClient {
     Error(Refusal),
     /// The answer to a heartbeat.
     Pong,
+    /// A topic whose value is a table, and a list of patches to the last.
+    Rows(String, Json),
 }
 
 /// A message as the text of a frame.

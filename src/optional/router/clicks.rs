@@ -8,12 +8,17 @@ use super::{anchor, mode::Mode};
 use crate::{Fx, Reply};
 
 /// Replies with the app's URL for each click on a link that is the app's to handle.
-#[derive(Debug)]
 pub(super) struct Clicks {
     pub(super) mode: Mode,
     pub(super) within: &'static str,
     pub(super) is_in_memory: bool,
     pub(super) is_route: fn(&str) -> bool,
+}
+
+impl std::fmt::Debug for Clicks {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Clicks(on links in {})", self.within)
+    }
 }
 
 enum Destination {

@@ -1,7 +1,9 @@
 //! Links in views.
 
+use std::sync::Arc;
+
 use leptos::{
-    prelude::{Get, Read, Signal, provide_context, use_context},
+    prelude::{Get, Read, provide_context, use_context},
     tachys::html::attribute::{self, Attribute, custom::custom_attribute},
 };
 
@@ -51,10 +53,12 @@ fn marks<R: Route>(
 ) -> impl Attribute {
     let current = use_context::<Current<R>>();
     let standing = move || current.as_ref().map_or(Standing::Elsewhere, |it| of(&it.0.read()));
-    let standing = Signal::derive(standing);
+    // A `Signal` would bring the code of memos into the bundle.
+    let standing: Arc<dyn Fn() -> Standing + Send + Sync> = Arc::new(standing);
+    let own = standing.clone();
     (
-        attribute::aria_current(move || (standing.get() == Standing::Here).then_some("page")),
-        custom_attribute("data-active", move || standing.get() != Standing::Elsewhere),
+        attribute::aria_current(move || (own() == Standing::Here).then_some("page")),
+        custom_attribute("data-active", move || standing() != Standing::Elsewhere),
     )
 }
 

@@ -64,6 +64,10 @@ impl Fx for Navigate {
     async fn run(self, reply: Reply<()>) {
         reply.fail("there is no router: add `.with(Router::history(…))` to the store's builder");
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 crate::fx::as_effects!(Navigate);

@@ -9,7 +9,7 @@ use std::{
 
 use crate::{
     effect::{
-        AnyFx, LocalFuture, ReplySink,
+        AnyFx, FailureOf, LocalFuture, ReplySink,
         step::{Step, Then},
     },
     store::gate::Job,
@@ -19,6 +19,8 @@ use crate::{
 pub(super) struct Script {
     name: &'static str,
     subject: Option<String>,
+    failure_of: FailureOf,
+    copy: Option<Box<dyn AnyFx>>,
     run: Box<dyn FnOnce(Rc<dyn ReplySink>)>,
 }
 
@@ -28,7 +30,8 @@ impl Script {
         run: impl FnOnce(Box<dyn AnyFx>, Rc<dyn ReplySink>) + 'static,
     ) -> Box<dyn AnyFx> {
         let (name, subject) = (fx.name(), fx.failure_subject());
-        Box::new(Self { name, subject, run: Box::new(|sink| run(fx, sink)) })
+        let (failure_of, copy) = (fx.failure_of(), fx.copy_for_retry());
+        Box::new(Self { name, subject, failure_of, copy, run: Box::new(|sink| run(fx, sink)) })
     }
 }
 
@@ -39,6 +42,14 @@ impl AnyFx for Script {
 
     fn failure_subject(&self) -> Option<String> {
         self.subject.clone()
+    }
+
+    fn failure_of(&self) -> FailureOf {
+        self.failure_of
+    }
+
+    fn copy_for_retry(&self) -> Option<Box<dyn AnyFx>> {
+        self.copy.as_ref()?.copy_for_retry()
     }
 
     #[cfg(debug_assertions)]
@@ -90,7 +101,13 @@ impl Tether {
             job.map(|(fx, then)| Step::Run { fx, then }).into_iter().collect()
         };
         (
-            Box::new(Script { name: "hydration", subject: None, run: Box::new(wait) }),
+            Box::new(Script {
+                name: "hydration",
+                subject: None,
+                failure_of: |_| None,
+                copy: None,
+                run: Box::new(wait),
+            }),
             Then::Call(Box::new(go_on)),
         )
     }

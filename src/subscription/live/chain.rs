@@ -1,12 +1,17 @@
 use std::{
+    any::Any,
     fmt::{self, Debug},
     marker::PhantomData,
     rc::Rc,
 };
 
 use crate::{
-    Subscription, Value,
-    subscription::{Node, Root, Source},
+    Subscription, Table, Value,
+    platform::ForTools,
+    subscription::{
+        Node, Root, Source,
+        sight::{Clue, spot_of},
+    },
 };
 
 /// Each takes some of the stack, which in a browser cannot grow.
@@ -38,6 +43,27 @@ impl<A, T> Live<A, T> {
         );
         let node = Rc::new(move |root: &Root| derive(&source.clone().source(root).0, root));
         Self { node, operators, types: PhantomData }
+    }
+}
+
+impl<A, K: 'static, V: 'static> Live<A, Table<K, V>> {
+    /// Lets the debugger see its first rows.
+    pub(super) fn with_rows(self) -> Self {
+        const SHOWN: usize = 20;
+        if ForTools::<()>::default().get().is_none() {
+            return self;
+        }
+        let rows = |value: &dyn Any| {
+            let table = value.downcast_ref::<Table<K, V>>()?;
+            Some((table.len(), table.values().take(SHOWN).map(spot_of).collect()))
+        };
+        let define = self.node;
+        let node = Rc::new(move |root: &Root| {
+            let node = define(root);
+            node.note(|clue| Clue { rows: Some(rows), ..clue });
+            node
+        });
+        Self { node, ..self }
     }
 }
 

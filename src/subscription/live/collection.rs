@@ -48,7 +48,7 @@ pub trait Collection<A, Form, K: TableKey, V: Value>:
         F: RowFn<K, V, FnForm, Output = bool>,
     {
         let kept = |row: &Row<K, V>, keep: bool| keep.then(|| row.value.clone());
-        Stage::<Filter<F>, FilterMap<K, V>>::after(self, keep, kept)
+        Stage::<Filter<F>, FilterMap<K, V>>::after(self, keep, kept).with_rows()
     }
 
     /// Another value for each row. Where that stays equal, nothing further on runs.
@@ -57,6 +57,7 @@ pub trait Collection<A, Form, K: TableKey, V: Value>:
         F: RowFn<K, V, FnForm, Output: Value>,
     {
         Stage::<Map<F>, FilterMap<K, _>>::after(self, convert, |_, it| Some(Arc::new(it)))
+            .with_rows()
     }
 
     /// The rows by rising `key`, and in the source's order where that is equal. For falling, wrap
@@ -66,7 +67,7 @@ pub trait Collection<A, Form, K: TableKey, V: Value>:
     where
         F: RowFn<K, V, FnForm, Output: PartialOrd>,
     {
-        Stage::<Sort<F>, Sorted<K, V, _>>::after(self, key, |_, key| key)
+        Stage::<Sort<F>, Sorted<K, V, _>>::after(self, key, |_, key| key).with_rows()
     }
 
     /// The rows at these indexes, as far as there are any.
@@ -85,6 +86,7 @@ pub trait Collection<A, Form, K: TableKey, V: Value>:
                 }))
             })
         })
+        .with_rows()
     }
 
     /// The rows that have the same `name`, for each name that any has, by rising name. Go on with
@@ -93,7 +95,7 @@ pub trait Collection<A, Form, K: TableKey, V: Value>:
     where
         F: RowFn<K, V, FnForm, Output: TableKey + Ord>,
     {
-        Stage::<GroupBy<F>, Groups<_, K, V>>::after(self, name, |_, name| name)
+        Stage::<GroupBy<F>, Groups<_, K, V>>::after(self, name, |_, name| name).with_rows()
     }
 
     /// Each row with the row of `other` whose key it names, if that is there. `key` gives one of
@@ -117,6 +119,7 @@ pub trait Collection<A, Form, K: TableKey, V: Value>:
             let formula = join::formula::<K, V, OtherKey, Other>(right, pick.clone());
             left.shared::<Join<F>, _>(arg, move |_, run| formula(run))
         })
+        .with_rows()
     }
 
     /// The number of rows.

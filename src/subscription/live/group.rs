@@ -142,6 +142,7 @@ impl<A: 'static, G: TableKey, K: TableKey, V: Value> Live<A, Table<G, Table<K, V
                 run.offer(run.with_parent(Option::<Table<K, V>>::clone).unwrap_or_default())
             })
         })
+        .with_rows()
     }
 
     /// The [sum](super::Collection::sum) of each group.
@@ -149,6 +150,6 @@ impl<A: 'static, G: TableKey, K: TableKey, V: Value> Live<A, Table<G, Table<K, V
     where
         F: RowFn<K, V, Form, Output: Summand>,
     {
-        Stage::<SumEach<F>, Sums<G, K, V, _>>::after(self, number, |_, number| number)
+        Stage::<SumEach<F>, Sums<G, K, V, _>>::after(self, number, |_, number| number).with_rows()
     }
 }

@@ -50,6 +50,28 @@ impl<T> Trie<T> {
             _ => {}
         }
     }
+
+    /// Adds the indexes, from `start` on, of the entries under open branches, and the addresses of
+    /// the other branches under those.
+    #[cfg(any(feature = "cards", feature = "devtools"))]
+    pub(in crate::table) fn outline(
+        &self,
+        mut start: usize,
+        is_open: &dyn Fn(usize) -> bool,
+        (indexes, closed): (&mut Vec<usize>, &mut Vec<usize>),
+    ) {
+        let Self::Branch { children, .. } = self else {
+            return indexes.extend(start..start + self.len());
+        };
+        let address = std::sync::Arc::as_ptr(children).addr();
+        if !is_open(address) {
+            return closed.push(address);
+        }
+        for child in children.iter() {
+            child.outline(start, is_open, (indexes, closed));
+            start += child.len();
+        }
+    }
 }
 
 impl<T> Iter<'_, T> {

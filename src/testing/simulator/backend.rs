@@ -38,7 +38,14 @@ impl<S: 'static> Backend<S> {
 
     pub(super) fn starter(self) -> Box<dyn Fn() -> Box<dyn Server>> {
         let backend = Rc::new(self);
-        Box::new(move || Box::new(Started { state: (backend.start)(), backend: backend.clone() }))
+        Box::new(move || {
+            Box::new(Started {
+                state: (backend.start)(),
+                backend: backend.clone(),
+                #[cfg(feature = "remote")]
+                receipts: Default::default(),
+            })
+        })
     }
 }
 
@@ -59,6 +66,8 @@ pub(super) trait Server {
 pub(super) struct Started<S> {
     pub(super) state: S,
     pub(super) backend: Rc<Backend<S>>,
+    #[cfg(feature = "remote")]
+    pub(super) receipts: super::sockets::Receipts,
 }
 
 impl<S: 'static> Server for Started<S> {

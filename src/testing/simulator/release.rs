@@ -39,6 +39,7 @@ pub(super) trait Running {
     fn act(&self, dice: &mut Dice) -> Vec<String>;
     fn broken_rule(&self, is_at_rest: bool, server: &dyn Any) -> Option<&'static str>;
     fn claims(&self) -> Result<Vec<String>, String>;
+    fn is_held(&self) -> bool;
     fn store(&self) -> &dyn Any;
     /// The name of a shared part that the store of another tab of this release has otherwise.
     fn disagreement(&self, _other: &dyn Any) -> Option<(String, [String; 2])> {
@@ -124,6 +125,10 @@ impl<A: App + Serialize> Running for Opened<'_, A> {
 
     fn claims(&self) -> Result<Vec<String>, String> {
         claims::of(&*self.store.db()).map_err(|error| error.to_string())
+    }
+
+    fn is_held(&self) -> bool {
+        self.store.is_held()
     }
 
     fn store(&self) -> &dyn Any {

@@ -35,6 +35,10 @@ impl World<'_> {
             self.exchange_for(TICK)?;
         }
         self.exchange_for(RECOVERY)?;
+        if let Some(tab) = self.tabs.iter().position(|tab| tab.app.is_held()) {
+            let advice = ": nobody answers here, so give the simulation a brake that decides";
+            return Err(Fault::new(tab, "a brake still holds the store", advice));
+        }
         self.check_storms()?;
         self.check_claims()?;
 

@@ -7,12 +7,15 @@ use std::{
     rc::Rc,
 };
 
+use uuid::Uuid;
+
 use super::{Backend, backend::Started};
 use crate::{
     effect::ReplySink,
     json,
     remote::{
         Call, Message, PeerId, Refusal, SocketEvent, SocketSender, Topic,
+        rows::Difference,
         wire::{self, Json, ToClient, ToServer},
     },
 };
@@ -30,9 +33,14 @@ pub struct Caller {
 type Outcome = Result<Json, Refusal>;
 type Handler<S> = Box<dyn Fn(&mut S, &Caller, &str) -> Outcome>;
 type Pushes<S> = Box<dyn Fn(&mut S) -> Vec<Json>>;
+/// The patch between two values of a topic, if it is a table.
+type Patcher = fn(&str, &str) -> Option<Json>;
+/// The replies to calls that may come again, by their client's secret and its number.
+pub(super) type Receipts = BTreeMap<(Uuid, u64), Outcome>;
 
 pub(super) struct Handlers<S> {
     by_target: BTreeMap<Target<'static>, Handler<S>>,
+    patchers: BTreeMap<&'static str, Patcher>,
     pushes: Pushes<S>,
 }
 
@@ -45,7 +53,8 @@ pub(super) enum Target<'a> {
 
 impl<S> Default for Handlers<S> {
     fn default() -> Self {
-        Self { by_target: BTreeMap::new(), pushes: Box::new(|_| Vec::new()) }
+        let (by_target, patchers) = Default::default();
+        Self { by_target, patchers, pushes: Box::new(|_| Vec::new()) }
     }
 }
 
@@ -60,7 +69,14 @@ impl<S: 'static> Backend<S> {
     }
 
     /// Gives the value of one kind of topic. It is sent at first, and whenever it has changed.
-    pub fn topic<T: Topic>(self, value: impl Fn(&S, &Caller, T) -> T::Value + 'static) -> Self {
+    pub fn topic<T: Topic>(mut self, value: impl Fn(&S, &Caller, T) -> T::Value + 'static) -> Self {
+        self.remote.patchers.insert(T::NAME, |old, new| {
+            let decode = |text: &str| json::decode(text.as_bytes()).ok();
+            match T::differ()?(&decode(old)?, &decode(new)?) {
+                Difference::Patch(patch) => wire::json(&[patch]).ok(),
+                _ => None,
+            }
+        });
         self.handle(Target::Topic(T::NAME), move |state, from, it| Ok(value(state, from, it)))
     }
 
@@ -98,6 +114,8 @@ impl<S: 'static> Backend<S> {
 pub(super) trait Service {
     fn ask(&mut self, target: Target<'_>, caller: &Caller, text: &str) -> Outcome;
     fn take_pushes(&mut self) -> Vec<Json>;
+    fn patcher(&self, topic: &str) -> Option<Patcher>;
+    fn receipts(&mut self) -> &mut Receipts;
 }
 
 impl<S> Service for Started<S> {
@@ -111,12 +129,22 @@ impl<S> Service for Started<S> {
     fn take_pushes(&mut self) -> Vec<Json> {
         (self.backend.remote.pushes)(&mut self.state)
     }
+
+    fn patcher(&self, topic: &str) -> Option<Patcher> {
+        self.backend.remote.patchers.get(topic).copied()
+    }
+
+    fn receipts(&mut self) -> &mut Receipts {
+        &mut self.receipts
+    }
 }
 
 /// A frame without the number that makes each one new.
 pub(super) fn place_and_content(frame: &str) -> (String, String) {
     match json::decode(frame.as_bytes()) {
-        Ok(ToServer::Call(_, name, call)) => (format!("the call {name}"), call.to_string()),
+        Ok(ToServer::Call(_, name, call) | ToServer::Once(_, name, call, ..)) => {
+            (format!("the call {name}"), call.to_string())
+        }
         Ok(ToServer::Subscribe(_, topic)) => ("subscribing".to_owned(), topic),
         _ => ("sending on the link".to_owned(), frame.to_owned()),
     }
@@ -130,7 +158,8 @@ pub(super) struct Connection {
     to_client: VecDeque<SocketEvent>,
     /// Each with the value that was last sent.
     topics: BTreeMap<String, String>,
-    is_welcome: bool,
+    /// The wire format, once the client is welcome.
+    format: Option<u32>,
     /// Nothing gets through, and neither end is told.
     pub(super) is_silent: bool,
 }
@@ -149,7 +178,7 @@ impl Connection {
             to_server,
             to_client: [SocketEvent::Open(sender)].into(),
             topics: BTreeMap::new(),
-            is_welcome: false,
+            format: None,
             is_silent: false,
         }
     }
@@ -188,7 +217,7 @@ impl Connection {
 
     /// Sends what the server has to say by itself.
     pub(super) fn publish(&mut self, service: &mut dyn Service, pushes: &[Json]) {
-        for push in pushes.iter().filter(|_| self.is_welcome).cloned().collect::<Vec<_>>() {
+        for push in pushes.iter().filter(|_| self.format.is_some()).cloned().collect::<Vec<_>>() {
             self.send(&ToClient::Push(push));
         }
         for topic in self.topics.keys().cloned().collect::<Vec<_>>() {
@@ -200,16 +229,21 @@ impl Connection {
     fn refresh(&mut self, topic: String, service: &mut dyn Service) -> Result<(), Refusal> {
         let (name, arguments) = topic.split_once(' ').unwrap_or((&topic, "null"));
         let value = service.ask(Target::Topic(name), &self.caller, arguments)?;
-        if self.topics.insert(topic.clone(), value.to_string()).as_deref() != Some(value.get()) {
-            self.send(&ToClient::Value(topic, value));
+        let old = self.topics.insert(topic.clone(), value.to_string());
+        if old.as_deref() != Some(value.get()) {
+            let patcher = service.patcher(name).filter(|_| self.format == Some(wire::ROWS_VERSION));
+            self.send(&match old.zip(patcher).and_then(|(old, patch)| patch(&old, value.get())) {
+                Some(patches) => ToClient::Rows(topic, patches),
+                None => ToClient::Value(topic, value),
+            });
         }
         Ok(())
     }
 
     pub(super) fn receive(&mut self, frame: &str, service: &mut dyn Service) {
         let answer = match json::decode(frame.as_bytes()) {
-            Ok(ToServer::Hello(..)) => {
-                self.is_welcome = true;
+            Ok(ToServer::Hello(format, ..)) => {
+                self.format = Some(format);
                 Some(ToClient::Welcome(64 << 10))
             }
             Ok(ToServer::Ping) => Some(ToClient::Pong),
@@ -220,6 +254,13 @@ impl Connection {
                 id,
                 service.ask(Target::Call(&name), &self.caller, call.get()),
             )),
+            Ok(ToServer::Once(id, name, call, secret, _)) => {
+                let known = service.receipts().remove(&(secret, id));
+                let reply = known
+                    .unwrap_or_else(|| service.ask(Target::Call(&name), &self.caller, call.get()));
+                service.receipts().insert((secret, id), reply.clone());
+                Some(ToClient::Reply(id, reply))
+            }
             Ok(ToServer::Subscribe(id, topic)) => {
                 self.topics.remove(&topic);
                 self.refresh(topic, service).err().map(|why| ToClient::Ended(id, why))

@@ -8,7 +8,11 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::{JsValue, closure::Closure};
 
 use super::session::Session;
-use crate::{json, recorder::Recordable, tools::inspect::Travel};
+use crate::{
+    json,
+    recorder::{Recordable, file::to_value},
+    tools::inspect::Travel,
+};
 
 type Outcome = Result<JsValue, JsValue>;
 
@@ -29,7 +33,10 @@ pub(super) fn expose<A: Recordable>(session: &Rc<Session<A>>) {
             &Closure::<dyn Fn(JsValue) -> Outcome>::new(call).into_js_value(),
         );
     };
-    add("db", |session, _| JSON::parse(&session.timeline.db_json().to_string()));
+    add("db", |session, _| {
+        let moment = session.timeline.moment();
+        JSON::parse(&session.timeline.log(|log| to_value(&**log.db_at(moment))).to_string())
+    });
     add("dispatch", |session, event| {
         let event = from_js(&event)?;
         if session.timeline.is_in_past() {

@@ -3,7 +3,7 @@
 use js_sys::{Array, Function, Reflect};
 use leptos::prelude::{document, window};
 use wasm_bindgen::{JsCast, JsValue};
-use web_sys::{Blob, Element, HtmlElement, ShadowRootInit, ShadowRootMode, Url};
+use web_sys::{Blob, Element, HtmlDialogElement, HtmlElement, ShadowRootInit, ShadowRootMode, Url};
 
 use super::{reload, session::Session};
 use crate::recorder::{CrashReport, Recordable};
@@ -47,9 +47,10 @@ fn overlay(report: &CrashReport, reload_label: &str) -> Result<(), JsValue> {
     )?;
     let nonce = crate::tools::inspect::shadow::nonce().unwrap_or_default();
     add(&root, "style", include_str!("../inspect/style.css"), &[("nonce", &nonce)])?;
-    let backdrop = add(&root, "div", "", &[("class", "crash")])?;
-    let dialog =
-        add(&backdrop, "div", "", &[("role", "alertdialog"), ("aria-label", "The app panicked")])?;
+    let attributes =
+        [("class", "crash"), ("role", "alertdialog"), ("aria-label", "The app panicked")];
+    let backdrop: HtmlDialogElement = add(&root, "dialog", "", &attributes)?.unchecked_into();
+    let dialog = add(&backdrop, "div", "", &[])?;
     add(&dialog, "h2", "The app panicked", &[])?;
     add(&dialog, "pre", &report.message, &[("class", "message")])?;
     add(&dialog, "code", &report.place, &[("class", "faint")])?;
@@ -74,5 +75,7 @@ fn overlay(report: &CrashReport, reload_label: &str) -> Result<(), JsValue> {
     let location = window().location();
     let reload: Function = Reflect::get(&location, &"reload".into())?.dyn_into()?;
     button.set_onclick(Some(reload.bind0(&location).unchecked_ref()));
+    // A modal dialog of the app's would otherwise lie over it.
+    backdrop.show_modal()?;
     button.focus()
 }

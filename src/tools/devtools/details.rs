@@ -7,8 +7,10 @@ use super::{
     standing::Standing,
 };
 use crate::{
+    effect::repair::Occasion,
     interceptor::{Flow, Interceptor, Turn},
     recorder::Recordable,
+    store::roll::{Cause, take_chore},
 };
 
 /// Adds to the recorder's entry what only the debugger shows. It runs outside the recorder.
@@ -33,6 +35,7 @@ impl<A: Recordable> Interceptor<A> for Details<A> {
     fn before(&mut self, event: &A::Event, turn: &mut Turn<'_, A>) -> Flow {
         self.before =
             self.session.timeline.log(|log| (!turn.is_simulated).then(|| log.present().clone()));
+        (!turn.is_simulated).then(take_chore);
         (self.label, self.began) = (format!("{event:?}"), now());
         Flow::Continue
     }
@@ -45,7 +48,15 @@ impl<A: Recordable> Interceptor<A> for Details<A> {
         session.timeline.log(|log| {
             let Some(entry) = log.entries.back_mut() else { return };
             (entry.label, entry.millis) = (mem::take(&mut self.label), now() - self.began);
-            entry.cause = turn.cause.as_deref().and_then(Standing::<A>::event_of);
+            let cause =
+                session.roll.cause.replace(Cause { event: Some(entry.id), is_plugins: false });
+            entry.cause = turn.cause.as_deref().and_then(Standing::<A>::event_of).or(cause.event);
+            entry.is_framework = take_chore()
+                || turn.occasion == Occasion::Repair
+                || cause.is_plugins && cause.event.is_some();
+            if !(session.roll.is_in_a_run.replace(true) && entry.is_framework) {
+                session.last_of_run.set(entry.id);
+            }
             let effects;
             (effects, entry.effects) = describe(mem::take(&mut turn.effects));
             turn.effects =

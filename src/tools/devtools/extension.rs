@@ -53,7 +53,7 @@ fn action<A: Recordable>(log: &Log<A>, entry: &Entry<A>) -> Value {
 impl Extension {
     pub(super) fn connect<A: Recordable>(session: &Rc<Session<A>>, history: usize) {
         // The extension needs the true events for an import, and writes its own file of them.
-        let may_export = session.timeline.recorder.0.secret_names().is_empty();
+        let may_export = !session.timeline.recorder.0.has_secrets();
         let features = json!({ "jump": true, "skip": true, "dispatch": true, "export": may_export, "import": "custom" });
         let options = to_js(
             &json!({ "name": document().title(), "maxAge": history.saturating_add(1), "features": features }),

@@ -4,13 +4,19 @@ use std::{
 };
 
 use super::{
-    console, crash, details::Details, extension::Extension, panel, reload, session::Session,
+    console, crash,
+    details::Details,
+    extension::Extension,
+    panel,
+    pause::Pauser,
+    reload, reruns,
+    session::Session,
+    values::{Known, text_of},
 };
 use crate::{
-    Builder, Plugin, Store, page,
+    Builder, Plugin, page,
     plugin::share,
     recorder::{Recordable, Recorder, file::LARGEST_FILE},
-    tools::inspect::Timeline,
 };
 
 /// The plugin for the developer tools: see the [module](super).
@@ -19,12 +25,13 @@ use crate::{
 pub struct Devtools {
     history: usize,
     replays: bool,
+    known: Option<&'static Known>,
 }
 
 impl Devtools {
     /// The tools, with a history of 500 events.
     pub const fn new() -> Self {
-        Self { history: 500, replays: false }
+        Self { history: 500, replays: false, known: None }
     }
 
     /// Sets how many events the debugger keeps.
@@ -38,6 +45,15 @@ impl Devtools {
         Self { replays: true, ..self }
     }
 
+    /// Lets the debugger show the value of a subscription that computes a `T`, or an `Option`, a `Vec`
+    /// or a [`Remote`](crate::http::Remote) of it. Plain values and parts of the db need no such help.
+    pub fn show<T: Debug + 'static>(self) -> Self {
+        // Leaked, so that this stays `Copy`.
+        let known =
+            cfg!(debug_assertions).then(|| &*Box::leak(Box::new(Known(text_of::<T>, self.known))));
+        Self { known, ..self }
+    }
+
     fn switch_on<A: Recordable>(self, builder: Builder<A>) -> Builder<A> {
         let session = Rc::new_cyclic(|session| {
             let session = session.clone();
@@ -45,35 +61,24 @@ impl Devtools {
             let recorder = recorder.on_crash(move |report| {
                 drop(session.upgrade().inspect(|session| crash::show(session, report)))
             });
-            Session::new(recorder, self.replays)
+            Session::new(recorder, self.replays, self.known)
         });
         (session.timeline.install(builder))
+            .with_roll(&session.roll)
+            .brake(Pauser(Rc::downgrade(&session)))
             .intercept_first(Details::new(session.clone()))
             .on_started(share!(session, move |store| {
                 session.first.get_or_init(|| Rc::new(store.db().clone()));
                 reload::restore(&session, store);
                 Extension::connect(&session, self.history);
-                count_reruns(session.timeline.clone(), store);
+                reruns::count(session.clone(), store);
             }))
             .on_provide(move |_| {
                 console::expose(&session);
-                panel::mount(&session);
+                panel::mount(session.clone());
                 reload::save_on_leaving(&session);
             })
     }
-}
-
-fn count_reruns<A: Recordable>(timeline: Rc<Timeline<A>>, store: &Store<A>) {
-    store.trace_subscriptions(move |name, millis| {
-        let is_present = !timeline.is_in_past();
-        timeline.log(|log| {
-            let Some(entry) = log.entries.back_mut().filter(|_| is_present) else { return };
-            match entry.reruns.iter_mut().find(|rerun| rerun.0 == name) {
-                Some(rerun) => *rerun = (name, rerun.1 + 1, rerun.2 + millis),
-                None => entry.reruns.push((name, 1, millis)),
-            }
-        });
-    });
 }
 
 impl<A: Recordable> Plugin<A> for Devtools {

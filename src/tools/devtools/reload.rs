@@ -97,7 +97,7 @@ fn snapshot<A: Recordable>(session: &Session<A>, without_last: usize, is_wanted:
     let settings = session.settings.get_untracked();
     let (db, recording) = session.timeline.log(|log| {
         let db = file::to_value(&**log.db_at(log.entries.len().saturating_sub(without_last)));
-        (db, settings.replays.then(|| log.to_file(&[], false)))
+        (db, settings.replays.then(|| log.to_file()))
     });
     let (standing, pending_keys) = (Vec::new(), Vec::new());
     Saved {
@@ -167,7 +167,8 @@ fn put_back<A: Recordable>(
 ) -> Result<(), RecordingError> {
     // All that can fail comes before anything is changed.
     // Unlike a recording's, this decoding drops what the db claims is running.
-    let at_rest = saved.recording.is_none().then(|| A::deserialize(&saved.db).ok()).flatten();
+    let at_rest =
+        saved.recording.is_none().then(|| file::from_value::<A>(&saved.db).ok()).flatten();
     let recording = saved.recording.unwrap_or_else(|| File::new(saved.db, Vec::new()));
     file::decode::<A>(&recording.start, "db")?;
     for recorded in &recording.events {
@@ -190,7 +191,7 @@ fn put_back<A: Recordable>(
     }
     for standing in saved.standing {
         match session.standing.revive(standing, store, &session.timeline.recorder) {
-            Ok(effects) => store.run(effects),
+            Ok(effects) => store.run_braked(effects),
             Err(error) => session
                 .tell(format!("An effect from before the reload was not started again: {error}")),
         }

@@ -8,7 +8,11 @@ use std::{
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::standing::Standing;
+use super::{
+    pause::{Culprit, Pause, PauseOn},
+    standing::Standing,
+    values::Known,
+};
 use crate::{
     Effects,
     recorder::{
@@ -16,17 +20,24 @@ use crate::{
         file::{self, File},
         log::Log,
     },
+    store::roll::{Roll, take_chore},
     tools::inspect::{Timeline, Travel},
 };
 
 pub(super) struct Session<A: Recordable> {
     pub(super) timeline: Rc<Timeline<A>>,
     pub(super) standing: Standing<A>,
+    pub(super) roll: Rc<Roll>,
+    pub(super) pause: Pause,
+    pub(super) culprit: Cell<Option<Culprit<A>>>,
+    pub(super) known: Option<&'static Known>,
     pub(super) settings: ArcRwSignal<Settings>,
     pub(super) notice: ArcRwSignal<Option<String>>,
     /// Set while the start-up of a hot reload runs, whose effects are revived from before it.
     pub(super) is_restoring: Cell<bool>,
     pub(super) has_crashed: Cell<bool>,
+    /// The event under which reruns are listed: of the latest run of the queue, the app's last.
+    pub(super) last_of_run: Cell<u64>,
     /// The db once the app had started, for Reset.
     pub(super) first: OnceCell<Rc<A>>,
     pub(super) mirror: OnceCell<Rc<dyn Mirror<A>>>,
@@ -38,6 +49,8 @@ pub(super) struct Settings {
     pub(super) is_open: bool,
     pub(super) height: i32,
     pub(super) replays: bool,
+    #[serde(default)]
+    pub(super) pauses: PauseOn,
 }
 
 /// Something outside the page that shows the history too.
@@ -47,18 +60,25 @@ pub(super) trait Mirror<A: Recordable> {
     fn send_all(&self, session: &Session<A>);
 }
 
-/// A session, for views.
-pub(super) type Handle<A> = StoredValue<Rc<Session<A>>, LocalStorage>;
-
 impl<A: Recordable> Session<A> {
-    pub(super) fn new(recorder: Recorder<A>, replays: bool) -> Self {
+    pub(super) fn new(recorder: Recorder<A>, replays: bool, known: Option<&'static Known>) -> Self {
         Self {
             timeline: Timeline::new(recorder),
             standing: Standing::default(),
-            settings: ArcRwSignal::new(Settings { is_open: false, height: 320, replays }),
+            roll: Rc::default(),
+            pause: Pause::default(),
+            culprit: Cell::new(None),
+            known,
+            settings: ArcRwSignal::new(Settings {
+                is_open: false,
+                height: 320,
+                replays,
+                pauses: PauseOn::Nothing,
+            }),
             notice: ArcRwSignal::new(None),
             is_restoring: Cell::new(false),
             has_crashed: Cell::new(false),
+            last_of_run: Cell::new(0),
             first: OnceCell::new(),
             mirror: OnceCell::new(),
         }
@@ -88,6 +108,7 @@ impl<A: Recordable> Session<A> {
 
     /// Goes back to the db with which the app started.
     pub(super) fn reset(&self) {
+        self.abandon_failure(Effects::none());
         self.first.get().inspect(|first| self.restart(Rc::clone(first)));
     }
 
@@ -124,6 +145,7 @@ impl<A: Recordable> Session<A> {
         let mut difference = None;
         for (index, mut recorded) in file.events.into_iter().enumerate() {
             let event: A::Event = file::decode(&recorded.event, format_args!("events[{index}]"))?;
+            take_chore();
             let effects =
                 self.timeline.recorder.0.player.step(&store, &mut db, index, &recorded)?;
             if difference.is_none()
@@ -134,7 +156,8 @@ impl<A: Recordable> Session<A> {
                     event: recorded.event.to_string(),
                 });
             }
-            new.add(recorded, format!("{event:?}"), db.clone()).effects = describe(effects).1;
+            let entry = new.add(recorded, format!("{event:?}"), db.clone());
+            (entry.effects, entry.is_framework) = (describe(effects).1, take_chore());
         }
         self.timeline.log(|log| *log = new);
         self.show_rewritten();
@@ -151,12 +174,12 @@ impl<A: Recordable> Session<A> {
         self.show_rewritten();
     }
 
-    fn show_rewritten(&self) {
+    pub(super) fn show_rewritten(&self) {
         self.timeline.jump(usize::MAX);
         // What is running belongs to the history as it was.
         self.timeline.store().inspect(|store| {
             let db = store.db().clone();
-            drop(store.replace_db(db));
+            self.timeline.recorder.0.has_led.set(store.replace_db(db).is_ok());
         });
         self.mirror.get().inspect(|mirror| mirror.send_all(self));
     }

@@ -46,7 +46,7 @@ impl<A> Default for Standing<A> {
 
 impl<A: Recordable> Standing<A> {
     pub(super) fn event_of(tag: &dyn Any) -> Option<u64> {
-        tag.downcast_ref::<Origin<A>>().map(|origin| origin.event_id)
+        tag.downcast_ref::<Origin<A>>().map(|origin| origin.event_id).filter(|id| *id > 0)
     }
 
     /// Tags each of an event's effects. With `only`, the others are dropped.

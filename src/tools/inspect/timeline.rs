@@ -3,15 +3,16 @@
 use std::{
     cell::{Cell, OnceCell},
     rc::Rc,
+    time::Duration,
 };
 
 use leptos::prelude::*;
-use serde_json::Value;
 
+use super::shape::Subject;
 use crate::{
     Builder, Store, WeakStore,
     interceptor::{Interceptor, Turn},
-    recorder::{Recordable, Recorder, file::to_value, log::Log},
+    recorder::{Recordable, Recorder, log::Log},
 };
 
 /// A store with its recording, and the moment of it that is on screen.
@@ -27,7 +28,8 @@ pub(crate) struct Timeline<A: Recordable> {
 pub(crate) trait Travel {
     /// How many events there are, and how many of them the db on screen has had.
     fn position(&self) -> (usize, usize);
-    fn db_json(&self) -> Value;
+    /// The db on screen.
+    fn db(&self) -> Subject;
     /// The last moment is the present.
     fn jump(&self, moment: usize);
 }
@@ -82,9 +84,10 @@ impl<A: Recordable> Travel for Timeline<A> {
         (self.log(|log| log.entries.len()), self.moment())
     }
 
-    fn db_json(&self) -> Value {
+    fn db(&self) -> Subject {
         let moment = self.moment();
-        self.log(|log| to_value(&**log.db_at(moment)))
+        let db = self.log(|log| Some(log.db_at(moment).clone()));
+        db.map_or_else(|| Subject::of(Rc::new(())), Subject::of)
     }
 
     fn jump(&self, moment: usize) {
@@ -99,6 +102,28 @@ impl<A: Recordable> Travel for Timeline<A> {
         store.set_paused(self.is_in_past());
         self.changed.notify();
     }
+}
+
+/// What `look` gives, anew after events and jumps, but not so often that it would slow the app.
+pub(crate) fn paced<T: 'static>(
+    travel: StoredValue<Rc<dyn Travel>, LocalStorage>,
+    look: impl Fn(&dyn Travel) -> T + Copy + 'static,
+) -> Signal<T, LocalStorage> {
+    let seen = RwSignal::new_local(untrack(|| look(&*travel.get_value())));
+    let is_waiting = StoredValue::new(false);
+    let refresh = move || {
+        if is_waiting.try_set_value(false).is_none() {
+            seen.set(look(&*travel.get_value()));
+        }
+    };
+    let wait = move || {
+        if !is_waiting.get_value() {
+            is_waiting.set_value(true);
+            set_timeout(refresh, Duration::from_millis(150));
+        }
+    };
+    Effect::watch(move || _ = travel.get_value().position(), move |(), _, _| wait(), false);
+    seen.into()
 }
 
 #[component]

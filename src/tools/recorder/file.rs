@@ -146,12 +146,17 @@ fn text_of(bytes: &[u8]) -> Result<String, RecordingError> {
     Ok(text.trim_start_matches('\u{feff}').to_owned())
 }
 
+/// By way of its text, so that an app's types are compiled for one decoder only.
+pub(crate) fn from_value<T: DeserializeOwned>(value: &Value) -> Result<T, DecodeError> {
+    json::decode(value.to_string().as_bytes())
+}
+
 /// With what it claims is running: the events that end that are in the recording.
 pub(crate) fn decode<T: DeserializeOwned>(
     value: &Value,
     place: impl Display,
 ) -> Result<T, RecordingError> {
-    repair::verbatim(|| json::decode(value.to_string().as_bytes())).map_err(|error| {
+    repair::verbatim(|| from_value(value)).map_err(|error| {
         let dot = if error.path.is_empty() { "" } else { "." };
         RecordingError::DoesNotFit(DecodeError::new(
             format!("{place}{dot}{}", error.path),

@@ -1,20 +1,18 @@
 //! The run so far: a start, and a bounded list of events with the db after each.
 
-use std::{collections::VecDeque, rc::Rc};
-
-use serde_json::Value;
+use std::{
+    any::Any,
+    collections::VecDeque,
+    ops::{Deref, DerefMut},
+    rc::Rc,
+};
 
 use super::{
     Recordable,
-    file::{File, Recorded, fingerprint, to_value},
-    redact::{Finder, Hider, Memory, Names, Node},
+    export::Run,
+    file::{File, Recorded, to_value},
+    redact::{Memory, Secrecy},
 };
-use crate::table;
-
-/// How many of the db's values an export may hash, at first and for each event. So a small db has
-/// a fingerprint after every event, and a large one after every so many, and after the last.
-const FIRST_CREDIT: isize = 20_000;
-const CREDIT_PER_EVENT: isize = 500;
 
 pub(crate) struct Log<A> {
     pub(crate) start: Rc<A>,
@@ -27,20 +25,53 @@ pub(crate) struct Log<A> {
 }
 
 #[derive(Clone)]
-#[cfg_attr(not(feature = "devtools"), allow(dead_code, reason = "the debugger shows the details"))]
 pub(crate) struct Entry<A> {
+    facts: Facts,
+    pub(crate) after: Rc<A>,
+}
+
+impl<A> Deref for Entry<A> {
+    type Target = Facts;
+
+    fn deref(&self) -> &Facts {
+        &self.facts
+    }
+}
+
+impl<A> DerefMut for Entry<A> {
+    fn deref_mut(&mut self) -> &mut Facts {
+        &mut self.facts
+    }
+}
+
+/// All of an entry that does not depend on the db's type.
+#[derive(Clone)]
+#[cfg_attr(not(feature = "devtools"), allow(dead_code, reason = "the debugger shows the details"))]
+pub(crate) struct Facts {
     pub(crate) id: u64,
     pub(crate) recorded: Rc<Recorded>,
-    pub(crate) after: Rc<A>,
     pub(crate) is_off: bool,
-    /// The id of the event whose effect dispatched this one.
+    /// The id of the event that has led to this one.
     pub(crate) cause: Option<u64>,
+    /// Whether it is a part's own business, or a plugin's answer to another event.
+    pub(crate) is_framework: bool,
     pub(crate) label: String,
     pub(crate) effects: Vec<String>,
     pub(crate) millis: f64,
-    /// Each subscription that reran: its name, how often, and for how many milliseconds.
-    pub(crate) reruns: Vec<(&'static str, usize, f64)>,
+    pub(crate) reruns: Vec<Reruns>,
     pub(super) bytes: usize,
+}
+
+/// Of the subscriptions with one name.
+#[derive(Clone)]
+#[cfg_attr(not(feature = "devtools"), allow(dead_code, reason = "the debugger shows the details"))]
+pub(crate) struct Reruns {
+    pub(crate) name: Rc<str>,
+    /// That of the first.
+    pub(crate) reason: String,
+    pub(crate) count: usize,
+    pub(crate) changes: usize,
+    pub(crate) millis: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +94,11 @@ impl<A: Recordable> Log<A> {
             .map_or(&self.start, |entry| &entry.after)
     }
 
+    #[cfg(feature = "devtools")]
+    pub(crate) fn index_of(&self, id: u64) -> Option<usize> {
+        self.entries.binary_search_by_key(&id, |entry| entry.id).ok()
+    }
+
     pub(crate) fn present(&self) -> &Rc<A> {
         self.db_at(self.entries.len())
     }
@@ -78,20 +114,26 @@ impl<A: Recordable> Log<A> {
         (self.last_id, self.bytes) = (self.last_id + 1, self.bytes + bytes);
         let (id, recorded, after) = (self.last_id, Rc::new(recorded), Rc::new(after));
         let (effects, reruns) = (Vec::new(), Vec::new());
-        self.entries.push_back(Entry {
+        let facts = Facts {
             id,
             recorded,
-            after,
             is_off: false,
             cause: None,
+            is_framework: false,
             label,
             effects,
             millis: 0.0,
             reruns,
             bytes,
-        });
+        };
+        self.entries.push_back(Entry { facts, after });
         let last = self.entries.len() - 1;
         &mut self.entries[last]
+    }
+
+    #[cfg(feature = "devtools")]
+    pub(crate) fn take_back(&mut self) {
+        self.bytes -= self.entries.pop_back().map_or(0, |last| last.bytes);
     }
 
     /// Folds the oldest events into the start.
@@ -104,71 +146,22 @@ impl<A: Recordable> Log<A> {
         }
     }
 
-    /// Without fingerprints and secrets it is quick, since only the start is serialised.
-    pub(crate) fn to_file(&self, secret_names: &[&str], with_fingerprints: bool) -> File {
-        self.to_file_beside(&mut String::new(), secret_names, with_fingerprints)
+    /// Without fingerprints, and with its secrets. It is quick, since only the start is serialised.
+    pub(crate) fn to_file(&self) -> File {
+        let events = self.entries.iter().filter(|it| !it.is_off).map(|it| (*it.recorded).clone());
+        File::new(to_value(&*self.start), events.chain(self.current.clone()).collect())
     }
 
     /// Also hides the secrets in a `message` that goes with the file, under the same stand-ins.
-    pub(super) fn to_file_beside(
-        &self,
-        message: &mut String,
-        secret_names: &[&str],
-        with_fingerprints: bool,
-    ) -> File {
-        let entries = || self.entries.iter().filter(|entry| !entry.is_off);
-        let events = entries().map(|it| (*it.recorded).clone()).chain(self.current.clone());
-        let mut file = File::new(to_value(&*self.start), events.collect());
-
-        let mut hider =
-            (!secret_names.is_empty()).then(|| self.hider(Names(secret_names), message));
-        if let Some(hider) = &mut hider {
-            file.start = hider.hide(Node::of(&*self.start));
-            for Recorded { event, coeffects, db } in &mut file.events {
-                (*event, *db) = (hider.hide(Node::of_json::<A::Event>(event)), None);
-                coeffects.iter_mut().for_each(|(name, value)| hider.hide_coeffect(name, value));
-            }
-            hider.hide_text(message);
-        }
-        let (mut credit, count) =
-            (FIRST_CREDIT, if with_fingerprints { entries().count() } else { 0 });
-        for ((recorded, entry), left) in file.events.iter_mut().zip(entries()).zip((0..count).rev())
-        {
-            credit += CREDIT_PER_EVENT;
-            if credit > 0 || left == 0 {
-                let db = match &mut hider {
-                    Some(hider) => hider.expected_db(Node::of(&*entry.after)),
-                    None => Some(to_value(&*entry.after)),
-                };
-                credit -= values_in(db.as_ref().unwrap_or(&file.start)) as isize;
-                recorded.db = db.map(fingerprint);
-            }
-        }
-        file
-    }
-
-    fn hider<'a>(&self, names: Names<'a>, message: &str) -> Hider<'a> {
-        let mut finder = Finder::new(names);
-        table::each_row_once(|| {
-            self.entries.iter().for_each(|it| finder.look_in(Node::of(&*it.after)))
-        });
-        finder.look_in(Node::of(&**self.present()));
-        for recorded in self.entries.iter().map(|entry| &*entry.recorded).chain(&self.current) {
-            finder.look_in(Node::of_json::<A::Event>(&recorded.event));
-            recorded.coeffects.iter().for_each(|(name, it)| finder.look_in_coeffect(name, it));
-        }
-        finder.look_in(Node::of(&*self.start));
-        finder.look_in_text(message);
-        self.secrets.tell(&mut finder);
-        Hider::new(finder)
-    }
-}
-
-/// A long text counts as many.
-fn values_in(json: &Value) -> usize {
-    1 + match json {
-        Value::Array(items) => items.iter().map(values_in).sum(),
-        Value::Object(members) => members.values().map(values_in).sum(),
-        other => other.as_str().map_or(0, |text| text.len() / 64),
+    pub(super) fn export(&self, message: &mut String, secrecy: Option<&Secrecy>) -> File {
+        let steps = self.entries.iter().map(|it| (&it.facts, &*it.after as &dyn Any));
+        let run = Run {
+            start: &*self.start,
+            steps: steps.collect(),
+            current: self.current.as_ref(),
+            memory: &self.secrets,
+            to_value: |db| db.downcast_ref::<A>().map(to_value).unwrap_or_default(),
+        };
+        run.export(self.to_file(), message, secrecy)
     }
 }

@@ -25,6 +25,7 @@
 //! ```
 
 mod crash;
+mod export;
 pub(crate) mod file;
 pub(crate) mod log;
 pub(crate) mod player;

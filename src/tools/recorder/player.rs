@@ -33,12 +33,24 @@ impl Player {
         index: usize,
         recorded: &Recorded,
     ) -> Result<Effects<A::Event>, RecordingError> {
-        let event = file::decode(&recorded.event, format_args!("events[{index}]"))?;
-        self.0.replace(recorded.coeffects.clone());
-        let mut effects = store.simulate(db, event);
-        self.0.take();
+        let mut effects = self.effects(store, db, index, recorded)?;
         // Should this db go live, its claims must be repaired.
         store.run(effects.take_stakes());
+        Ok(effects)
+    }
+
+    /// The same for a db that is thrown away.
+    pub(crate) fn effects<A: Recordable>(
+        &self,
+        store: &Store<A>,
+        db: &mut A,
+        index: usize,
+        recorded: &Recorded,
+    ) -> Result<Effects<A::Event>, RecordingError> {
+        let event = file::decode(&recorded.event, format_args!("events[{index}]"))?;
+        self.0.replace(recorded.coeffects.clone());
+        let effects = store.simulate(db, event);
+        self.0.take();
         Ok(effects)
     }
 }

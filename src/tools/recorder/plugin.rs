@@ -13,7 +13,7 @@ use super::{
     file::{File, Recorded, to_value},
     log::{Limit, Log},
     player::Player,
-    redact::{Finder, Memory, Names, Node, SharedNames},
+    redact::{Finder, Memory, Secrecy, SharedSecrecy},
 };
 use crate::{
     Builder, Plugin, Tape,
@@ -36,8 +36,10 @@ pub(crate) struct Shared<A> {
     pub(crate) log: RefCell<Option<Log<A>>>,
     pub(crate) player: Rc<Player>,
     limit: Cell<Limit>,
-    secret_names: RefCell<SharedNames>,
+    secrecy: RefCell<SharedSecrecy>,
     has_started: Cell<bool>,
+    /// Whether the db that has been put in place is the log's own, and so need not be compared with it.
+    pub(crate) has_led: Cell<bool>,
     is_enlisted: Cell<bool>,
     /// What the store read as it started, while there was no log.
     early_secrets: RefCell<Memory>,
@@ -51,8 +53,9 @@ impl<A: Recordable> Recorder<A> {
             log: RefCell::new(None),
             player: Rc::default(),
             limit: Cell::new(Limit { events: 500, bytes: 4 << 20 }),
-            secret_names: RefCell::default(),
+            secrecy: RefCell::default(),
             has_started: Cell::new(false),
+            has_led: Cell::new(false),
             is_enlisted: Cell::new(false),
             early_secrets: RefCell::default(),
             on_crash: RefCell::default(),
@@ -74,7 +77,7 @@ impl<A: Recordable> Recorder<A> {
     /// the developer tools lists what cannot be found.
     #[must_use]
     pub fn redact(self, name: &'static str) -> Self {
-        self.0.secret_names.borrow().add(name);
+        self.0.secrecy.borrow().add(Secrecy::of::<A>(name));
         self
     }
 
@@ -88,8 +91,9 @@ impl<A: Recordable> Recorder<A> {
 
     /// The recording, as the text of a JSON file.
     pub fn export(&self) -> String {
-        let names = self.0.secret_names();
-        self.0.read_log(|log| log.to_file(&names, true)).unwrap_or_else(no_recording).to_text()
+        let secrecy = self.0.secrecy();
+        let file = self.0.read_log(|log| log.export(&mut String::new(), secrecy.as_ref()));
+        file.unwrap_or_else(no_recording).to_text()
     }
 }
 
@@ -98,24 +102,29 @@ fn no_recording() -> File {
 }
 
 impl<A: Recordable> Shared<A> {
-    pub(crate) fn secret_names(&self) -> Vec<&'static str> {
-        self.secret_names.borrow().to_vec()
+    fn secrecy(&self) -> Option<Secrecy> {
+        self.secrecy.borrow().get()
+    }
+
+    pub(crate) fn has_secrets(&self) -> bool {
+        self.secrecy().is_some()
     }
 
     fn begin(self: &Rc<Self>, db: &A) {
         let mut log = Log::new(Rc::new(db.clone()));
         log.secrets = self.early_secrets.take();
-        log.secrets.note_db(Names(&self.secret_names()), db);
+        log.secrets.note_db(self.secrecy(), db);
         self.log.replace(Some(log));
         if !self.on_crash.borrow().is_empty() && !self.is_enlisted.replace(true) {
             crash::enlist(self);
         }
     }
 
-    fn note_secrets(&self, look: impl Fn(&mut Finder<'_>)) {
-        let names = self.secret_names();
-        if self.with_log(|log| log.secrets.note(Names(&names), &look)).is_none() {
-            self.early_secrets.borrow_mut().note(Names(&names), look);
+    fn note_secrets(&self, look: &dyn Fn(&mut Finder<'_>, &Secrecy)) {
+        let Some(secrecy) = self.secrecy() else { return };
+        let look = |finder: &mut Finder<'_>| look(finder, &secrecy);
+        if self.with_log(|log| log.secrets.note(secrecy.names(), look)).is_none() {
+            self.early_secrets.borrow_mut().note(secrecy.names(), look);
         }
     }
 
@@ -126,9 +135,9 @@ impl<A: Recordable> Shared<A> {
     /// No event leads to a db that was put in place, so the recording starts anew from it.
     fn follow(&self, db: &A) {
         self.with_log(|log| {
-            if to_value(db) != to_value(&**log.present()) {
+            if !self.has_led.take() && to_value(db) != to_value(&**log.present()) {
                 log.restart(Rc::new(db.clone()));
-                log.secrets.note_db(Names(&self.secret_names()), db);
+                log.secrets.note_db(self.secrecy(), db);
             }
         });
     }
@@ -144,7 +153,7 @@ impl<A: Recordable> Tape for Shared<A> {
     }
 
     fn record(&self, cofx: &str, value: &Value) {
-        self.note_secrets(|finder| finder.look_in_coeffect(cofx, value));
+        self.note_secrets(&|finder, _| finder.look_in_coeffect(cofx, value));
         self.with_log(|log| {
             log.current.as_mut().map(|it| it.coeffects.push((cofx.to_owned(), value.clone())))
         });
@@ -154,9 +163,9 @@ impl<A: Recordable> Tape for Shared<A> {
 impl<A: Recordable> Witness for Shared<A> {
     fn on_panic(&self, panic: &PanicHookInfo<'_>) {
         let is_in_handler = self.with_log(|log| log.current.is_some()).unwrap_or(false);
-        let (names, mut message) = (self.secret_names(), crash::message_of(panic));
-        let file = self.read_log(|log| log.to_file_beside(&mut message, &names, true));
-        if file.is_none() && !names.is_empty() {
+        let (secrecy, mut message) = (self.secrecy(), crash::message_of(panic));
+        let file = self.read_log(|log| log.export(&mut message, secrecy.as_ref()));
+        if file.is_none() && self.has_secrets() {
             message = "a panic while recording, whose message may hold a secret".to_owned();
         }
         let file = file.unwrap_or_else(no_recording);
@@ -173,7 +182,7 @@ impl<A: Recordable> Interceptor<A> for Recorder<A> {
             }
             let recorded = Recorded { event: to_value(event), coeffects: Vec::new(), db: None };
             self.0.with_log(|log| log.current = Some(recorded));
-            self.0.note_secrets(|finder| finder.look_in(Node::of(event)));
+            self.0.note_secrets(&|finder, secrecy| finder.look_in((secrecy.event)(event)));
         }
         Flow::Continue
     }
@@ -187,7 +196,7 @@ impl<A: Recordable> Interceptor<A> for Recorder<A> {
         self.0.with_log(|log| {
             if let Some(recorded) = log.current.take() {
                 log.add(recorded, turn.event.to_string(), turn.db.clone());
-                log.secrets.note_db(Names(&self.0.secret_names()), turn.db);
+                log.secrets.note_db(self.0.secrecy(), turn.db);
                 log.trim(self.0.limit.get());
             }
         });
@@ -197,7 +206,7 @@ impl<A: Recordable> Interceptor<A> for Recorder<A> {
 impl<A: Recordable> Plugin<A> for Recorder<A> {
     fn install(self, mut builder: Builder<A>) -> Builder<A> {
         let shared = self.0.clone();
-        shared.secret_names.borrow_mut().join(&mut builder);
+        shared.secrecy.borrow_mut().join(&mut builder);
         builder
             .tape_cofx(shared.player.clone())
             .tape_cofx(shared.clone())

@@ -16,9 +16,9 @@ use crate::view::served::{self, Stage, early};
 /// `<textarea>` or a `<select>` has in common with an `<input>`.
 pub(crate) type Input = HtmlInputElement;
 
-type Show = Rc<dyn Fn(&Input) -> Shown>;
+pub(super) type Show = Rc<dyn Fn(&Input) -> Shown>;
 /// Says whether it could make an event of the control. If so, it calls back when that is handled.
-type Send = Rc<dyn Fn(&Input, Box<dyn FnOnce()>) -> bool>;
+pub(super) type Send = Rc<dyn Fn(&Input, Box<dyn FnOnce()>) -> bool>;
 
 /// What a control has made of the db's value.
 #[derive(Clone, Copy, PartialEq)]

@@ -19,8 +19,8 @@ pub(crate) use self::{
     control::{Input, Kind, Shown},
     written::Written,
 };
-use super::{IntoSub, StoreHandle, Sub};
-use crate::{App, Value};
+use super::{IntoSub, StoreHandle, Sub, link::Link};
+use crate::{App, Listener, Reader, Value};
 
 /// A two-way binding, to be spread onto a control: `<input {..store.bind_text(name, Event::Name)} />`.
 /// Put it before any attribute whose value is a bare name: Rust reads `id=name {..}` as a struct.
@@ -183,16 +183,24 @@ impl<A: App> StoreHandle<A> {
         let send = Rc::new(move |input: &Input, done: Box<dyn FnOnce()>| {
             read(input).map(|event| self.dispatch_then(event, done)).is_some()
         });
-        written_or(
-            || write(&value.reader().get()),
-            move |element| {
-                let catch_up = Box::new(move || self.catch_up());
-                let control = Control::attach(element, kind, show.clone(), send.clone(), catch_up);
-                let weak = Rc::downgrade(&control);
-                let listener =
-                    reader.on_change(move || drop(weak.upgrade().inspect(|it| it.overrule())));
-                (control, listener)
-            },
-        )
+        let attach = controlling(kind, reader.retyped(), show, send, self.link());
+        written_or(|| write(&value.reader().get()), attach)
+    }
+}
+
+/// All of a binding that does not depend on its types.
+fn controlling(
+    kind: &'static Kind,
+    value: Reader<()>,
+    show: control::Show,
+    send: control::Send,
+    store: Link,
+) -> impl Fn(Element) -> (Rc<Control>, Listener) {
+    move |element| {
+        let catch_up = Box::new(move || store.catch_up());
+        let control = Control::attach(element, kind, show.clone(), send.clone(), catch_up);
+        let weak = Rc::downgrade(&control);
+        let listener = value.on_change(move || drop(weak.upgrade().inspect(|it| it.overrule())));
+        (control, listener)
     }
 }

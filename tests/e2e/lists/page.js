@@ -12,6 +12,10 @@ export async function open(page, { css = "", path = "/", ...setup } = {}) {
     ([setup, css]) => {
       window.setup = JSON.stringify(setup);
       window.send = (...events) => {
+        // With the clock stopped they are one run of the queue, however busy the machine is.
+        const now = performance.now();
+        performance.now = () => now;
+        setTimeout(() => delete performance.now);
         window.command = JSON.stringify(events);
         dispatchEvent(new Event("command"));
       };

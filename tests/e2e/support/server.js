@@ -19,5 +19,5 @@ export async function startServer(name, flags = [], port = 0) {
   const exited = once(child, "exit");
   const [line] = await Promise.race([once(child.stdout, "data"), exited]);
   const url = String(line).match(/http:\S+/)[0];
-  return { url, port: new URL(url).port, child, stop: () => (child.kill("SIGKILL"), exited) };
+  return { url, port: new URL(url).port, child, stop: (signal = "SIGKILL") => (child.kill(signal), exited) };
 }

@@ -53,6 +53,10 @@ impl Fx for Enqueue {
     fn failure(output: &Self::Output) -> Option<String> {
         output.as_ref().err().map(StorageError::to_string)
     }
+
+    fn copy_for_retry(&self) -> Option<Self> {
+        Some(self.clone())
+    }
 }
 
 /// Why a request must not go to disk, if it must not.

@@ -1,14 +1,12 @@
 //! The secrets of events that the log no longer has. A copy of one may still be in the db, under a
 //! name that does not give it away.
 
-use std::collections::VecDeque;
-
-use serde::Serialize;
+use std::{any::Any, collections::VecDeque};
 
 use super::{
     find::{Finder, Secret},
     names::Names,
-    tree::Node,
+    secrecy::Secrecy,
 };
 
 const MOST_SECRETS: usize = 1024;
@@ -32,20 +30,18 @@ impl Memory {
         names: Names<'_>,
         look: impl FnOnce(&mut Finder<'_>),
     ) {
-        if !names.0.is_empty() {
-            let mut finder = Finder::new(names);
-            look(&mut finder);
-            finder.found.into_iter().for_each(|secret| self.keep(secret));
-        }
+        let mut finder = Finder::new(names);
+        look(&mut finder);
+        finder.found.into_iter().for_each(|secret| self.keep(secret));
     }
 
-    pub(in crate::tools::recorder) fn note_db(&mut self, names: Names<'_>, db: &impl Serialize) {
+    pub(in crate::tools::recorder) fn note_db(&mut self, secrecy: Option<Secrecy>, db: &dyn Any) {
         if self.events_to_skip > 0 {
             self.events_to_skip -= 1;
-        } else if !names.0.is_empty() {
-            let db = Node::of(db);
+        } else if let Some(secrecy) = secrecy {
+            let db = (secrecy.db)(db);
             self.events_to_skip = db.size() / VALUES_PER_EVENT;
-            self.note(names, |finder| finder.look_in(db));
+            self.note(secrecy.names(), |finder| finder.look_in(db));
         }
     }
 

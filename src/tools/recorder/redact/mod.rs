@@ -10,6 +10,7 @@ mod layers;
 mod memory;
 mod names;
 mod search;
+mod secrecy;
 mod tree;
 mod typed;
 mod walk;
@@ -20,7 +21,8 @@ pub(super) use self::{
     find::Finder,
     hide::Hider,
     memory::Memory,
-    names::{Names, SharedNames},
+    names::Names,
+    secrecy::{Secrecy, SharedSecrecy},
     tree::Node,
 };
 

@@ -1,34 +1,5 @@
 //! The names under which values are secret.
 
-use std::{cell::RefCell, rc::Rc};
-
-use crate::{App, Builder};
-
-/// The names of all recorders of one store: a secret that one hides, none may export.
-#[derive(Clone, Default)]
-pub(in crate::tools::recorder) struct SharedNames(Rc<RefCell<Vec<&'static str>>>);
-
-impl SharedNames {
-    pub(in crate::tools::recorder) fn add(&self, name: &'static str) {
-        self.0.borrow_mut().push(name);
-    }
-
-    pub(in crate::tools::recorder) fn to_vec(&self) -> Vec<&'static str> {
-        self.0.borrow().clone()
-    }
-
-    /// Adds these to the builder's names, and becomes those.
-    pub(in crate::tools::recorder) fn join<A: App>(&mut self, builder: &mut Builder<A>) {
-        match builder.blueprint.extensions.iter().find_map(|it| it.downcast_ref::<Self>()) {
-            Some(all) => {
-                self.to_vec().into_iter().for_each(|name| all.add(name));
-                *self = all.clone();
-            }
-            None => builder.blueprint.extensions.push(Box::new(self.clone())),
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(in crate::tools::recorder) struct Names<'a>(pub(in crate::tools::recorder) &'a [&'a str]);
 

@@ -9,7 +9,7 @@ use serde::{
 use serde_json::{Number, Value};
 
 use super::typed::Typed;
-use crate::recorder::file::to_value;
+use crate::recorder::file::{from_value, to_value};
 
 const MOST_DEPTH: usize = 128;
 
@@ -41,7 +41,7 @@ impl Node {
     pub(in crate::tools::recorder) fn of_json<T: Serialize + DeserializeOwned>(
         json: &Value,
     ) -> Self {
-        let typed = T::deserialize(json).ok().map(|value| Self::of(&value));
+        let typed = from_value::<T>(json).ok().map(|value| Self::of(&value));
         typed.filter(|node| to_value(node) == *json).unwrap_or_else(|| Self::untyped(json))
     }
 

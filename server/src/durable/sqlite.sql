@@ -1,0 +1,20 @@
+CREATE TABLE domino_rooms (
+    key TEXT PRIMARY KEY,
+    version INTEGER NOT NULL,
+    stamp INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE domino_rows (
+    room TEXT NOT NULL,
+    part TEXT NOT NULL,
+    key TEXT NOT NULL,
+    rank INTEGER NOT NULL,
+    format INTEGER NOT NULL,
+    value TEXT NOT NULL,
+    PRIMARY KEY (room, part, key)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE domino_nodes (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    seen_at INTEGER NOT NULL
+) STRICT;
