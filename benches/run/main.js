@@ -9,13 +9,14 @@ import { edit } from "./edit.js";
 import { flood } from "./flood.js";
 import { live } from "./live.js";
 import { memory } from "./memory.js";
+import { reload } from "./reload.js";
 import { save } from "./save.js";
 import { size } from "./size.js";
 import { article, pages } from "./ssr.js";
 import { table } from "./table.js";
 
 /** @type {Record<string, (browser: import("@playwright/test").Browser) => Promise<void>>} */
-const all = { table, edit, live, grid, todos, save, disk, flood, size, memory, pages, article };
+const all = { table, edit, live, grid, todos, save, disk, flood, size, memory, pages, article, reload };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(all);
 const unknown = chosen.find((name) => !Object.hasOwn(all, name));
 if (unknown) {
