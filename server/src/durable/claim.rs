@@ -13,10 +13,16 @@ impl Claim {
     pub(super) fn on(database: &Path) -> io::Result<Self> {
         let mut path = database.canonicalize()?.into_os_string();
         path.push("-lock");
-        let file = File::create(path)?;
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            let why = "another server has it, and several nodes need PostgreSQL";
-            return Err(io::Error::other(why));
+        let file = File::options().write(true).create(true).truncate(false).open(path)?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                let why = "another server has it, and several nodes need PostgreSQL";
+                return Err(io::Error::other(why));
+            }
+            Err(TryLockError::Error(error)) => {
+                tracing::warn!(%error, "nothing keeps a second server from the database");
+            }
         }
         Ok(Self(file))
     }

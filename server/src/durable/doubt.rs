@@ -24,12 +24,21 @@ pub(super) async fn settle(
     let wait = patience * 2;
     for (next, entry) in [(new, entry), (old.next(), Arc::default())] {
         let Ok((lock, News::Entries(log))) = timeout(wait, ask()).await else { break };
-        if let Some((winner, _)) = log.first() {
-            lock.release().await;
-            return if *winner == new { Ok(()) } else { Err(Failure::Overtaken) };
-        }
-        if lock.commit(room, (old, next), &entry).await.is_ok() {
-            return if next == new { Ok(()) } else { Err(Failure::Away(why)) };
+        match log.first() {
+            Some((winner, _)) if *winner == new => {
+                if lock.confirm().await {
+                    return Ok(());
+                }
+            }
+            Some(_) => {
+                lock.release().await;
+                return Err(Failure::Overtaken);
+            }
+            None => {
+                if lock.commit(room, (old, next), &entry).await.is_ok() {
+                    return if next == new { Ok(()) } else { Err(Failure::Away(why)) };
+                }
+            }
         }
     }
     Err(Failure::Doubt(why))

@@ -5,6 +5,7 @@ mod auction;
 mod client;
 mod commits;
 mod database;
+mod doubts;
 mod hooks;
 mod late_replies;
 mod line;

@@ -1,26 +1,15 @@
 //! Several nodes on one PostgreSQL.
 
-use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering::SeqCst},
-    },
-    time::Duration,
-};
+use std::time::Duration;
 
 use futures::future::join_all;
 use leptos_domino::remote::PeerId;
 use leptos_domino_server::Recipients;
 use serde_json::{Value, json};
-use tokio::{
-    io::{AsyncReadExt, AsyncWriteExt},
-    net::{TcpListener, TcpStream},
-    time::sleep,
-};
+use tokio::time::sleep;
 
 use crate::{
     Client, Database,
-    postgres::Postgres,
     service::{PATIENCE, Running, Step::*, put},
     until,
 };
@@ -155,71 +144,6 @@ async fn the_log_is_trimmed_and_a_node_that_fell_behind_it_reloads() {
     let seen = b.call(&[]).await;
     assert_eq!((&*seen.keys(), seen.count, nodes[1].node.counters().reloads), ("ab", 7, 1));
     until(async || b.call(&[]).await.peers.len() == 1).await;
-}
-
-/// It cuts the first connection that sends `trigger`, and passes that on only after `delay`, and
-/// without its `COMMIT` if that `is_lost`. The database is not told of the cut.
-async fn cutter(port: u16, delay: Duration, is_lost: bool) -> (u16, Arc<AtomicBool>) {
-    // A query's message has a tag and a length before its text.
-    const HEAD: usize = 5;
-    let find = |bytes: &[u8], word: &[u8]| bytes.windows(word.len()).position(|it| it == word);
-    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let (own, has_cut) = (listener.local_addr().unwrap().port(), Arc::<AtomicBool>::default());
-    let pass = move |mut node: TcpStream, has_cut: Arc<AtomicBool>| async move {
-        let mut server = TcpStream::connect(("127.0.0.1", port)).await.ok()?;
-        let (mut up, mut down) = (vec![0; 1 << 16], vec![0; 1 << 16]);
-        loop {
-            tokio::select! {
-                read = node.read(&mut up) => {
-                    let bytes = &up[..read.ok().filter(|it| *it > 0)?];
-                    if find(bytes, b"trigger").is_some() && !has_cut.swap(true, SeqCst) {
-                        drop(node);
-                        sleep(delay).await;
-                        let lost = find(bytes, b"COMMIT").filter(|_| is_lost);
-                        server.write_all(lost.map_or(bytes, |at| &bytes[..at - HEAD])).await.ok()?;
-                        return server.read_to_end(&mut down).await.ok();
-                    }
-                    server.write_all(bytes).await.ok()?;
-                }
-                read = server.read(&mut down) => {
-                    node.write_all(&down[..read.ok().filter(|it| *it > 0)?]).await.ok()?;
-                }
-            }
-        }
-    };
-    let flag = has_cut.clone();
-    tokio::spawn(async move {
-        while let Ok((node, _)) = listener.accept().await {
-            tokio::spawn(pass(node, flag.clone()));
-        }
-    });
-    (own, has_cut)
-}
-
-#[tokio::test]
-async fn a_commit_whose_answer_is_lost_counts_once_whenever_it_arrives() {
-    let postgres = Postgres::start();
-    for (room, delay, is_shared, is_lost) in [
-        ("a", 0, false, false),
-        ("b", 300, false, false),
-        ("c", 0, true, false),
-        ("d", 300, true, false),
-        ("e", 300, true, true),
-    ] {
-        let delay = Duration::from_millis(delay);
-        let (port, has_cut) = cutter(postgres.port, delay, is_lost).await;
-        let url = postgres.url().replace(&postgres.port.to_string(), &port.to_string());
-        let (cut, other) = (Running::on(&url).await, Running::on(&postgres.url()).await);
-        let mut bystander = Client::join(if is_shared { &other } else { &cut }.address, room).await;
-        bystander.call(&[]).await;
-        let mut a = Client::join(cut.address, room).await;
-        a.call(&[]).await;
-        let done = a.attempt(&[Add, put("trigger", 1), Outside("mail".into())]).await;
-        assert!(has_cut.load(SeqCst));
-        assert_eq!(done.map(|seen| seen.count), Ok(1), "{room}");
-        sleep(delay * 2).await;
-        assert_eq!((a.call(&[]).await.count, cut.outside().len()), (1, 1));
-    }
 }
 
 #[tokio::test]

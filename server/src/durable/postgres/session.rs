@@ -243,8 +243,8 @@ impl<'a> Session<'a> {
     }
 
     /// Says whether the transaction has lasted until then.
-    pub(in crate::durable) async fn roll_back(self) -> bool {
-        let ended = self.within(self.link.client.batch_execute("ROLLBACK")).await;
+    pub(in crate::durable) async fn end(self, statement: &str) -> bool {
+        let ended = self.within(self.link.client.batch_execute(statement)).await;
         ended.map(|()| self.give_back()).is_ok()
     }
 

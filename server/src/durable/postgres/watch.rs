@@ -76,6 +76,12 @@ const REAP: &str = "WITH dead AS (
     SELECT pg_terminate_backend(pid) FROM pg_stat_activity
     WHERE application_name IN (SELECT name FROM dead) AND usename = current_user";
 
+/// Or its connection may be cut there without the database hearing of it, while the node lives on.
+const UNSTICK: &str = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE application_name IN (SELECT name FROM domino_nodes) AND usename = current_user
+        AND backend_xid IS NOT NULL AND wait_event_type = 'Client'
+        AND state_change < clock_timestamp() - $1 * interval '1 s'";
+
 const TRIM: &str = "WITH seats AS (
         DELETE FROM domino_seats WHERE ctid = ANY (ARRAY(
             SELECT ctid FROM domino_seats WHERE node NOT IN (SELECT id FROM domino_nodes)
@@ -200,6 +206,8 @@ async fn attend(shared: &Shared, client: &Client, node: i64) -> Result<Infallibl
         tokio::select! {
             biased;
             _ = beats.tick() => {
+                // First, since what is stuck may be this node's last heartbeat.
+                timeout(patience, older_than(client, UNSTICK, patience)).await??;
                 timeout(patience, beat(shared, client, node)).await??;
                 // After a pause of the database's, or of this node's, the others get their time.
                 if mem::replace(&mut last_beat, Instant::now()).elapsed() > patience / 2 {
