@@ -227,7 +227,10 @@ impl<A: App> Engine<A> {
         }
         self.runner.repairs.sweep();
 
-        self.cancel_orphans();
+        // A failure interrupts its event, and a child that this has removed keeps its last effects.
+        if !self.is_held() {
+            self.cancel_orphans();
+        }
         self.run_change_hooks(Change::Event);
         // What listeners dispatch next continues the chain, but is an ordinary event.
         self.runner.lineage.set(Lineage { depth, id: lineage.id, ..Lineage::default() });

@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{
-    Failure,
+    Failure, Watch,
     started::{Record, Started},
 };
 use crate::{
@@ -19,6 +19,7 @@ use crate::{
         queue::Lineage,
         roll::{Cause, caused},
         runner::Runner,
+        task::Task,
         ticket::Ticket,
     },
 };
@@ -42,8 +43,12 @@ pub(in crate::store) struct Deed {
     had_lost: Cell<bool>,
     /// A failure takes these, and owns them from then on, since their tickets keep the deed alive.
     pub(super) aside: RefCell<VecDeque<Step>>,
+    /// Failures that take their course after those steps, which are older.
+    pub(super) resumed: RefCell<VecDeque<Resumed>>,
     pub(super) started: Record,
 }
+
+type Resumed = (Lineage, (Rc<Watch>, Rc<Task>));
 
 impl Deed {
     pub(super) fn new(
@@ -63,6 +68,7 @@ impl Deed {
             has_lost: Cell::new(false),
             had_lost: Cell::new(false),
             aside: RefCell::default(),
+            resumed: RefCell::default(),
             started: Record::default(),
         })
     }
@@ -70,6 +76,11 @@ impl Deed {
     pub(super) fn open(self: &Rc<Self>, root: &Rc<Ticket>, cause: Cause) -> Rc<Ticket> {
         self.cause.set(cause);
         root.for_deed(self)
+    }
+
+    /// None while another failure is undecided.
+    pub(super) fn next_resumed(&self) -> Option<Resumed> {
+        (self.failures.get() == 0).then(|| self.resumed.borrow_mut().pop_front())?
     }
 
     /// Asks for repairs now, and again when all its work has ended: until then, the rest of that
@@ -114,7 +125,8 @@ impl Deed {
 
 impl Drop for Deed {
     fn drop(&mut self) {
-        if let Some(runner) = self.runner.upgrade().filter(|_| self.had_lost.get()) {
+        let is_loss = self.had_lost.get() || self.has_lost.get();
+        if let Some(runner) = self.runner.upgrade().filter(|_| is_loss) {
             runner.repairs.note(Replaced::Refused);
             runner.inbox.upgrade().inspect(|inbox| inbox.wake());
         }

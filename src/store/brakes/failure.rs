@@ -35,6 +35,8 @@ pub(crate) struct Failure {
     lineage: Lineage,
     hooks_asked: usize,
     is_replaced: bool,
+    /// Whether another of its deed's was undecided when it came, so that what waits is older.
+    is_behind: bool,
 }
 
 /// Stands for an effect of which there is no copy. It is never run.
@@ -81,6 +83,7 @@ impl Failure {
             lineage: deed.runner.upgrade().map(|it| it.lineage.get()).unwrap_or_default(),
             hooks_asked: 0,
             is_replaced: false,
+            is_behind: deed.failures.get() > 0,
         }
     }
 
@@ -138,7 +141,7 @@ impl Failure {
 
     /// The store has stopped.
     pub(super) fn give_up(self) {
-        drop(self.deed.aside.take());
+        drop((self.deed.aside.take(), self.deed.resumed.take()));
         if !self.is_replaced && !self.is_handled {
             self.error.log();
         }
@@ -258,15 +261,20 @@ impl Failure {
     }
 
     /// No hook has anything more to say.
-    pub(super) fn go_on(self, runner: &Rc<Runner>) {
-        let (deed, mut waiting) = (&self.deed, VecDeque::from(self.waiting));
+    pub(super) fn go_on(mut self, runner: &Rc<Runner>) {
+        let (deed, mut waiting) = (&self.deed, VecDeque::from(mem::take(&mut self.waiting)));
         put_behind(&mut waiting, deed.aside.take());
         deed.failures.update(|count| count - 1);
-        runner.in_lineage(self.lineage, || match &self.effect {
-            Some((watch, task)) => watch.release(task),
+        // An effect that has ended with its failure must keep no key pending for the waiting.
+        drop(self.ticket.take());
+        match self.effect.take() {
+            Some(effect) if self.is_behind => {
+                deed.resumed.borrow_mut().push_back((self.lineage, effect));
+            }
+            Some((watch, task)) => runner.in_lineage(self.lineage, || watch.release(&task)),
             None if self.is_replaced => {}
-            None => report(runner, self.error),
-        });
+            None => runner.in_lineage(self.lineage, || report(runner, self.error)),
+        }
         let place = Place::new(deed, self.lineage, Some(runner.root.for_deed(deed)), &self.source);
         place.expect_nothing();
         deed.is_going_on.set(true);
@@ -277,6 +285,9 @@ impl Failure {
             place.run(runner, vec![step], &runner.root);
         }
         deed.is_going_on.set(false);
+        while let Some((lineage, (watch, task))) = deed.next_resumed() {
+            runner.in_lineage(lineage, || watch.release(&task));
+        }
         put_behind(&mut deed.aside.borrow_mut(), waiting);
         deed.report_loss(runner);
     }

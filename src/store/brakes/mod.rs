@@ -176,7 +176,12 @@ impl<A: App> Engine<A> {
             let later = self.queue.borrow_mut().split_off(brakes.gap.take().unwrap_or(usize::MAX));
             failure.go_on(&self.runner);
             brakes.gap.set(self.is_held().then(|| self.queue.borrow().in_turn()));
-            self.queue.borrow_mut().append(later);
+            if !self.is_stopped() {
+                self.queue.borrow_mut().append(later);
+            }
+            if !self.is_held() {
+                self.cancel_orphans();
+            }
         }
         Some(true)
     }

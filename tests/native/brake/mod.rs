@@ -2,6 +2,7 @@
 
 mod held;
 mod kept;
+mod order;
 mod together;
 
 use leptos_domino::{
