@@ -217,17 +217,15 @@ impl Lock<'_> {
     pub(super) async fn release(self) -> bool {
         match self {
             Self::Sqlite(_) => true,
-            Self::Postgres(it) => it.end("ROLLBACK").await,
+            Self::Postgres(it) => it.roll_back().await,
             Self::Hope(_) => false,
         }
     }
 
-    /// Releases it, and says whether what it has read is as safe as a commit. One whose connection
-    /// has ended can be read before a synchronous replica has it. The lock is a write, so its own
-    /// commit waits for that replica.
+    /// Releases it, and says whether what it has read is as safe as a commit.
     pub(super) async fn confirm(self) -> bool {
         match self {
-            Self::Postgres(it) => it.end("COMMIT").await,
+            Self::Postgres(it) => it.confirm().await,
             other => other.release().await,
         }
     }

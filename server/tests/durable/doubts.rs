@@ -38,10 +38,12 @@ async fn cutter(port: u16, delay: Duration, lost: Option<&'static [u8]>) -> (u16
             tokio::select! {
                 read = node.read(&mut up) => {
                     let bytes = &up[..read.ok().filter(|it| *it > 0)?];
-                    if find(bytes, b"trigger").is_some() && !has_cut.swap(true, SeqCst) {
+                    if find(bytes, b"trigger").is_some()
+                        && let Some(end) = lost.map_or(Some(bytes.len()), |it| find(bytes, it))
+                        && !has_cut.swap(true, SeqCst)
+                    {
                         drop(node);
                         sleep(delay).await;
-                        let end = lost.and_then(|it| find(bytes, it)).unwrap_or(bytes.len());
                         server.write_all(&bytes[..end]).await.ok()?;
                         return server.read_to_end(&mut down).await.ok();
                     }
@@ -74,7 +76,7 @@ async fn a_commit_whose_answer_is_lost_counts_once_whenever_it_arrives() {
         ("f", 0, false, Some(END_OF_STATEMENT)),
         ("g", 0, true, Some(END_OF_STATEMENT)),
     ] {
-        let delay = Duration::from_millis(delay);
+        let delay = ms(delay);
         let (port, has_cut) = cutter(postgres.port, delay, lost).await;
         let url = postgres.url().replace(&postgres.port.to_string(), &port.to_string());
         let (cut, other) = (Running::on(&url).await, Running::on(&postgres.url()).await);
@@ -87,6 +89,7 @@ async fn a_commit_whose_answer_is_lost_counts_once_whenever_it_arrives() {
         assert_eq!(done.map(|seen| seen.count), Ok(1), "{room}");
         sleep(delay * 2).await;
         assert_eq!((a.call(&[]).await.count, cut.outside().len()), (1, 1));
+        assert_eq!(Client::join(other.address, room).await.call(&[Add]).await.count, 2, "{room}");
     }
 }
 

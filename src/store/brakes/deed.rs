@@ -48,7 +48,7 @@ pub(in crate::store) struct Deed {
     pub(super) started: Record,
 }
 
-type Resumed = (Lineage, (Rc<Watch>, Rc<Task>));
+type Resumed = (Lineage, Rc<Watch>, Rc<Task>);
 
 impl Deed {
     pub(super) fn new(

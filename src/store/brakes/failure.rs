@@ -268,8 +268,8 @@ impl Failure {
         // An effect that has ended with its failure must keep no key pending for the waiting.
         drop(self.ticket.take());
         match self.effect.take() {
-            Some(effect) if self.is_behind => {
-                deed.resumed.borrow_mut().push_back((self.lineage, effect));
+            Some((watch, task)) if self.is_behind => {
+                deed.resumed.borrow_mut().push_back((self.lineage, watch, task));
             }
             Some((watch, task)) => runner.in_lineage(self.lineage, || watch.release(&task)),
             None if self.is_replaced => {}
@@ -285,7 +285,7 @@ impl Failure {
             place.run(runner, vec![step], &runner.root);
         }
         deed.is_going_on.set(false);
-        while let Some((lineage, (watch, task))) = deed.next_resumed() {
+        while let Some((lineage, watch, task)) = deed.next_resumed() {
             runner.in_lineage(lineage, || watch.release(&task));
         }
         put_behind(&mut deed.aside.borrow_mut(), waiting);

@@ -242,8 +242,18 @@ impl<'a> Session<'a> {
         }
     }
 
+    pub(in crate::durable) async fn roll_back(self) -> bool {
+        self.end("ROLLBACK").await
+    }
+
+    /// A commit whose connection has ended can be read before a synchronous replica has it. The
+    /// lock is a write, so committing that waits for the replica.
+    pub(in crate::durable) async fn confirm(self) -> bool {
+        self.end("COMMIT").await
+    }
+
     /// Says whether the transaction has lasted until then.
-    pub(in crate::durable) async fn end(self, statement: &str) -> bool {
+    async fn end(self, statement: &str) -> bool {
         let ended = self.within(self.link.client.batch_execute(statement)).await;
         ended.map(|()| self.give_back()).is_ok()
     }
